@@ -1,0 +1,123 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "pmsm_synth/model/motor.hpp"
+
+namespace pmsm_synth {
+
+enum class Response { no_peak, monotonic };
+enum class VoltageSizing { sinusoidal, worst_case };
+enum class Modulation { svpwm, spwm };
+
+/// The spellings in motor files and reports, in the order of the enumerators.
+inline constexpr std::array<std::string_view, 2> response_names{"no-peak", "monotonic"};
+inline constexpr std::array<std::string_view, 2> voltage_sizing_names{"sinusoidal", "worst-case"};
+inline constexpr std::array<std::string_view, 2> modulation_names{"svpwm", "spwm"};
+
+std::string_view name_of(Response response);
+std::string_view name_of(VoltageSizing sizing);
+std::string_view name_of(Modulation modulation);
+
+inline constexpr double default_bandwidth = 1000;
+inline constexpr double default_pwm_ripple = 0.5;
+
+/// Where the motor has to work.
+struct Envelope {
+  double i_max = 0;      ///< peak phase current, A
+  double speed_max = 0;  ///< mechanical, rad/s
+  /// Asks `evaluate` to replace `speed_max` by the highest speed that the supply allows.
+  bool speed_from_supply = false;
+  std::optional<double> acceleration_max;  ///< mechanical, rad/s²
+};
+
+/// What the current loop has to deliver.
+struct Target {
+  double bandwidth = default_bandwidth;  ///< Hz; 0 leaves the choice to the joint
+  std::optional<double> max_delay;       ///< s, communication included
+  double torque_ripple = 0.01;
+  Response response = Response::no_peak;
+  VoltageSizing voltage_sizing = VoltageSizing::sinusoidal;
+  std::optional<double> signal_current;  ///< A
+  std::optional<double> pwm_ripple;      ///< binding if stated, advisory otherwise
+  double max_peak = 1;                   ///< dB
+};
+
+/// The inverter and its processor. Whatever is left empty is chosen by the synthesis.
+struct Drive {
+  Modulation modulation = Modulation::svpwm;
+  double max_modulation = 1;
+  int delay_samples = 1;
+  double communication_delay = 0;            ///< s
+  std::optional<double> computation_time;    ///< s
+  double dead_time = 0;                      ///< s
+  std::optional<double> sampling_frequency;  ///< Hz
+  std::optional<double> pwm_frequency;       ///< Hz
+  std::optional<double> dc_voltage;          ///< V
+  std::optional<double> timer_clock;         ///< Hz
+
+  /// Whether some of the hardware exists already, so that it may be too small for the target.
+  [[nodiscard]] bool is_given() const {
+    return dc_voltage || sampling_frequency || pwm_frequency || computation_time;
+  }
+};
+
+/// Relative limits of one parameter, such as -0.1 and 0.4.
+struct Spread {
+  double low = 0;
+  double high = 0;
+
+  bool operator==(const Spread&) const = default;
+};
+
+struct Tolerance {
+  Spread R;
+  Spread L;
+  Spread k_t;
+};
+
+/// A flexible joint under torque control. All quantities are referred to the link side.
+struct Joint {
+  double motor_inertia = 0;   ///< b, kg·m²
+  double link_inertia = 0;    ///< m, kg·m²
+  double shaped_inertia = 0;  ///< b_θ, kg·m²
+  double stiffness = 0;       ///< k, N·m/rad
+  double damping = 0;         ///< d, N·m·s/rad
+  double damping_ratio = 0.7;
+  double frequency_tolerance = 0.1;
+  double damping_tolerance = 0.1;
+};
+
+/// Everything that a design depends on. `read_motor_file` returns only valid ones.
+struct Specification {
+  Motor motor;
+  Envelope envelope;
+  Target target;
+  Drive drive;
+  std::optional<Tolerance> tolerance;
+  std::optional<Joint> joint;
+
+  /// Top electrical speed, rad/s.
+  [[nodiscard]] double omega_max() const { return motor.n_p * envelope.speed_max; }
+  /// Top mechanical acceleration, rad/s²: as stated, or that of the bare rotor at full current.
+  [[nodiscard]] std::optional<double> acceleration_max() const;
+  /// The current amplitude that has to get the full bandwidth, A.
+  [[nodiscard]] double signal_current() const {
+    return target.signal_current.value_or(envelope.i_max);
+  }
+  /// Allowed switching ripple, A peak to peak.
+  [[nodiscard]] double pwm_ripple_limit() const {
+    return target.pwm_ripple.value_or(default_pwm_ripple) * envelope.i_max;
+  }
+};
+
+/// The nominal motor, then every distinct combination of the tolerances' extremes.
+std::vector<Deviation> corners(const std::optional<Tolerance>& tolerance);
+
+/// Nine evenly spaced speeds from `first` to `last`; just one if the two are equal.
+std::vector<double> nine_speeds(double first, double last);
+
+}  // namespace pmsm_synth

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+// Searches in one variable. Each does a bounded number of evaluations. Boost.Math is included by
+// the source file alone, which keeps the rest of the library quick to compile.
+namespace pmsm_synth {
+
+using Function = std::function<double(double)>;
+using Predicate = std::function<bool(double)>;
+
+/// `intervals` + 1 points from `first` to `last`, evenly spaced.
+std::vector<double> linear_grid(double first, double last, int intervals);
+
+/// `intervals` + 1 points from `first` to `last`, evenly spaced on a logarithmic axis.
+std::vector<double> log_grid(double first, double last, int intervals);
+
+/// The zero of `f` between `low` and `high`, to 12 digits. If `f` keeps its sign there, the end at
+/// which it is closer to zero.
+double find_root(const Function& f, double low, double high);
+
+/// The point nearest to `bad`, within the relative `tolerance`, at which `holds` was still true.
+/// `holds` is taken to be true at `good` and false at `bad`; either may be the larger.
+double last_good(const Predicate& holds, double good, double bad, double tolerance);
+
+struct Extremum {
+  double at = 0;
+  double value = 0;
+};
+
+/// The maximum of `f` between `low` and `high`, where it has a single one.
+Extremum local_maximum(const Function& f, double low, double high);
+
+/// The maximum of `f` over an ascending `grid`, ends included, refined between its points.
+Extremum maximum(const Function& f, std::span<const double> grid);
+
+/// The minimum, likewise.
+Extremum minimum(const Function& f, std::span<const double> grid);
+
+/// The integral of a smooth `f` by 20-point Gauss-Legendre quadrature on equal `panels`.
+double integral(const Function& f, double low, double high, int panels);
+
+}  // namespace pmsm_synth
