@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "pmsm_synth/model/check.hpp"
+#include "pmsm_synth/model/specification.hpp"
+#include "pmsm_synth/synthesis/gain.hpp"
+#include "pmsm_synth/synthesis/robustness.hpp"
+#include "pmsm_synth/synthesis/sampling.hpp"
+#include "pmsm_synth/synthesis/timing.hpp"
+#include "pmsm_synth/synthesis/voltage.hpp"
+
+namespace pmsm_synth {
+
+/// The worst cases of a design with tolerances.
+struct Robustness {
+  CornerFigures response;
+  WorstCase ripple;
+  WorstCase voltage;  ///< phase peak, V
+};
+
+/// What the synthesis chose. A design that misses its target is complete all the same: it is
+/// worked out at the hardware given, or without the bound that cannot be met, and `checks` tells.
+struct Design {
+  Specification spec;                     ///< as given, but with the bandwidth that counts
+  std::optional<double> joint_bandwidth;  ///< what the joint needs, Hz; empty if nothing will do
+  std::vector<Bound> bounds;
+  Timing timing;
+  Gains gains;
+  VoltageNeed voltage;
+  double dc_link = 0;     ///< the least that delivers the target, V
+  double pwm_ripple = 0;  ///< at the PWM frequency, A peak to peak
+  std::optional<Robustness> robustness;
+  std::vector<Check> checks;  ///< those that need no simulation
+
+  [[nodiscard]] double sampling_frequency() const { return timing.sampling_frequency; }
+  [[nodiscard]] double period() const { return 1 / timing.sampling_frequency; }
+  /// The DC link that the drive runs on: the one given, or else the one needed.
+  [[nodiscard]] double supply() const { return spec.drive.dc_voltage.value_or(dc_link); }
+};
+
+/// Runs the steps in turn: joint, bounds, timing, gain, voltage and PWM.
+Design synthesize(const Specification& spec);
+
+/// What the paper's formulas give as they are printed, for its readers. Nothing is sized from it.
+struct Published {
+  double sampling_frequency = 0;  ///< from its three bounds, Hz
+  double dc_link = 0;             ///< with its SVPWM factor 2/√3, at the chosen frequency, V
+};
+
+Published published_figures(const Design& design);
+
+}  // namespace pmsm_synth

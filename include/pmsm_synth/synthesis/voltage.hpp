@@ -1,0 +1,38 @@
+#pragma once
+
+#include "pmsm_synth/model/specification.hpp"
+
+// Step 3: the phase voltage that the loop asks for, and the DC link that gives it.
+namespace pmsm_synth {
+
+/// Volts per amp of reference: the sizes of the transfer function G.
+struct VoltageGains {
+  double steady = 0;  ///< |G(1)|
+  double peak = 0;    ///< G_max
+  double summed = 0;  ///< Σ|g[k]|
+};
+
+/// Phase peak voltages.
+struct VoltageNeed {
+  double g_max = 0;        ///< Ω
+  double feedforward = 0;  ///< against the back-EMF alone
+  double steady = 0;       ///< holds i_max
+  double sinusoidal = 0;   ///< follows any sine of the signal current's amplitude
+  double worst_case = 0;   ///< follows any reference within that amplitude
+
+  [[nodiscard]] double sized(VoltageSizing sizing) const {
+    return sizing == VoltageSizing::sinusoidal ? sinusoidal : worst_case;
+  }
+};
+
+/// The need of `motor` at the electrical speed `omega`, in a loop with these `gains`.
+VoltageNeed voltage_need(const Specification& spec, const Motor& motor, double omega, double period,
+                         const VoltageGains& gains);
+
+/// The need of the nominal motor at top speed under the loop gain `K`.
+VoltageNeed nominal_voltage(const Specification& spec, double sampling_frequency, double K);
+
+/// The DC link that gives `phase_voltage`; infinite if the dead time leaves no range.
+double dc_link_for(double phase_voltage, const Drive& drive, double pwm_frequency);
+
+}  // namespace pmsm_synth

@@ -1,0 +1,72 @@
+#include "pmsm_synth/synthesis/joint.hpp"
+
+#include <algorithm>
+
+#include "model/search.hpp"
+#include "pmsm_synth/model/torque_loop.hpp"
+#include "pmsm_synth/synthesis/gain.hpp"
+#include "pmsm_synth/synthesis/sampling.hpp"
+#include "pmsm_synth/synthesis/timing.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// Walks down from far above the torque mode to the first bandwidth that `meets`, and on to the
+/// edge below it. A joint that needs no torque control at all ends at a hundredth of the mode.
+std::optional<double> lowest_bandwidth(const Joint& joint, const Predicate& meets) {
+  const double mode = ideal_mode(joint).natural_frequency / two_pi;
+  std::optional<double> good;
+  for (const double bandwidth : log_grid(1e5 * mode, 1e-2 * mode, 112)) {
+    if (meets(bandwidth)) {
+      good = bandwidth;
+    } else if (good) {
+      return last_good(meets, *good, bandwidth, 1e-7);
+    }
+  }
+  return good;
+}
+
+}  // namespace
+
+std::optional<double> required_bandwidth(const Specification& spec) {
+  const Joint& joint = spec.joint.value();
+  const double floor =
+      std::max(highest_finite(ripple_bounds(spec)), spec.drive.sampling_frequency.value_or(0));
+  Specification trial = spec;
+  return lowest_bandwidth(joint, [&](double bandwidth) {
+    trial.target.bandwidth = bandwidth;
+    const auto meets_at = [&](double frequency) {
+      const double edge = two_pi * bandwidth / frequency;
+      const double delay = equivalent_delay(edge, spec.drive.delay_samples) / frequency;
+      return meets_requirement(joint,
+                               {1 / (two_pi * bandwidth), delay + spec.drive.communication_delay});
+    };
+    // Less delay is not always better for a mode, so the rounded frequency has to do as well.
+    const double minimum = std::max(floor, highest_finite(loop_bounds(trial)));
+    const int periods = spec.drive.pwm_frequency ? most_periods_per_sample(spec.drive, minimum) : 1;
+    const double chosen = timing_for(spec.drive, minimum, periods).sampling_frequency;
+    return meets_at(minimum) && (chosen <= minimum || meets_at(chosen));
+  });
+}
+
+std::optional<double> largest_delay(const Joint& joint, double bandwidth) {
+  const Predicate meets = [&](double delay) {
+    return meets_requirement(joint, {1 / (two_pi * bandwidth), delay});
+  };
+  if (!meets(0)) return std::nullopt;
+  const double time_scale = 1 / ideal_mode(joint).natural_frequency;
+  double good = 0;
+  for (const double delay : log_grid(1e-3 * time_scale, 10 * time_scale, 24)) {
+    if (!meets(delay)) return last_good(meets, good, delay, 1e-5);
+    good = delay;
+  }
+  return good;
+}
+
+std::optional<double> bandwidth_without_delay(const Joint& joint) {
+  return lowest_bandwidth(joint, [&](double bandwidth) {
+    return meets_requirement(joint, {1 / (two_pi * bandwidth), 0});
+  });
+}
+
+}  // namespace pmsm_synth
