@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "pmsm_synth/analysis/evaluation.hpp"
+
+// The data behind the plots.
+namespace pmsm_synth {
+
+using Values = std::vector<double>;
+
+struct BodeCurve {
+  Values gain;   ///< dB; empty if the loop is unstable
+  Values phase;  ///< degrees
+};
+
+/// A step to the signal current at top speed, without a voltage limit. A run that diverges ends
+/// early.
+struct StepCurve {
+  Values i_q;
+  Values i_d;
+  Values voltage;  ///< magnitude
+};
+
+struct BoundCurve {
+  BoundKind kind = BoundKind::acquisition;
+  Values frequency;
+};
+
+struct Curves {
+  Values speed;  ///< mechanical, rad/s; up to the top one, or a little way out from standstill
+  std::vector<BoundCurve> bounds;
+  Values dc_link;  ///< for the target, at the chosen sampling frequency
+  Values steady_dc_link;
+
+  Values frequency;  ///< Hz
+  BodeCurve closed_loop;
+  BodeCurve target;  ///< a first-order lag at the bandwidth, with the design's delay
+  std::array<BodeCurve, variants.size()> conventional;  ///< at top speed
+  BodeCurve corner_low;  ///< the edges of the tolerance band; empty without tolerances
+  BodeCurve corner_high;
+
+  Values time;  ///< s; empty if the design was not simulated
+  StepCurve step;
+  std::array<StepCurve, variants.size()> conventional_step;
+};
+
+Curves curves_of(const Evaluation& evaluation);
+
+}  // namespace pmsm_synth

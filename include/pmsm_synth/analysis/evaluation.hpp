@@ -1,0 +1,55 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "pmsm_synth/analysis/conventional.hpp"
+#include "pmsm_synth/analysis/hardware.hpp"
+#include "pmsm_synth/analysis/joint_analysis.hpp"
+#include "pmsm_synth/analysis/verification.hpp"
+#include "pmsm_synth/synthesis/pwm.hpp"
+
+namespace pmsm_synth {
+
+/// What one deviation does to a design that was made without tolerances.
+struct Sensitivity {
+  Deviation deviation;
+  CornerFigures figures;
+};
+
+/// A hot winding, an inductance that is off, and both.
+inline constexpr std::array<Deviation, 5> typical_deviations{
+    {{.R = 0.4}, {.L = -0.2}, {.L = 0.2}, {.R = 0.4, .L = -0.2}, {.R = 0.4, .L = 0.2}}};
+
+/// A design and everything that is reported about it.
+struct Evaluation {
+  Design design;
+  Published published;
+  double torque_ripple = 0;      ///< of the nominal motor at top speed, over i_max
+  double mean_torque_error = 0;  ///< likewise
+  double steady_dc_link = 0;     ///< the DC link that would only just hold i_max at top speed, V
+  RippleAdvice ripple_advice;
+  std::optional<SupplyReach> supply_reach;  ///< if a supply is given
+
+  /// Both are empty for a design that has failed too far to be simulated.
+  std::optional<Coefficients> coefficients;
+  std::optional<Verification> verification;
+  std::vector<Check> checks;  ///< the design's, then the simulation's
+
+  std::array<Conventional, variants.size()> conventional;
+  std::optional<JointAnalysis> joint;
+  std::optional<Design> nominal;         ///< with tolerances: the design without them
+  std::vector<Sensitivity> sensitivity;  ///< without tolerances
+
+  std::vector<WayOut> ways_out;                      ///< if given hardware falls short
+  std::vector<std::string_view> failing_tolerances;  ///< if tolerances are to blame
+
+  [[nodiscard]] bool passed() const { return verification && all_pass(checks); }
+};
+
+/// The whole job: synthesis, verification by simulation, and the comparisons.
+Evaluation evaluate(Specification spec);
+
+}  // namespace pmsm_synth

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "pmsm_synth/analysis/experiments.hpp"
+
+namespace pmsm_synth {
+
+struct Verification {
+  std::vector<SpeedFigures> speeds;  ///< nine, from minus to plus top speed
+  ReversalFigures reversal;
+  std::vector<Check> checks;
+};
+
+/// Whether a simulation would mean anything and end soon. It would not for a design that has
+/// failed by far: no voltage range, an aliased rotation, or extreme over- or undersampling.
+bool can_simulate(const Design& design);
+
+/// Runs `controller` through all experiments on the design's motor, and holds the results against
+/// what the design promises.
+Verification verify(const Design& design, const ControllerFactory& controller);
+
+}  // namespace pmsm_synth

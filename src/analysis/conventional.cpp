@@ -1,0 +1,145 @@
+#include "pmsm_synth/analysis/conventional.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/search.hpp"
+#include "pmsm_synth/model/linear_loop.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// The search for the lowest passing frequency starts this far above the sampling bounds.
+constexpr double search_span = 1000;
+
+LinearController tustin_controller(const Motor& motor, Variant variant,
+                                   const LoopSetting& setting) {
+  const double omega_bw = two_pi * setting.bandwidth;
+  const Matrix kp = omega_bw * Matrix{{motor.L_d, 0}, {0, motor.L_q}};
+  const Matrix ki_T = omega_bw * motor.R * setting.period * Matrix::Identity();
+  const Matrix decoupling = setting.omega * Matrix{{0, -motor.L_q}, {motor.L_d, 0}};
+  const double lead = variant == Variant::angle_advance ? setting.delay_samples + 0.5 : 0;
+  const Matrix advance = rotation(lead * setting.omega * setting.period);
+  return {.P = advance * (kp + ki_T / 2), .Q = advance * ki_T, .D = advance * decoupling};
+}
+
+Shortfall shortfall_at(const Specification& spec, Variant variant, double frequency, double speed) {
+  const LinearLoop loop = conventional_loop(spec, variant, frequency, speed);
+  if (!loop.stable()) return Shortfall::unstable;
+  if (loop.coupling() > conventional_coupling_limit) return Shortfall::coupling;
+  const FrequencyResponse response = loop.response();
+  if (response.peak() > conventional_peak_limit) return Shortfall::peak;
+  const double edge = two_pi * spec.target.bandwidth / frequency;
+  if (!(response.lowest_gain(edge) >= half_power_gain)) return Shortfall::bandwidth;
+  if (spec.target.max_delay) {
+    const double delay = response.equivalent_delay(edge) / frequency;
+    if (delay + spec.drive.communication_delay > *spec.target.max_delay) return Shortfall::delay;
+  }
+  return Shortfall::none;
+}
+
+/// The last point along `path` up to which `holds` is true; empty if it is not at the start.
+std::optional<double> holds_along(const Predicate& holds, const std::vector<double>& path) {
+  std::optional<double> good;
+  for (const double point : path) {
+    if (!holds(point)) {
+      return good ? std::optional{last_good(holds, *good, point, 1e-4)} : std::nullopt;
+    }
+    good = point;
+  }
+  return good;
+}
+
+std::optional<double> dc_link_at(const Design& design, Variant variant, double frequency) {
+  const Specification& spec = design.spec;
+  const LinearLoop loop = conventional_loop(spec, variant, frequency, spec.envelope.speed_max);
+  const VoltageSizing sizing = spec.target.voltage_sizing;
+  const VoltageGains gains{
+      .steady = loop.voltage_gain(0),
+      .peak = loop.peak_voltage_gain(),
+      .summed = sizing == VoltageSizing::worst_case ? loop.summed_voltage_gain() : 0};
+  const VoltageNeed need = voltage_need(spec, spec.motor, spec.omega_max(), 1 / frequency, gains);
+  // It has to switch at least once a sample, and has the same switching ripple to keep down.
+  const double pwm_frequency = std::max(frequency, design.timing.pwm_frequency);
+  const double dc_link = dc_link_for(need.sized(sizing), spec.drive, pwm_frequency);
+  return std::isfinite(dc_link) ? std::optional{dc_link} : std::nullopt;
+}
+
+}  // namespace
+
+std::string_view name_of(Variant variant) {
+  return variant == Variant::plain ? "plain" : "angle_advance";
+}
+
+std::string_view name_of(Shortfall shortfall) {
+  static constexpr std::array names{"none",     "instability", "peak",
+                                    "coupling", "bandwidth",   "delay"};
+  return names.at(static_cast<std::size_t>(shortfall));
+}
+
+LinearLoop conventional_loop(const Specification& spec, Variant variant, double sampling_frequency,
+                             double speed) {
+  const LoopSetting setting = loop_setting(spec, sampling_frequency, speed);
+  return {spec.motor, setting, tustin_controller(spec.motor, variant, setting)};
+}
+
+ControllerFactory conventional_controller(const Specification& spec, Variant variant,
+                                          double sampling_frequency) {
+  return [=](Dq start, double /*v_dc*/) -> Controller {
+    return [=, integral = std::optional<Vector>()](const Measurement& now) mutable {
+      const LoopSetting setting =
+          loop_setting(spec, sampling_frequency, now.omega / spec.motor.n_p);
+      const LinearController c = tustin_controller(spec.motor, variant, setting);
+      if (!integral) {
+        // The integrator starts at the voltage that holds `start`, back-EMF included.
+        const Vector held{start.d, start.q};
+        integral =
+            rotation(setting.delay_samples * setting.omega * setting.period) *
+                sample_plant(spec.motor, setting.omega, setting.period).steady_voltage(held) -
+            c.D * held;
+      }
+      const Vector current{now.current.d, now.current.q};
+      const Vector error = Vector{now.reference.d, now.reference.q} - current;
+      const Vector v = c.P * error + *integral + c.D * current;
+      *integral += c.Q * error;
+      return Dq{v.x(), v.y()};
+    };
+  };
+}
+
+Conventional compare_conventional(const Design& design, Variant variant) {
+  const Specification& spec = design.spec;
+  const double floor = std::max({frequency_of(design.bounds, BoundKind::acquisition),
+                                 frequency_of(design.bounds, BoundKind::park_ripple),
+                                 frequency_of(design.bounds, BoundKind::exact_ripple)});
+  Conventional result{.variant = variant,
+                      .searched_up_to = search_span * highest_finite(design.bounds)};
+
+  const std::vector<double> nine = nine_speeds(spec.envelope.speed_max, 0);
+  const Predicate passes_at_frequency = [&](double frequency) {
+    return std::ranges::all_of(nine, [&](double speed) {
+      return shortfall_at(spec, variant, frequency, speed) == Shortfall::none;
+    });
+  };
+  result.minimum_frequency =
+      holds_along(passes_at_frequency, log_grid(result.searched_up_to, floor, 16));
+  if (result.minimum_frequency) {
+    result.dc_link = dc_link_at(design, variant, *result.minimum_frequency);
+  }
+
+  const double f_s = design.sampling_frequency();
+  const double top = spec.envelope.speed_max;
+  const std::vector<double> speeds = linear_grid(0, top, top > 0 ? 32 : 1);
+  result.passes_up_to = holds_along(
+      [&](double speed) {
+        const Shortfall shortfall = shortfall_at(spec, variant, f_s, speed);
+        if (shortfall != Shortfall::none) result.first_shortfall = shortfall;
+        return shortfall == Shortfall::none;
+      },
+      speeds);
+  result.stable_up_to = holds_along(
+      [&](double speed) { return conventional_loop(spec, variant, f_s, speed).stable(); }, speeds);
+  return result;
+}
+
+}  // namespace pmsm_synth

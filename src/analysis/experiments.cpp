@@ -1,0 +1,201 @@
+#include "pmsm_synth/analysis/experiments.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "pmsm_synth/model/frequency_response.hpp"
+#include "pmsm_synth/model/switching.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// No single run is longer than this.
+constexpr int longest_run = 200'000;
+
+/// Unlike std::max, lets a NaN through and keeps it, so that a broken run cannot pass.
+void raise(double& worst, double value) {
+  if (std::isnan(value) || value > worst) worst = value;
+}
+
+double size_of(Dq v) { return std::sqrt(v.d * v.d + v.q * v.q); }
+
+double distance(Dq current, double i_q) { return size_of({current.d, current.q - i_q}); }
+
+double peak_voltage(const std::vector<Sample>& samples) {
+  double peak = 0;
+  for (const Sample& sample : samples) raise(peak, size_of(sample.voltage));
+  return peak;
+}
+
+/// H_qq from the responses to steps of ±`amplitude`. Their difference cancels whatever does not
+/// come from the reference, such as an error in the back-EMF.
+FrequencyResponse measured_response(const std::vector<Sample>& up, const std::vector<Sample>& down,
+                                    double amplitude, std::vector<double> grid) {
+  std::vector<double> impulse(up.size());
+  double before = 0;
+  for (std::size_t k = 0; k < up.size(); ++k) {
+    const double step = (up[k].current.q - down[k].current.q) / (2 * amplitude);
+    impulse[k] = step - before;
+    before = step;
+  }
+  const auto transform = [impulse = std::move(impulse)](double frequency) {
+    const std::complex<double> delay = std::polar(1.0, -frequency);
+    std::complex<double> sum = 0;
+    for (std::size_t k = impulse.size(); k-- > 0;) sum = sum * delay + impulse[k];
+    return sum;
+  };
+  return {.at = transform, .grid = std::move(grid)};
+}
+
+/// Half the peak-to-peak of i_q over the coming period, A.
+double ripple_of(const Simulation& simulation) {
+  const auto extremes = std::ranges::minmax(simulation.coming_period(48), {}, &Dq::q);
+  return (extremes.max.q - extremes.min.q) / 2;
+}
+
+}  // namespace
+
+TestBench::TestBench(const Design& design, ControllerFactory controller)
+    : design_(design),
+      controller_(std::move(controller)),
+      settling_(std::min(settling_samples(design.gains.K, design.spec.drive.delay_samples),
+                         longest_run)) {}
+
+Simulation TestBench::start(const Motor& motor, double speed, double i_q, double v_dc) const {
+  const SimulationSetup setup{.motor = motor,
+                              .period = design_.period(),
+                              .delay_samples = design_.spec.drive.delay_samples,
+                              .rotor = {.omega = speed * motor.n_p},
+                              .current = {0, i_q}};
+  return {setup, controller_(setup.current, v_dc)};
+}
+
+double TestBench::asked_voltage(double speed) const {
+  const Specification& spec = design_.spec;
+  const double i_s = spec.signal_current();
+  const double bias = spec.envelope.i_max - i_s;
+  const double edge = two_pi * design_.gains.bandwidth * design_.period();
+  Simulation sine = start(spec.motor, speed, bias);
+  const int count = settling_ + static_cast<int>(std::min<double>(two_pi / edge + 12, longest_run));
+  double peak = 0;
+  for (int k = 0; k < count; ++k) {
+    const Sample sample = sine.step({0, bias + i_s * std::sin(edge * k)});
+    if (k >= settling_) raise(peak, size_of(sample.voltage));
+  }
+  if (spec.target.voltage_sizing == VoltageSizing::worst_case) {
+    raise(peak, peak_voltage(start(spec.motor, speed, bias - i_s).run({0, bias + i_s}, settling_)));
+  }
+  return peak;
+}
+
+SpeedFigures TestBench::at_speed(double speed) const {
+  const Specification& spec = design_.spec;
+  const double i_max = spec.envelope.i_max;
+  const std::vector<double> ideal =
+      ideal_step(design_.gains.K, spec.drive.delay_samples, settling_);
+  SpeedFigures figures{.speed = speed, .voltage = asked_voltage(speed)};
+  const auto step_to = [&](double i_q) {
+    Simulation simulation = start(spec.motor, speed, 0);
+    std::vector<Sample> samples = simulation.run({0, i_q}, settling_);
+    for (std::size_t k = 0; k < samples.size(); ++k) {
+      const Dq current = samples[k].current;
+      raise(figures.overshoot, current.q / i_q - 1);
+      raise(figures.coupling, std::abs(current.d) / i_max);
+      raise(figures.tracking_error, distance(current, ideal[k] * i_q) / i_max);
+    }
+    raise(figures.ripple, ripple_of(simulation) / i_max);
+    return samples;
+  };
+  const std::vector<Sample> up = step_to(i_max);
+  const std::vector<Sample> down = step_to(-i_max);
+
+  const double T = design_.period();
+  const double edge = two_pi * design_.gains.bandwidth * T;
+  const FrequencyResponse response =
+      measured_response(up, down, i_max, frequency_grid(spec.motor, 0, T, edge));
+  const double measured_edge = response.bandwidth();
+  figures.bandwidth = measured_edge / (two_pi * T);
+  figures.equivalent_delay =
+      response.delay_matched_at(measured_edge) * T + spec.drive.communication_delay;
+  return figures;
+}
+
+ReversalFigures TestBench::reversal() const {
+  const Specification& spec = design_.spec;
+  const double i_max = spec.envelope.i_max;
+  const double top = spec.envelope.speed_max;
+  const double range = usable_range(spec.drive, design_.timing.pwm_frequency);
+
+  // The limit lies at most halfway from the steady voltage to the one that the step asks for, so
+  // that it bites. It leaves just enough above the steady one to finish in a bounded time.
+  const double steady = design_.voltage.steady;
+  const double asked = peak_voltage(start(spec.motor, top, -i_max).run({0, i_max}, settling_));
+  const double slew_samples = std::max(2000, settling_);
+  const double least =
+      1.02 * steady + 2 * i_max * spec.motor.L_max() / design_.period() / slew_samples;
+  const double limit = std::max(least, std::min(design_.supply() * range, (steady + asked) / 2));
+
+  ReversalFigures figures{.dc_link = limit / range};
+  for (const double speed : {top, -top}) {
+    Simulation simulation = start(spec.motor, speed, -i_max, figures.dc_link);
+    Sample sample;
+    for (int k = 0, free = 0; free < settling_ && k < 4 * slew_samples; ++k) {
+      sample = simulation.step({0, i_max});
+      const double use = size_of(sample.voltage) / limit;
+      free = use > 1 - 1e-5 ? 0 : free + 1;
+      figures.saturated_samples += free == 0 ? 1 : 0;
+      raise(figures.voltage_use, use);
+      raise(figures.overshoot, sample.current.q / i_max - 1);
+    }
+    raise(figures.recovery_error, distance(sample.current, i_max) / i_max);
+  }
+  return figures;
+}
+
+std::optional<double> TestBench::sweep_error() const {
+  const Specification& spec = design_.spec;
+  const double alpha = spec.motor.n_p * spec.acceleration_max().value_or(0);
+  const double omega = spec.omega_max();
+  if (alpha == 0 || omega == 0) return std::nullopt;
+
+  // A sweep too long to run whole is sampled in nine stretches, from end to end.
+  const double T = design_.period();
+  const double i_max = spec.envelope.i_max;
+  const double whole = std::ceil(2 * omega / (alpha * T));
+  const double stretch = std::max(1000, settling_);
+  const double count = whole > 9 * stretch ? stretch : whole;
+  const double last_start = count < whole ? omega - alpha * count * T : -omega;
+  double worst = 0;
+  for (const double first : nine_speeds(-omega, last_start)) {
+    const SimulationSetup setup{.motor = spec.motor,
+                                .period = T,
+                                .delay_samples = spec.drive.delay_samples,
+                                .rotor = {.omega = first, .alpha = alpha},
+                                .current = {0, i_max}};
+    Simulation simulation(setup, controller_(setup.current, unlimited_dc_link));
+    for (int k = 0; k <= count; ++k) {
+      raise(worst, distance(simulation.step(setup.current).current, i_max) / i_max);
+    }
+  }
+  return worst;
+}
+
+CornerResponse TestBench::in_corner(const Deviation& corner, double speed) const {
+  const Specification& spec = design_.spec;
+  const Motor motor = deviated(spec.motor, corner);
+  const double T = design_.period();
+  const double i_max = spec.envelope.i_max;
+  // The winding's own time constant is no longer cancelled, and has to die away too.
+  const double winding = std::max(motor.L_max() / motor.R, spec.motor.L_max() / spec.motor.R) / T;
+  const int count = static_cast<int>(std::min<double>(3 * settling_ + 16 * winding, longest_run));
+  const double edge = two_pi * spec.target.bandwidth * T;
+  const FrequencyResponse response = measured_response(
+      start(motor, speed, 0).run({0, i_max}, count), start(motor, speed, 0).run({0, -i_max}, count),
+      i_max, frequency_grid(motor, speed * motor.n_p, T, edge));
+  return {.lowest_gain = decibels(response.lowest_gain(edge)),
+          .peak = decibels(response.peak()),
+          .equivalent_delay = response.equivalent_delay(edge) * T + spec.drive.communication_delay};
+}
+
+}  // namespace pmsm_synth
