@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace pmsm_synth {
+
+/// UTF-8 from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or from Windows-1252.
+/// Empty if the bytes break the encoding that they announce.
+std::optional<std::string> decode_text(std::string_view bytes);
+
+/// `bytes` if they are UTF-8, and otherwise their reading as Windows-1252. For names and arguments.
+std::string as_utf8(std::string_view bytes);
+
+/// The length in bytes of the space, no-break space or zero-width mark at the start of `text`.
+std::size_t leading_space(std::string_view text);
+
+/// `text` without those at either end.
+std::string trimmed(std::string_view text);
+
+/// These two change the case of ASCII letters only, whatever the locale.
+std::string lowered(std::string_view text);
+std::string uppered(std::string_view text);
+
+std::string replaced(std::string text, std::string_view from, std::string_view to);
+
+/// `text` on one line, with control characters spelled out (\n, \x1b), so that a terminal shows
+/// them rather than obeys them.
+std::string printable(std::string_view text);
+
+/// The start of `text`, printable and in quotes, for a message.
+std::string quoted_excerpt(std::string_view text);
+
+/// How many bytes must be added, dropped, changed or swapped to make `a` into `b`.
+std::size_t edit_distance(std::string_view a, std::string_view b);
+
+}  // namespace pmsm_synth

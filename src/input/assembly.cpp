@@ -1,0 +1,268 @@
+#include "input/assembly.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "pmsm_synth/input/text.hpp"
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+using Keys = std::vector<std::string_view>;
+
+/// A faulty statement counts as stated, so that no second fault follows from it; the specification
+/// is thrown away in that case, whatever it holds.
+class Assembler {
+ public:
+  Assembler(const Statements& statements, const std::string& origin)
+      : statements_(statements), origin_(origin), faults_(statements.faults) {}
+
+  MotorFile run(std::string_view default_name) {
+    file_.name = text("name");
+    if (file_.name.empty()) {
+      file_.name = as_utf8(default_name);
+      assume("name", "the file's stem");
+    }
+    file_.description = text("description");
+    file_.source = text("source");
+    read_motor(file_.spec.motor);
+    read_envelope(file_.spec.envelope);
+    read_target(file_.spec.target);
+    read_drive(file_.spec.drive);
+    if (has_section("tolerance")) {
+      file_.spec.tolerance = {spread("tolerance.R"), spread("tolerance.L"),
+                              spread("tolerance.k_t")};
+    }
+    if (has_section("joint")) file_.spec.joint = read_joint();
+    if (!faults_.empty()) throw InputError(faults_);
+    return std::move(file_);
+  }
+
+ private:
+  [[nodiscard]] const Statement* find(std::string_view key) const { return statements_.find(key); }
+
+  [[nodiscard]] bool has(std::string_view key) const { return find(key) != nullptr; }
+
+  [[nodiscard]] bool has_section(std::string_view section) const {
+    return std::ranges::any_of(statements_.by_key, [&](const auto& entry) {
+      return entry.second.field->section() == section && has(entry.first);
+    });
+  }
+
+  [[nodiscard]] std::string text(std::string_view key) const {
+    return has(key) ? find(key)->text : "";
+  }
+
+  [[nodiscard]] std::optional<double> stated(std::string_view key) const {
+    const Statement* statement = find(key);
+    const bool valid = statement != nullptr && statement->state == Statement::State::valid;
+    return valid ? std::optional{statement->number} : std::nullopt;
+  }
+
+  void fault(std::string_view key, std::string_view cause) {
+    faults_.push_back(
+        fmt::format("{}: {}: {}", has(key) ? find(key)->origin : origin_, key, cause));
+  }
+
+  void assume(std::string_view key, std::string_view value) {
+    file_.assumptions.push_back(fmt::format("{} = {}", key, value));
+  }
+
+  /// Reports that none of `keys` is there, unless a misspelling of one is reported already.
+  void missing(const Keys& keys, std::string_view otherwise = "") {
+    const auto reported = [&](std::string_view key) {
+      return statements_.misspelt.contains(key) ||
+             statements_.misspelt.contains(find_field(key)->section());
+    };
+    if (std::ranges::any_of(keys, reported)) return;
+    const Field& field = *find_field(keys.front());
+    fault(field.key, fmt::format("missing; add \"{}\": {} with your own value{}", field.leaf(),
+                                 field.example, otherwise));
+  }
+
+  double required(std::string_view key) {
+    if (!has(key)) missing({key});
+    return stated(key).value_or(0);
+  }
+
+  double or_default(std::string_view key) {
+    if (has(key)) return find(key)->number;
+    const Field& field = *find_field(key);
+    assume(key, field.fallback);
+    return read_value(field, {.type = RawValue::Type::string, .text = std::string(field.fallback)})
+        .number;
+  }
+
+  template <typename Choice>
+  Choice choice(std::string_view key) {
+    return static_cast<Choice>(static_cast<int>(or_default(key)));
+  }
+
+  Spread spread(std::string_view key) {
+    if (has(key)) return find(key)->spread;
+    assume(key, "0 %");
+    return {};
+  }
+
+  /// The one of `keys` that is stated; empty if none is.
+  std::string_view one_of(const Keys& keys, std::string_view otherwise) {
+    Keys given;
+    std::ranges::copy_if(keys, std::back_inserter(given), [&](auto key) { return has(key); });
+    if (given.empty()) {
+      missing(keys, otherwise);
+      return {};
+    }
+    if (given.size() > 1) {
+      fault(given[1],
+            fmt::format("contradicts {}, which states the same thing; keep one of them", given[0]));
+    }
+    return given.front();
+  }
+
+  void read_inductance(Motor& motor) {
+    const std::string_view axis = has("L_d") ? "L_d" : "L_q";
+    const std::string_view key = one_of({"L", "L_ll", axis}, ", or give L_ll, or L_d with L_q");
+    if (key == axis) {
+      motor.L_d = required("L_d");
+      motor.L_q = required("L_q");
+      if (motor.L_min() > 0 && motor.L_max() > 100 * motor.L_min()) {
+        fault("L_q", "is more than 100 times off L_d; check the units of both");
+      }
+    } else {
+      motor.L_d = motor.L_q = stated(key).value_or(0) / (key == "L_ll" ? 2 : 1);
+    }
+  }
+
+  void read_motor(Motor& motor) {
+    const std::string_view resistance = one_of({"R", "R_ll"}, ", or give R_ll");
+    motor.R = stated(resistance).value_or(0) / (resistance == "R_ll" ? 2 : 1);
+    read_inductance(motor);
+
+    const std::string_view poles = one_of({"n_p", "poles"}, ", or give poles");
+    motor.n_p = static_cast<int>(stated(poles).value_or(2));
+    if (poles == "poles") {
+      if (motor.n_p % 2 != 0) {
+        fault(poles,
+              fmt::format("{} is odd, but poles come in pairs; if these are pole pairs, write n_p",
+                          motor.n_p));
+      }
+      motor.n_p /= 2;
+    }
+
+    const Keys magnets{"flux_linkage", "Ke", "Kv", "k_t"};
+    const auto magnet = std::ranges::find_if(magnets, [&](auto key) { return has(key); });
+    if (magnet == magnets.end()) {
+      missing({magnets.rbegin(), magnets.rend()}, ", or give Kv, Ke or flux_linkage");
+    } else {
+      motor.psi = flux_linkage_of(*find(*magnet), motor.n_p);
+    }
+    motor.J = stated("J");
+  }
+
+  void read_envelope(Envelope& envelope) {
+    envelope.i_max = required("envelope.i_max");
+    envelope.speed_max = stated("envelope.speed_max").value_or(0);
+    if (!has("envelope.speed_max")) {
+      envelope.speed_from_supply = true;
+      if (!has("drive.dc_voltage")) missing({"envelope.speed_max"}, ", or give drive.dc_voltage");
+    }
+    envelope.acceleration_max = stated("envelope.acceleration_max");
+    if (!envelope.acceleration_max && file_.spec.motor.J) {
+      assume("envelope.acceleration_max", significant(file_.spec.acceleration_max().value_or(0)) +
+                                              " rad/s², from k_t i_max / J");
+    }
+  }
+
+  void read_target(Target& target) {
+    const bool joint_decides = has_section("joint") && !has("target.bandwidth");
+    if (joint_decides) assume("target.bandwidth", "what the joint needs");
+    target.bandwidth = joint_decides ? 0 : or_default("target.bandwidth");
+    target.max_delay = stated("target.max_delay");
+    target.torque_ripple = or_default("target.torque_ripple");
+    target.response = choice<Response>("target.response");
+    target.voltage_sizing = choice<VoltageSizing>("target.voltage_sizing");
+    target.signal_current = stated("target.signal_current");
+    const std::optional<double> i_max = stated("envelope.i_max");
+    if (!target.signal_current) {
+      assume("target.signal_current", "i_max");
+    } else if (i_max && *target.signal_current > *i_max) {
+      fault("target.signal_current",
+            fmt::format("{:g} A is more than envelope.i_max; give {:g} A at most",
+                        *target.signal_current, *i_max));
+    }
+    target.pwm_ripple = stated("target.pwm_ripple");
+    if (!target.pwm_ripple) or_default("target.pwm_ripple");
+    if (has("target.max_peak") || has_section("tolerance"))
+      target.max_peak = or_default("target.max_peak");
+  }
+
+  void read_drive(Drive& drive) {
+    drive.modulation = choice<Modulation>("drive.modulation");
+    drive.max_modulation = or_default("drive.max_modulation");
+    drive.delay_samples = static_cast<int>(or_default("drive.delay_samples"));
+    drive.communication_delay = or_default("drive.communication_delay");
+    drive.computation_time = stated("drive.computation_time");
+    if (drive.computation_time == 0.0) drive.computation_time.reset();
+    drive.dead_time = or_default("drive.dead_time");
+    drive.sampling_frequency = stated("drive.sampling_frequency");
+    drive.pwm_frequency = stated("drive.pwm_frequency");
+    drive.dc_voltage = stated("drive.dc_voltage");
+    drive.timer_clock = stated("drive.timer_clock");
+    if (!drive.sampling_frequency || !drive.pwm_frequency) return;
+    const double ratio = *drive.pwm_frequency / *drive.sampling_frequency;
+    if (std::abs(std::round(ratio) / ratio - 1) > 1e-4) {
+      fault("drive.pwm_frequency",
+            fmt::format("{} is no whole multiple of drive.sampling_frequency; use {}, or leave one "
+                        "of the two out",
+                        precise(*drive.pwm_frequency, "Hz"),
+                        precise(std::ceil(ratio) * *drive.sampling_frequency, "Hz")));
+    }
+  }
+
+  Joint read_joint() {
+    Joint joint;
+    if (has("joint.motor_inertia")) {
+      joint.motor_inertia = required("joint.motor_inertia");
+    } else if (has("J") && has("joint.gear_ratio")) {
+      joint.motor_inertia = required("J") * std::pow(required("joint.gear_ratio"), 2);
+      assume("joint.motor_inertia",
+             significant(joint.motor_inertia) + " kg·m², from J gear_ratio²");
+    } else {
+      missing({"joint.motor_inertia"}, ", or give J and joint.gear_ratio");
+    }
+    joint.link_inertia = required("joint.link_inertia");
+    joint.shaped_inertia = required("joint.shaped_inertia");
+    joint.stiffness = required("joint.stiffness");
+    joint.damping = or_default("joint.damping");
+    joint.damping_ratio = or_default("joint.damping_ratio");
+    joint.frequency_tolerance = or_default("joint.frequency_tolerance");
+    joint.damping_tolerance = or_default("joint.damping_tolerance");
+    return joint;
+  }
+
+  const Statements& statements_;
+  const std::string& origin_;
+  std::vector<std::string> faults_;
+  MotorFile file_;
+};
+
+}  // namespace
+
+double flux_linkage_of(const Statement& magnet, int n_p) {
+  // The constants of a motor with 1 Wb are the conversion factors.
+  const Motor unit{.n_p = n_p, .psi = 1};
+  const std::string_view key = magnet.field->key;
+  if (key == "Ke") return magnet.number / unit.Ke();
+  if (key == "Kv") return unit.Kv() / magnet.number;
+  return key == "k_t" ? magnet.number / unit.k_t() : magnet.number;
+}
+
+MotorFile assemble(const Statements& statements, const std::string& origin,
+                   std::string_view default_name) {
+  return Assembler(statements, origin).run(default_name);
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "pmsm_synth/input/units.hpp"
+
+namespace pmsm_synth {
+
+/// One key of a motor file. The reader, its messages, the schema and the starter file all come
+/// from the table of these.
+struct Field {
+  enum class Kind { text, quantity, integer, choice, spread };
+
+  std::string_view key;  ///< with its section: "target.bandwidth"
+  Kind kind = Kind::quantity;
+  Dimension dimension = Dimension::number;
+  double min = 0;  ///< in the base unit
+  double max = 0;
+  std::string_view help;
+  std::string_view example;   ///< as JSON
+  std::string_view fallback;  ///< the default, as it would be typed; empty if there is none
+  bool zero_allowed = false;  ///< although it is below `min`
+  /// Keys of one group are different ways to state the same thing.
+  std::string_view group;
+  std::string_view aliases;  ///< what other tools call it, separated by spaces
+  std::span<const std::string_view> choices;
+
+  [[nodiscard]] std::string_view section() const;
+  [[nodiscard]] std::string_view leaf() const;
+  /// A value in the base unit, with that unit, for a message.
+  [[nodiscard]] std::string show(double value) const;
+  /// The allowed range, for a message.
+  [[nodiscard]] std::string range() const;
+};
+
+const std::vector<Field>& fields();
+
+/// The sections, in the order of the table.
+std::vector<std::string_view> sections();
+
+/// The field of a key in any letter case, or null.
+const Field* find_field(std::string_view key);
+
+/// The key or section that an unknown `key` was probably meant to be; empty if it is unrelated.
+std::string_view near_miss(std::string_view key);
+
+}  // namespace pmsm_synth

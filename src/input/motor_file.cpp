@@ -1,0 +1,64 @@
+#include "pmsm_synth/input/motor_file.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "input/assembly.hpp"
+#include "input/plausibility.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+std::string joined(const std::vector<std::string>& faults) {
+  constexpr std::size_t most = 100;
+  const std::span shown(faults.data(), std::min(faults.size(), most));
+  std::string text = fmt::to_string(fmt::join(shown, "\n"));
+  if (faults.size() > most) text += fmt::format("\nand {} more faults", faults.size() - most);
+  return text;
+}
+
+Statements statements_of(const Source& file) {
+  Statements statements = read_statements(read_entries(file), file.origin);
+  // In a file, null means the same as leaving the key out.
+  std::erase_if(statements.by_key, [](const auto& entry) {
+    return entry.second.state == Statement::State::withdrawn;
+  });
+  return statements;
+}
+
+}  // namespace
+
+InputError::InputError(const std::vector<std::string>& faults)
+    : std::runtime_error(joined(faults)) {}
+
+struct MotorReader::Layers {
+  Statements settings;
+  Statements shared;
+};
+
+MotorReader::MotorReader() : MotorReader({}, {}) {}
+
+MotorReader::MotorReader(const std::vector<Source>& shared,
+                         const std::vector<std::string>& settings) {
+  Layers layers{.settings = read_settings(settings)};
+  for (const Source& file : shared) layers.shared.fill_from(statements_of(file));
+  std::vector<std::string> faults = layers.shared.faults;
+  faults.insert(faults.end(), layers.settings.faults.begin(), layers.settings.faults.end());
+  if (!faults.empty()) throw InputError(faults);
+  layers_ = std::make_shared<const Layers>(std::move(layers));
+}
+
+MotorFile MotorReader::read(const Source& file, std::string_view default_name) const {
+  Statements statements = layers_->settings;
+  statements.fill_from(statements_of(file));
+  statements.fill_from(layers_->shared);
+  MotorFile result = assemble(statements, file.origin, default_name);
+  // The order of the keys in a file must not show in its reports.
+  std::ranges::sort(statements.warnings);
+  result.warnings = implausible_values(statements, result.spec);
+  std::ranges::unique_copy(statements.warnings, std::back_inserter(result.warnings));
+  return result;
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,151 @@
+#include "pmsm_synth/input/text.hpp"
+
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <numeric>
+#include <vector>
+
+namespace pmsm_synth {
+namespace {
+
+using namespace std::string_view_literals;
+
+std::optional<std::string> convert(std::string_view bytes, const char* from,
+                                   const char* to = "UTF-8") {
+  iconv_t converter = iconv_open(to, from);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string input(bytes);
+  std::string output(4 * input.size(), '\0');
+  char* in = input.data();
+  char* out = output.data();
+  std::size_t in_left = input.size();
+  std::size_t out_left = output.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left > 0) return std::nullopt;
+  output.resize(output.size() - out_left);
+  return output;
+}
+
+/// The wide encoding that the first bytes show. JSON starts with an ASCII character, so the zero
+/// bytes tell even without a byte-order mark.
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.size() < 4) return nullptr;
+  if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
+  if (bytes.substr(2).starts_with("\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\xFE\xFF") || bytes[0] == 0) return "UTF-16BE";
+  if (bytes.starts_with("\xFF\xFE") || bytes[1] == 0) return "UTF-16LE";
+  return nullptr;
+}
+
+constexpr std::array spaces{" "sv,      "\t"sv,     "\n"sv,     "\r"sv,     "\u00A0"sv, "\u2007"sv,
+                            "\u2009"sv, "\u200B"sv, "\u202F"sv, "\u3000"sv, "\uFEFF"sv};
+
+bool is_continuation(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80; }
+
+std::string recased(std::string_view text, char from, char to) {
+  std::string result(text);
+  for (char& c : result) {
+    if (c >= from && c < from + 26) c = static_cast<char>(c - from + to);
+  }
+  return result;
+}
+
+}  // namespace
+
+std::optional<std::string> decode_text(std::string_view bytes) {
+  // A byte-order mark comes out as U+FEFF, which counts as a space.
+  if (const char* encoding = wide_encoding(bytes)) return convert(bytes, encoding);
+  if (bytes.starts_with("\uFEFF")) bytes.remove_prefix(3);
+  return as_utf8(bytes);
+}
+
+std::string as_utf8(std::string_view bytes) {
+  const bool ascii =
+      std::ranges::all_of(bytes, [](char c) { return static_cast<unsigned char>(c) < 0x80; });
+  if (ascii || convert(bytes, "UTF-8", "UTF-16LE")) return std::string(bytes);
+  if (std::optional<std::string> text = convert(bytes, "WINDOWS-1252")) return *text;
+  return convert(bytes, "ISO-8859-1").value_or("?");
+}
+
+std::size_t leading_space(std::string_view text) {
+  const auto* space = std::ranges::find_if(spaces, [&](auto s) { return text.starts_with(s); });
+  return space == spaces.end() ? 0 : space->size();
+}
+
+std::string trimmed(std::string_view text) {
+  while (const std::size_t length = leading_space(text)) text.remove_prefix(length);
+  for (;;) {
+    const auto* space = std::ranges::find_if(spaces, [&](auto s) { return text.ends_with(s); });
+    if (space == spaces.end()) return std::string(text);
+    text.remove_suffix(space->size());
+  }
+}
+
+std::string lowered(std::string_view text) { return recased(text, 'A', 'a'); }
+
+std::string uppered(std::string_view text) { return recased(text, 'a', 'A'); }
+
+std::string replaced(std::string text, std::string_view from, std::string_view to) {
+  std::size_t at = text.find(from);
+  if (at == std::string::npos) return text;
+  std::string result;
+  std::size_t done = 0;
+  for (; at != std::string::npos; at = text.find(from, done)) {
+    result.append(text, done, at - done).append(to);
+    done = at + from.size();
+  }
+  return result.append(text, done);
+}
+
+std::string printable(std::string_view text) {
+  std::string result;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    const auto byte = static_cast<unsigned char>(text[k]);
+    const auto next = static_cast<unsigned char>(k + 1 < text.size() ? text[k + 1] : 0);
+    if (byte == '\n') {
+      result += "\\n";
+    } else if (byte < 0x20 || byte == 0x7F) {
+      result += fmt::format("\\x{:02x}", byte);
+    } else if (byte == 0xC2 && next >= 0x80 && next < 0xA0) {
+      result += fmt::format("\\x{:02x}", next);
+      ++k;
+    } else {
+      result += text[k];
+    }
+  }
+  return result;
+}
+
+std::string quoted_excerpt(std::string_view text) {
+  std::size_t length = std::min<std::size_t>(text.size(), 60);
+  while (length > 0 && length < text.size() && is_continuation(text[length])) --length;
+  return fmt::format("\"{}{}\"", printable(text.substr(0, length)),
+                     length < text.size() ? "…" : "");
+}
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  std::vector<std::size_t> above = row;
+  std::vector<std::size_t> two_above = row;
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    two_above.swap(above);
+    above.swap(row);
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] =
+          std::min({above[j] + 1, row[j - 1] + 1, above[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        row[j] = std::min(row[j], two_above[j - 2] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+}  // namespace pmsm_synth
