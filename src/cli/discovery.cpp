@@ -1,0 +1,134 @@
+#include "cli/discovery.hpp"
+
+#include <algorithm>
+#include <cerrno>
+#include <map>
+
+#include "cli/job.hpp"
+#include "pmsm_synth/input/text.hpp"
+#include "pmsm_synth/output/catalog.hpp"
+
+namespace pmsm_synth::cli {
+namespace {
+
+bool is_own_output(const fs::path& path) {
+  const std::string name = path.filename();
+  if (name.ends_with(".report.json")) return true;
+  try {
+    // A motor that happens to be called "summary" is not to be lost.
+    return name == "summary.json" && is_catalog_json(read_start(path, 100));
+  } catch (const FileError&) {
+    return false;
+  }
+}
+
+class Search {
+ public:
+  explicit Search(FileSet& seen) : seen_(seen) {}
+
+  void add_argument(const fs::path& path) {
+    std::error_code error;
+    if (path != "-" && fs::is_directory(path, error)) {
+      add_folder(path, {}, {});
+    } else if (seen_.insert(path)) {
+      found.push_back({.path = path, .stem = stem_of(path)});
+    }
+  }
+
+  std::vector<Found> found;
+
+ private:
+  void add_problem(const fs::path& path, const fs::path& stem, const FileError& error) {
+    found.push_back({path, stem.empty() ? "folder" : stem.native(), error.what()});
+  }
+
+  void add_folder(const fs::path& folder, const fs::path& relative, FileSet ancestors) {
+    if (!ancestors.insert(folder)) {
+      add_problem(folder, relative,
+                  {folder, "is a symbolic link loop, back to a folder above it; remove the link"});
+      return;
+    }
+    if (!folders_.insert(folder)) return;
+    std::error_code error;
+    std::vector<std::string> names;
+    for (fs::directory_iterator entry(folder, error), end; !error && entry != end;
+         entry.increment(error)) {
+      names.push_back(entry->path().filename());
+    }
+    if (error) add_problem(folder, relative, {folder, "cannot search the folder", error.value()});
+    std::ranges::sort(names);
+    for (const std::string& name : names) {
+      if (!name.starts_with('.')) add_entry(folder / name, relative, ancestors);
+    }
+  }
+
+  void add_entry(const fs::path& path, const fs::path& relative, const FileSet& ancestors) {
+    std::error_code error;
+    const fs::file_status status = fs::status(path, error);
+    const bool is_json = lowered(path.extension().native()) == ".json";
+    const fs::path stem = relative / path.stem();
+    if (fs::is_directory(status)) {
+      add_folder(path, relative / path.filename(), ancestors);
+    } else if (error && (is_json || error.value() == ELOOP)) {
+      add_problem(path, stem, {path, "cannot read", error.value()});
+    } else if (is_json && !fs::is_regular_file(status)) {
+      add_problem(path, stem, {path, "is not a regular file"});
+    } else if (is_json && !is_own_output(path) && seen_.insert(path)) {
+      found.push_back({.path = path, .stem = stem});
+    }
+  }
+
+  FileSet& seen_;
+  FileSet folders_;
+};
+
+/// `file.stem` with the next folder above it in front; unchanged if there is none.
+std::string with_parent(const Found& file) {
+  fs::path above = fs::absolute(file.path).lexically_normal();
+  for ([[maybe_unused]] const fs::path& part : fs::path(file.stem)) above = above.parent_path();
+  return above.filename() / file.stem;
+}
+
+/// Tells equal stems apart by the folders that they come from, or else by a number. Letter case
+/// does not count, as it does not on some file systems.
+void make_stems_unique(std::vector<Found>& files) {
+  std::map<std::string, int> uses;
+  const auto count_uses = [&] {
+    uses.clear();
+    for (const Found& file : files) ++uses[lowered(file.stem)];
+  };
+  const auto folder_of = [](const Found& file) {
+    return fs::absolute(file.path).lexically_normal().parent_path();
+  };
+  for (int round = 0; round < 8; ++round) {
+    std::map<std::string, std::set<fs::path>> folders;
+    count_uses();
+    for (const Found& file : files) {
+      if (uses[lowered(file.stem)] > 1) folders[lowered(file.stem)].insert(folder_of(file));
+    }
+    if (folders.empty()) return;
+    for (Found& file : files) {
+      if (folders[lowered(file.stem)].size() > 1) file.stem = with_parent(file);
+    }
+  }
+  count_uses();
+  std::set<std::string> taken;
+  for (Found& file : files) {
+    if (taken.insert(lowered(file.stem)).second) continue;
+    int number = 2;
+    while (!uses.emplace(lowered(file.stem) + "-" + std::to_string(number), 1).second) ++number;
+    file.stem += "-" + std::to_string(number);
+  }
+}
+
+}  // namespace
+
+std::vector<Found> find_motor_files(const std::vector<std::string>& paths, FileSet& seen) {
+  Search search(seen);
+  for (const std::string& path : paths) search.add_argument(path);
+  make_stems_unique(search.found);
+  std::ranges::sort(search.found, {}, &Found::stem);
+  return std::move(search.found);
+}
+
+}  // namespace pmsm_synth::cli

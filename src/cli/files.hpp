@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <set>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "pmsm_synth/input/motor_file.hpp"
+
+namespace pmsm_synth::cli {
+
+namespace fs = std::filesystem;
+
+/// A file that cannot be read or written. `what()` names it and the cause.
+class FileError : public std::runtime_error {
+ public:
+  FileError(const fs::path& path, std::string_view cause);
+  /// With the system's words for `error_number`.
+  FileError(const fs::path& path, std::string_view action, int error_number);
+};
+
+/// A path as messages show it.
+std::string shown(const fs::path& path);
+
+/// Up to `limit` bytes of a file, or of standard input if `path` is "-".
+std::string read_start(const fs::path& path, std::size_t limit);
+
+/// A motor file, read just far enough for the reader to refuse it if it is too large.
+Source read_source(const fs::path& path);
+
+void print(std::string_view text);
+/// To standard error, where a failure is ignored.
+void complain(std::string_view text);
+
+/// Files known by device and inode, so under any name or link.
+class FileSet {
+ public:
+  /// False if the file was there already. One that does not exist is never there.
+  bool insert(const fs::path& path);
+  [[nodiscard]] bool contains(const fs::path& path) const;
+
+ private:
+  std::set<std::pair<std::uintmax_t, std::uintmax_t>> identities_;
+};
+
+struct OutputFile {
+  fs::path path;
+  std::string content;
+};
+
+/// Whether the file on disk has just this content.
+bool is_current(const OutputFile& file);
+
+/// Writes those of `files` that are not current, and returns how many that were. All are staged
+/// under temporary names before the first is renamed into place, so an error such as a full disk
+/// leaves every one as it was. Refuses to touch any of `inputs`.
+std::size_t write_files(const std::vector<OutputFile>& files, const FileSet& inputs);
+
+}  // namespace pmsm_synth::cli

@@ -1,0 +1,213 @@
+#include "pmsm_synth/output/catalog.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "output/document.hpp"
+#include "output/escape.hpp"
+#include "output/json_writer.hpp"
+#include "pmsm_synth/input/text.hpp"
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+using Status = CatalogRow::Status;
+
+std::string_view name_of(Status status) {
+  static constexpr std::array names{"pass", "fail", "error"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+std::ptrdiff_t count(const Catalog& catalog, Status status) {
+  return std::ranges::count(catalog, status, &CatalogRow::status);
+}
+
+/// The numeric columns of the JSON and the CSV summary.
+std::array<std::pair<std::string_view, std::optional<double>>, 10> figures_of(
+    const CatalogRow& row) {
+  return {{{"sampling_frequency_hz", row.sampling_frequency},
+           {"loop_gain", row.loop_gain},
+           {"bandwidth_hz", row.bandwidth},
+           {"dc_link_v", row.dc_link},
+           {"pwm_frequency_hz", row.pwm_frequency},
+           {"joint_required_bandwidth_hz", row.joint_bandwidth},
+           {"conventional_plain_minimum_hz", row.conventional_frequency[0]},
+           {"conventional_plain_dc_link_v", row.conventional_dc_link[0]},
+           {"conventional_angle_advance_minimum_hz", row.conventional_frequency[1]},
+           {"conventional_angle_advance_dc_link_v", row.conventional_dc_link[1]}}};
+}
+
+std::string shown(const std::optional<double>& value, std::string_view unit) {
+  return value ? engineering(*value, unit) : "-";
+}
+
+Table::Row table_head() {
+  return {"File",    "Status",      "Sampling", "Bound",        "K",
+          "DC link", "Joint needs", "Plain PI", "Angle advance"};
+}
+
+Table::Row table_row(const CatalogRow& row) {
+  const auto conventional = [&](std::size_t k) -> std::string {
+    if (!row.conventional_frequency.at(k)) return row.sampling_frequency ? "never passes" : "-";
+    return shown(row.conventional_frequency.at(k), "Hz") + ", " +
+           shown(row.conventional_dc_link.at(k), "V");
+  };
+  return {as_utf8(row.stem),
+          row.status == Status::pass ? "pass" : uppered(name_of(row.status)),
+          row.sampling_frequency ? precise(*row.sampling_frequency, "Hz") : "-",
+          row.binding.empty() ? "-" : row.binding,
+          row.loop_gain ? significant(*row.loop_gain, 4) : "-",
+          shown(row.dc_link, "V"),
+          shown(row.joint_bandwidth, "Hz"),
+          conventional(0),
+          conventional(1)};
+}
+
+Document catalog_document(const Catalog& catalog, std::string_view report_ending) {
+  Document document{.title = "Motor catalog"};
+  document.paragraph(
+      catalog_totals(catalog) +
+      ". The last two columns give the sampling frequency and the DC link that a conventional "
+      "PI controller would need; each report states the criteria. All results are simulated.");
+  Table table{.head = table_head()};
+  table.head.insert(table.head.begin() + 1, "Motor");
+  table.head.insert(table.head.begin() + 3, "Bandwidth");
+  std::vector<std::string> problems;
+  for (const CatalogRow& row : catalog) {
+    Table::Row& cells = table.rows.emplace_back(table_row(row));
+    cells.insert(cells.begin() + 1, row.name);
+    cells.insert(cells.begin() + 3, shown(row.bandwidth, "Hz"));
+    table.links.push_back(row.status == Status::error ? "" : row.stem + std::string(report_ending));
+    if (!row.message.empty())
+      problems.push_back(fmt::format("In {}: {}", cells.front(), row.message));
+  }
+  document.table(std::move(table));
+  if (!problems.empty()) {
+    document.heading("What does not pass");
+    document.bullets(std::move(problems));
+  }
+  return document;
+}
+
+constexpr std::string_view json_opening = "{\n  \"generator\": \"pmsm-synth batch\",\n";
+
+}  // namespace
+
+CatalogRow catalog_row(const Report& report, std::string stem) {
+  const Design& design = report.design();
+  CatalogRow row{.stem = std::move(stem),
+                 .name = report.name,
+                 .status = report.passed() ? Status::pass : Status::fail,
+                 .message = fmt::to_string(fmt::join(report.failures, " ")),
+                 .warnings = static_cast<int>(report.warnings.size()),
+                 .binding = std::string(name_of(binding_bound(design.bounds).kind)),
+                 .sampling_frequency = design.sampling_frequency(),
+                 .loop_gain = design.gains.K,
+                 .bandwidth = design.gains.bandwidth,
+                 .pwm_frequency = design.timing.pwm_frequency,
+                 .joint_bandwidth = design.joint_bandwidth};
+  if (std::isfinite(design.dc_link)) row.dc_link = design.dc_link;
+  for (std::size_t k = 0; k < variants.size(); ++k) {
+    row.conventional_frequency.at(k) = report.evaluation.conventional.at(k).minimum_frequency;
+    row.conventional_dc_link.at(k) = report.evaluation.conventional.at(k).dc_link;
+  }
+  return row;
+}
+
+std::string catalog_totals(const Catalog& catalog) {
+  return fmt::format("{} motor{}: {} pass, {} fail, {} in error", catalog.size(),
+                     catalog.size() == 1 ? "" : "s", count(catalog, Status::pass),
+                     count(catalog, Status::fail), count(catalog, Status::error));
+}
+
+std::string catalog_text(const Catalog& catalog) {
+  std::vector<Table::Row> rows{table_head()};
+  std::ranges::transform(catalog, std::back_inserter(rows), table_row);
+  std::vector<std::size_t> widths(rows.front().size());
+  for (Table::Row& row : rows) {
+    row.front() = printable(row.front());
+    for (std::size_t c = 0; c < row.size(); ++c)
+      widths[c] = std::max(widths[c], character_count(row[c]));
+  }
+  std::string text;
+  for (const Table::Row& row : rows) {
+    for (std::size_t c = 0; c < row.size(); ++c) {
+      text +=
+          row[c] +
+          (c + 1 < row.size() ? std::string(widths[c] - character_count(row[c]) + 2, ' ') : "\n");
+    }
+  }
+  return text + catalog_totals(catalog) + "\n";
+}
+
+std::string catalog_json(const Catalog& catalog) {
+  // Row by row, so that no tree of the whole catalog is ever held.
+  std::string text = fmt::format(
+      "{}  \"schema_version\": 1,\n  \"passed\": {},\n  \"failed\": {},\n  \"errors\": {},\n  "
+      "\"motors\": [",
+      json_opening, count(catalog, Status::pass), count(catalog, Status::fail),
+      count(catalog, Status::error));
+  for (const CatalogRow& row : catalog) {
+    const auto describe = [&](JsonWriter& out) {
+      out.text("file", as_utf8(row.stem), "");
+      out.text("name", row.name, "");
+      out.text("status", name_of(row.status), "");
+      out.text("binding", row.binding, "");
+      for (const auto& [key, value] : figures_of(row)) out.nullable(key, value, "");
+      out.integer("warnings", row.warnings, "");
+      out.text("message", row.message, "");
+    };
+    text += (&row == catalog.data() ? "\n    " : ",\n    ") +
+            trimmed(JsonWriter::document(describe, -1));
+  }
+  return text + "\n  ]\n}\n";
+}
+
+bool is_catalog_json(std::string_view start) {
+  return replaced(std::string(start), "\r", "").starts_with(json_opening);
+}
+
+std::string catalog_csv(const Catalog& catalog) {
+  std::string text = "file,name,status,binding";
+  for (const auto& figure : figures_of({})) text += fmt::format(",{}", figure.first);
+  text += ",warnings,message\n";
+  for (const CatalogRow& row : catalog) {
+    text += fmt::format("{},{},{},{}", csv_field(as_utf8(row.stem)), csv_field(row.name),
+                        name_of(row.status), row.binding);
+    for (const auto& figure : figures_of(row))
+      text += figure.second ? fmt::format(",{}", *figure.second) : ",";
+    text += fmt::format(",{},{}\n", row.warnings, csv_field(row.message));
+  }
+  return text;
+}
+
+std::string catalog_markdown(const Catalog& catalog) {
+  return to_markdown(catalog_document(catalog, ".report.md"));
+}
+
+std::string catalog_html(const Catalog& catalog) {
+  return to_html(catalog_document(catalog, ".report.html"));
+}
+
+std::string catalog_junit(const Catalog& catalog) {
+  const std::string totals =
+      fmt::format(R"(name="pmsm-synth" tests="{}" failures="{}" errors="{}")", catalog.size(),
+                  count(catalog, Status::fail), count(catalog, Status::error));
+  std::string xml = fmt::format(
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite {0}>\n", totals);
+  for (const CatalogRow& row : catalog) {
+    xml += fmt::format(R"(    <testcase classname="{}" name="{}")", xml_text(as_utf8(row.stem)),
+                       xml_text(row.name.empty() ? as_utf8(row.stem) : row.name));
+    xml +=
+        row.status == Status::pass
+            ? "/>\n"
+            : fmt::format("><{0} message=\"{1}\">{1}</{0}></testcase>\n",
+                          row.status == Status::fail ? "failure" : "error", xml_text(row.message));
+  }
+  return xml + "  </testsuite>\n</testsuites>\n";
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,188 @@
+#include "output/chart.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "output/escape.hpp"
+#include "output/scale.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+// The layout, in pixels.
+constexpr double width = 760;
+constexpr double left = 76;
+constexpr double right = width - 26;
+constexpr double title_height = 40;
+constexpr double panel_gap = 24;
+constexpr double line_height = 20;
+constexpr double character_width = 7.4;  // generous for 12-pixel type in any sans-serif font
+constexpr double swatch_width = 30;
+
+struct Point {
+  double x = 0;
+  double y = 0;
+};
+
+/// A panel's place on the page.
+struct Frame {
+  const Scale& x;
+  Scale y;
+  double top = 0;
+  double bottom = 0;
+
+  [[nodiscard]] double page_x(double value) const { return std::lerp(left, right, x.share(value)); }
+  [[nodiscard]] double page_y(double value) const { return std::lerp(bottom, top, y.share(value)); }
+
+  [[nodiscard]] std::vector<Point> points(const std::vector<double>& xs,
+                                          const std::vector<double>& ys) const {
+    std::vector<Point> result;
+    for (std::size_t k = 0; k < ys.size(); ++k) {
+      if (std::isfinite(ys[k])) result.push_back({page_x(xs[k]), page_y(ys[k])});
+    }
+    return result;
+  }
+};
+
+std::string text(Point at, std::string_view anchor, std::string_view words,
+                 std::string_view extra = "") {
+  return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\"{}>{}</text>\n", at.x, at.y,
+                     anchor, extra, xml_text(words));
+}
+
+std::string coordinates(const std::vector<Point>& points) {
+  std::string list;
+  for (const Point& point : points)
+    fmt::format_to(std::back_inserter(list), "{:.1f},{:.1f} ", point.x, point.y);
+  return list;
+}
+
+std::string grid_line(Point from, Point to) {
+  return fmt::format("<polyline points=\"{}\" stroke=\"#e2e2e2\"/>\n", coordinates({from, to}));
+}
+
+/// Draws `points` in the manner of `series`: a band's outline, a line, or one marker.
+std::string shape(const Series& series, const std::vector<Point>& points) {
+  if (points.empty()) return "";
+  if (series.mark == Mark::band) {
+    return fmt::format("<polygon points=\"{}\" fill=\"{}\" fill-opacity=\"0.3\"/>\n",
+                       coordinates(points), series.colour);
+  }
+  if (series.mark == Mark::point) {
+    return fmt::format(
+        "<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"5.5\" fill=\"{}\" stroke=\"#fff\"/>\n",
+        (points.front().x + points.back().x) / 2, points.front().y, series.colour);
+  }
+  static constexpr std::array dashes{"none", "8 4", "2 3", "10 3 2 3"};
+  return fmt::format(
+      "<polyline points=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"2\" "
+      "stroke-linejoin=\"round\" "
+      "stroke-dasharray=\"{}\"/>\n",
+      coordinates(points), series.colour, dashes.at(static_cast<std::size_t>(series.mark)));
+}
+
+std::string series_svg(const Frame& frame, const Series& series) {
+  std::vector<Point> points = frame.points(series.x, series.y);
+  const std::vector<Point> lower = frame.points(series.x, series.y_low);
+  points.insert(points.end(), lower.rbegin(), lower.rend());
+  std::string svg = shape(series, points);
+  if (!points.empty() && series.y.size() < series.x.size()) {
+    svg += fmt::format(
+        "<path d=\"M{:.1f} {:.1f}m-4 -4l8 8m-8 0l8 -8\" stroke=\"{}\" stroke-width=\"2\"/>\n",
+        points.back().x, points.back().y, series.colour);
+  }
+  return svg;
+}
+
+std::string panel_svg(const Frame& frame, const Panel& panel) {
+  std::string svg;
+  for (const Tick& tick : frame.x.ticks) {
+    svg +=
+        grid_line({frame.page_x(tick.value), frame.top}, {frame.page_x(tick.value), frame.bottom});
+  }
+  for (const Tick& tick : frame.y.ticks) {
+    const double y = frame.page_y(tick.value);
+    svg += grid_line({left, y}, {right, y}) + text({left - 8, y + 4}, "end", tick.label);
+  }
+  svg += fmt::format(
+      "<rect x=\"{}\" y=\"{}\" width=\"{}\" height=\"{}\" fill=\"none\" stroke=\"#777\"/>\n", left,
+      frame.top, right - left, frame.bottom - frame.top);
+  svg += text({-(frame.top + frame.bottom) / 2, 18}, "middle", frame.y.title,
+              " transform=\"rotate(-90)\"");
+  // The first series is the one that matters most, so it goes on top.
+  std::for_each(panel.series.rbegin(), panel.series.rend(),
+                [&](const Series& s) { svg += series_svg(frame, s); });
+  return svg;
+}
+
+/// Flows the labels into rows from `y` downwards, and leaves `y` on the last one.
+std::string legend_svg(const Chart& chart, double& y) {
+  std::string svg;
+  std::vector<std::string_view> seen;
+  double x = left;
+  for (const Panel& panel : chart.panels) {
+    for (const Series& series : panel.series) {
+      if (std::ranges::find(seen, series.label) != seen.end()) continue;
+      seen.emplace_back(series.label);
+      const double room =
+          swatch_width + 16 + character_width * static_cast<double>(character_count(series.label));
+      if (x > left && x + room > width) {
+        x = left;
+        y += line_height;
+      }
+      const double end = x + swatch_width - 4;
+      svg += shape(series,
+                   series.mark == Mark::band
+                       ? std::vector<Point>{{x, y - 10}, {end, y - 10}, {end, y + 2}, {x, y + 2}}
+                       : std::vector<Point>{{x, y - 4}, {end, y - 4}});
+      svg += text({x + swatch_width + 2, y}, "start", series.label);
+      x += room;
+    }
+  }
+  return svg;
+}
+
+std::vector<double> all_of(const Panel& panel,
+                           std::initializer_list<std::vector<double> Series::*> parts) {
+  std::vector<double> values;
+  for (const Series& series : panel.series) {
+    for (const auto part : parts)
+      values.insert(values.end(), (series.*part).begin(), (series.*part).end());
+  }
+  return values;
+}
+
+}  // namespace
+
+std::string to_svg(const Chart& chart) {
+  const Scale x = fit_scale(chart.x, all_of(chart.panels.front(), {&Series::x}));
+  const double panel_height = chart.panels.size() == 1 ? 290 : 170;
+  std::string body =
+      text({left, 24}, "start", chart.title, R"( font-size="14" font-weight="bold")");
+  double y = title_height - panel_gap;
+  for (const Panel& panel : chart.panels) {
+    const double top = y + panel_gap;
+    y = top + panel_height;
+    body += panel_svg({x, fit_scale(panel.y, all_of(panel, {&Series::y, &Series::y_low})), top, y},
+                      panel);
+  }
+  for (const Tick& tick : x.ticks) {
+    if (!tick.label.empty())
+      body += text({std::lerp(left, right, x.share(tick.value)), y + line_height}, "middle",
+                   tick.label);
+  }
+  body += text({(left + right) / 2, y + 2 * line_height}, "middle", x.title);
+  y += 3.4 * line_height;
+  body += legend_svg(chart, y);
+  return fmt::format(
+      "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0}\" height=\"{1}\" viewBox=\"0 0 {0} "
+      "{1}\" role=\"img\" "
+      "font-family=\"sans-serif\" font-size=\"12\">\n<title>{2}</title>\n"
+      "<rect width=\"{0}\" height=\"{1}\" fill=\"#fff\"/>\n{3}</svg>\n",
+      width, std::ceil(y + 14), xml_text(chart.title), body);
+}
+
+}  // namespace pmsm_synth

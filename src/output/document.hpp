@@ -1,0 +1,63 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "pmsm_synth/output/report.hpp"
+
+// A document's content, apart from its markup. All strings are plain text; the renderers escape
+// them.
+namespace pmsm_synth {
+
+struct Heading {
+  std::string text;
+};
+
+struct Paragraph {
+  std::string text;
+};
+
+struct Bullets {
+  std::vector<std::string> items;
+};
+
+struct Table {
+  using Row = std::vector<std::string>;
+
+  Row head;
+  std::vector<Row> rows;
+  std::vector<std::string> links;  ///< if any, a path for the first cell of each row; may be empty
+};
+
+/// Lines that are set as they are. They never hold a user's text.
+struct Formula {
+  std::string text;
+};
+
+/// The place of the plot of this name, if there is one.
+struct Figure {
+  std::string name;
+};
+
+struct Document {
+  std::string title;
+  std::vector<std::variant<Heading, Paragraph, Bullets, Table, Formula, Figure>> blocks;
+
+  void heading(std::string text) { blocks.emplace_back(Heading{std::move(text)}); }
+  void paragraph(std::string text) { blocks.emplace_back(Paragraph{std::move(text)}); }
+  void bullets(std::vector<std::string> items) { blocks.emplace_back(Bullets{std::move(items)}); }
+  void table(Table table) { blocks.emplace_back(std::move(table)); }
+  void formula(std::string text) { blocks.emplace_back(Formula{std::move(text)}); }
+  void figure(std::string name) { blocks.emplace_back(Figure{std::move(name)}); }
+};
+
+/// Plots are linked as files called `stem`.NAME.svg.
+std::string to_markdown(const Document& document, const std::vector<Plot>& plots = {},
+                        std::string_view stem = {});
+
+/// One page with the plots inline, which loads nothing and runs nothing.
+std::string to_html(const Document& document, const std::vector<Plot>& plots = {});
+
+}  // namespace pmsm_synth

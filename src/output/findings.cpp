@@ -1,0 +1,210 @@
+#include "output/findings.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "output/phrases.hpp"
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+using Sentences = std::vector<std::string>;
+
+std::string inductor_advice(const RippleAdvice& advice) {
+  if (!advice.series_inductance) return "";
+  return fmt::format(
+      " A series inductance of {} per phase would do at {}, at the cost of more voltage.",
+      engineering(*advice.series_inductance, "H", 2), precise(advice.inductor_frequency, "Hz"));
+}
+
+std::string excess_ripple(const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  const RippleAdvice& advice = evaluation.ripple_advice;
+  return fmt::format(
+      "The switching ripple at {} is {} peak to peak, over the limit of {}. {}{}",
+      precise(design.timing.pwm_frequency, "Hz"), engineering(design.pwm_ripple, "A"),
+      engineering(design.spec.pwm_ripple_limit(), "A"),
+      advice.needed_frequency ? fmt::format("A PWM frequency of {} would meet it.",
+                                            precise(*advice.needed_frequency, "Hz"))
+                              : "No PWM frequency that the dead time and the timer allow meets it.",
+      inductor_advice(advice));
+}
+
+void warn_of_switching(const Evaluation& evaluation, Sentences& warnings) {
+  const Design& design = evaluation.design;
+  const Drive& drive = design.spec.drive;
+  const Timing& timing = design.timing;
+  if (!design.spec.target.pwm_ripple && std::isfinite(design.pwm_ripple) &&
+      design.pwm_ripple > design.spec.pwm_ripple_limit()) {
+    warnings.push_back(excess_ripple(evaluation));
+  } else if (timing.pwm_frequency > practical_pwm_limit) {
+    warnings.push_back(fmt::format(
+        "A PWM frequency of {} is above the 200 kHz that most inverters reach.{}",
+        precise(timing.pwm_frequency, "Hz"), inductor_advice(evaluation.ripple_advice)));
+  }
+  const auto dead_time = std::ranges::find(design.checks, "dead_time", &Check::name);
+  if (dead_time != design.checks.end() && dead_time->passed() && dead_time->value > 0.2) {
+    warnings.push_back(
+        fmt::format("The dead time takes {} of the voltage range at {}. A lower "
+                    "drive.pwm_frequency takes less.",
+                    percent(dead_time->value), precise(timing.pwm_frequency, "Hz")));
+  }
+  if (!timing.timer_period) return;
+  const double asked = drive.pwm_frequency.value_or(
+      drive.sampling_frequency.value_or(timing.sampling_frequency) * timing.periods_per_sample);
+  if (std::abs(timing.pwm_frequency / asked - 1) > 1e-9) {
+    warnings.push_back(
+        fmt::format("The timer cannot make a PWM frequency of {}. The design is for {}.",
+                    precise(asked, "Hz"), precise(timing.pwm_frequency, "Hz")));
+  }
+  if (*timing.timer_period < 100) {
+    warnings.push_back(
+        fmt::format("A timer period of {} counts makes the voltage coarse, which is not simulated.",
+                    *timing.timer_period));
+  }
+}
+
+std::string joint_obstacle(const Evaluation& evaluation) {
+  const double ceiling = evaluation.joint.value().delay_ceiling;
+  const double delay = evaluation.design.spec.drive.communication_delay;
+  if (delay > 0.99 * ceiling && ceiling > 0) {
+    return fmt::format(
+        "No bandwidth meets the joint's requirement: drive.communication_delay is {}, and even an "
+        "ideal current loop allows {} at most. Shorten it to well below that, raise "
+        "joint.shaped_inertia, or widen the joint's tolerances.",
+        engineering(delay, "s"), engineering(round_down(ceiling, 3), "s"));
+  }
+  return "No bandwidth meets the joint's requirement. Raise joint.shaped_inertia, or widen "
+         "joint.frequency_tolerance and joint.damping_tolerance.";
+}
+
+std::string missed_bound(const Design& design, const Bound& bound) {
+  const Specification& spec = design.spec;
+  if (std::isfinite(bound.frequency)) {
+    return fmt::format("Sampling at {} misses the {} bound of {}, from which on {}.",
+                       precise(design.sampling_frequency(), "Hz"), name_of(bound.kind),
+                       engineering(round_up(bound.frequency * (1 - bound_slack), 5), "Hz", 5),
+                       purpose_of(bound.kind));
+  }
+  if (bound.kind == BoundKind::delay) {
+    return fmt::format(
+        "No sampling frequency meets the delay bound: drive.communication_delay ({}) uses up all "
+        "of target.max_delay ({}).",
+        engineering(spec.drive.communication_delay, "s"),
+        engineering(spec.target.max_delay.value_or(0), "s"));
+  }
+  return fmt::format(
+      "No sampling frequency up to {:g} times the nominal minimum holds in every tolerance corner.",
+      tolerance_search_span);
+}
+
+/// Where a failing corner check is at its worst, as a clause.
+std::string corner_clause(const Design& design, const Check& check) {
+  if (!design.robustness) return "";
+  const Robustness& worst = *design.robustness;
+  const std::array<std::pair<std::string_view, const WorstCase*>, 6> places{{
+      {"corner_stability", &worst.response.unstable},
+      {"corner_bandwidth", &worst.response.lowest_gain},
+      {"corner_peak", &worst.response.peak},
+      {"corner_delay", &worst.response.delay},
+      {"corner_ripple", &worst.ripple},
+      {"dc_link", &worst.voltage},
+  }};
+  for (const auto& [name, place] : places) {
+    if (check.name.starts_with(name)) return fmt::format(" ({})", place_text(*place));
+  }
+  return "";
+}
+
+std::string failure_of(const Evaluation& evaluation, const Check& check) {
+  const Design& design = evaluation.design;
+  // Enough digits to tell the value from the limit.
+  int digits = 3;
+  while (digits < 7 &&
+         check_figure(check, check.value, digits) == check_figure(check, check.limit, digits))
+    ++digits;
+  const std::string value = check_figure(check, check.value, digits);
+  const std::string limit = check_figure(check, check.limit, digits);
+  if (check.name == "pwm_ripple" && std::isfinite(check.value)) return excess_ripple(evaluation);
+  if (check.name == "dc_link" && std::isfinite(check.value)) {
+    return fmt::format("The target needs a DC link of {}{}, but drive.dc_voltage is {}.", value,
+                       corner_clause(design, check), limit);
+  }
+  if (check.name == "computation_time") {
+    return fmt::format(
+        "drive.computation_time ({}) allows sampling at {} at most, but the design samples at {}.",
+        value, engineering(1 / check.value, "Hz", 4), precise(design.sampling_frequency(), "Hz"));
+  }
+  if (check.name == "dead_time") {
+    return fmt::format("drive.dead_time leaves no voltage at a PWM frequency of {}.",
+                       precise(design.timing.pwm_frequency, "Hz"));
+  }
+  if (check.name == "oversampling") {
+    return fmt::format(
+        "Sampling {} times faster than the bandwidth is more than single precision carries (the "
+        "limit is {}). Raise target.bandwidth, or relax what sets the sampling frequency.",
+        significant(check.value), limit);
+  }
+  return fmt::format("Check {} fails: {} is {}{}, and must be at {} {}.", check.name, check.meaning,
+                     value, corner_clause(design, check), check.kind == at_most ? "most" : "least",
+                     limit);
+}
+
+}  // namespace
+
+std::vector<std::string> design_warnings(const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  Sentences warnings;
+  if (design.dc_link >= 1000 && std::isfinite(design.dc_link)) {
+    warnings.push_back(fmt::format(
+        "A DC link of {} is implausibly high; the steady state needs {}. If the units are right, a "
+        "smaller target.signal_current or a lower bandwidth helps.",
+        engineering(design.dc_link, "V"), engineering(evaluation.steady_dc_link, "V")));
+  }
+  warn_of_switching(evaluation, warnings);
+  if (evaluation.supply_reach && evaluation.supply_reach->needs_field_weakening) {
+    warnings.emplace_back(
+        "Top speed at full current lies past the corner speed of this supply. That would need "
+        "field weakening, which this tool does not design.");
+  }
+  for (const Sensitivity& row : evaluation.sensitivity) {
+    if (evaluation.passed() && row.figures.unstable.value > 0) {
+      warnings.push_back(fmt::format(
+          "The loop turns unstable with {}. State a tolerance block to design for that.",
+          place_text(row.figures.unstable)));
+      break;
+    }
+  }
+  return warnings;
+}
+
+std::vector<std::string> design_failures(const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  Sentences failures;
+  const bool joint_impossible = evaluation.joint && !design.joint_bandwidth;
+  if (joint_impossible) failures.push_back(joint_obstacle(evaluation));
+  for (const Bound& bound : design.bounds) {
+    if (!bound.met_by(design.sampling_frequency())) failures.push_back(missed_bound(design, bound));
+  }
+  for (const Check& check : design.checks) {
+    const bool told = check.name.starts_with("sampling_") ||
+                      (joint_impossible && check.name.starts_with("joint_"));
+    if (!check.passed() && !told) failures.push_back(failure_of(evaluation, check));
+  }
+  if (!evaluation.failing_tolerances.empty()) {
+    failures.push_back(fmt::format("The nominal motor would pass. The cause is {}.",
+                                   fmt::join(evaluation.failing_tolerances, " and ")));
+  }
+  // What the simulation misses after a failed design is a consequence, and stands among the checks.
+  if (failures.empty()) {
+    for (const Check& check : evaluation.checks) {
+      if (!check.passed()) failures.push_back(failure_of(evaluation, check));
+    }
+  }
+  return failures;
+}
+
+}  // namespace pmsm_synth

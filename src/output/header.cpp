@@ -1,0 +1,181 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "output/escape.hpp"
+#include "pmsm_synth/input/text.hpp"
+#include "pmsm_synth/output/report.hpp"
+
+// The header is put together under the firmware source's own prefix, which is replaced at the end.
+namespace pmsm_synth {
+namespace {
+
+constexpr std::string_view controller_source =
+#include "current_loop.inc"
+    ;
+
+constexpr std::string_view interface_source = R"(
+/* Call once per sample, after pmsm_reset or pmsm_reset_to.
+ *   reference, measured   currents, A
+ *   omega_e               electrical speed, rad/s: pole pairs times the shaft's speed
+ *   v_dc                  the DC link as it is now, V
+ * Returns the voltage, in the frame of the angle that `measured` was transformed with. Use that
+ * same angle for the inverse Park transform, and do not advance it. The voltage must take effect
+ * PMSM_DELAY_SAMPLES periods after the current was sampled, and stay for one period. */
+PMSM_FUNCTION pmsm_dq pmsm_step(pmsm_state* state, pmsm_dq reference, pmsm_dq measured,
+    float omega_e, float v_dc) {
+  return pmsm_run(&pmsm_design, state, pmsm_error(reference, measured), omega_e, v_dc);
+}
+
+/* The same, for a drive that knows its electrical acceleration alpha_e, rad/s^2. */
+PMSM_FUNCTION pmsm_dq pmsm_step_accelerating(pmsm_state* state, pmsm_dq reference,
+    pmsm_dq measured, float omega_e, float alpha_e, float v_dc) {
+  return pmsm_run_accelerating(&pmsm_design, state, pmsm_error(reference, measured), omega_e,
+      alpha_e, v_dc);
+}
+)";
+
+/// Compilers need not take a longer string literal than 4095 characters.
+constexpr std::size_t longest_name = 1000;
+
+bool is_letter(char c) { return (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z'); }
+
+bool is_letter_or_digit(char c) { return is_letter(c) || (c >= '0' && c <= '9'); }
+
+/// The shortest literal that reads back as the same float.
+std::string literal(float value) {
+  const std::string digits = fmt::format("{}", value);
+  return digits + (digits.find_first_of(".e") == std::string::npos ? ".0f" : "f");
+}
+
+std::string macros(const Design& design, const Coefficients& coefficients) {
+  const Specification& spec = design.spec;
+  std::string text;
+  const auto define = [&](std::string_view name, const std::string& value, std::string_view help) {
+    text += fmt::format("#define PMSM_{:<25} {:<16} /* {} */\n", name, value, help);
+  };
+  const auto real = [&](std::string_view name, double value, std::string_view help) {
+    define(name, literal(static_cast<float>(value)), help);
+  };
+  text += "\n/* Timing. The controller is right for this timing only. */\n";
+  real("SAMPLING_FREQUENCY_HZ", design.sampling_frequency(), "controller steps per second");
+  real("SAMPLING_PERIOD_S", design.period(), "T");
+  define("DELAY_SAMPLES", std::to_string(spec.drive.delay_samples),
+         "periods from a sample to its voltage");
+  real("PWM_FREQUENCY_HZ", design.timing.pwm_frequency, "centre-aligned");
+  define("PWM_PERIODS_PER_SAMPLE", std::to_string(design.timing.periods_per_sample),
+         "all with the same duty cycles");
+  if (design.timing.timer_period) {
+    real("TIMER_CLOCK_HZ", spec.drive.timer_clock.value_or(0), "counts per second");
+    define("TIMER_PERIOD", fmt::format("{:.0f}", *design.timing.timer_period),
+           "counts up, and as many down");
+  }
+
+  text +=
+      "\n/* Gains. The PI gains, v = kp e + ki T sum(e), equal the controller at standstill only. "
+      "*/\n";
+  real("LOOP_GAIN", design.gains.K, "K");
+  real("KP", design.gains.q.kp, "q axis, V/A");
+  real("KI", design.gains.q.ki, "q axis, V/(A s)");
+  real("KP_D", design.gains.d.kp, "d axis, V/A");
+  real("KI_D", design.gains.d.ki, "d axis, V/(A s)");
+  real("BANDWIDTH_HZ", design.gains.bandwidth, "on the nominal motor");
+  real("EQUIVALENT_DELAY_S", design.gains.equivalent_delay, "communication included");
+  real("DC_LINK_MIN_V", design.dc_link, "delivers the target");
+  real("VOLTAGE_PER_DC", coefficients.voltage_per_dc, "largest phase peak over v_dc");
+
+  text += "\n/* The motor, per phase, and its envelope. */\n";
+  real("RESISTANCE_OHM", spec.motor.R, "R");
+  real("INDUCTANCE_D_H", spec.motor.L_d, "L_d");
+  real("INDUCTANCE_Q_H", spec.motor.L_q, "L_q");
+  define("POLE_PAIRS", std::to_string(spec.motor.n_p), "electrical turns to a turn of the shaft");
+  real("FLUX_LINKAGE_WB", spec.motor.psi, "phase peak");
+  real("TORQUE_CONSTANT_NM_PER_A", spec.motor.k_t(), "per peak phase amp");
+  real("I_MAX_A", spec.envelope.i_max, "phase peak; the caller limits the reference");
+  real("SPEED_MAX_RAD_S", spec.envelope.speed_max, "mechanical");
+  real("OMEGA_E_RANGE_RAD_S", coefficients.speed_range(),
+       "electrical; past it, PMSM_OVERSPEED is set");
+  define("MAX_TERMS", std::to_string(coefficients.longest_series()),
+         "of the longest polynomial below");
+  return text;
+}
+
+std::string series_text(const Coefficients::Series& series) {
+  std::vector<std::string> terms;
+  std::ranges::transform(series, std::back_inserter(terms), literal);
+  if (terms.empty()) terms.push_back(literal(0));
+  return fmt::format("{{{}, {{{}}}}}", terms.size(), fmt::join(terms, ", "));
+}
+
+std::string matrix_text(const std::array<Coefficients::Series, 4>& entries) {
+  std::array<std::string, 4> texts;
+  std::ranges::transform(entries, texts.begin(), series_text);
+  return fmt::format("{{{{{}}}}}", fmt::join(texts, ",\n      "));
+}
+
+std::string model_text(const Coefficients& c) {
+  return fmt::format(R"(
+/* This design's constants, in the order of pmsm_model. */
+static const pmsm_model pmsm_design = {{
+    {}, {}, {}, {}, {}, {},
+    {},
+    {},
+    {},
+    {}}};
+)",
+                     c.salient ? 1 : 0, literal(c.loop_gain), literal(c.inverse_speed_range),
+                     literal(c.voltage_per_dc), literal(c.lead_time),
+                     literal(c.half_turn_per_alpha), matrix_text(c.gain), matrix_text(c.impedance),
+                     series_text(c.emf_d), series_text(c.emf_q));
+}
+
+}  // namespace
+
+bool is_identifier(std::string_view text) {
+  return !text.empty() && is_letter(text.front()) &&
+         std::ranges::all_of(text, [](char c) { return c == '_' || is_letter_or_digit(c); });
+}
+
+std::string identifier_from(std::string_view stem) {
+  std::string name;
+  for (const char c : stem) {
+    if (is_letter_or_digit(c)) {
+      name += c;
+    } else if (!name.empty() && name.back() != '_') {
+      name += '_';
+    }
+  }
+  if (name.ends_with('_')) name.pop_back();
+  if (name.empty()) return "motor";
+  return is_letter(name.front()) ? name : "motor_" + name;
+}
+
+std::string c_header(const Report& report, std::string_view prefix) {
+  if (!is_identifier(prefix))
+    throw std::invalid_argument("a header's prefix must be an identifier");
+  if (!report.passed()) throw std::invalid_argument("a design that fails has no header");
+  std::string lower(prefix);
+  if (!lower.ends_with('_')) lower += '_';
+  const auto prefixed = [&](const std::string& text) {
+    return replaced(replaced(text, "PMSM_", uppered(lower)), "pmsm_", lower);
+  };
+  const Coefficients& coefficients = report.evaluation.coefficients.value();
+
+  // The guard holds the hash, so that two designs under one prefix clash rather than hide each
+  // other.
+  const std::string opening = fmt::format(
+      R"(/* A current controller, generated by pmsm-synth {0}. Change the motor file, not this file.
+ * It was checked by simulation only. */
+#ifndef PMSM_H_{2}
+#define PMSM_H_{2}
+
+#define PMSM_INPUT_HASH "{1}" /* of the input as understood; the reports hold it too */
+#define PMSM_NAME )",
+      version(), report.input_hash, uppered(report.input_hash));
+  return prefixed(opening) + c_string(report.name.substr(0, longest_name)) +
+         prefixed(fmt::format("\n{}\n{}{}{}\n#endif\n", macros(report.design(), coefficients),
+                              controller_source, model_text(coefficients), interface_source));
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,375 @@
+#include "output/json_report.hpp"
+
+#include <algorithm>
+
+#include "output/json_writer.hpp"
+#include "output/phrases.hpp"
+#include "pmsm_synth/output/report.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+constexpr int schema_version = 1;
+
+using Out = JsonWriter;
+
+void describe_motor(Out& out, const Motor& motor) {
+  out.number("resistance_ohm", motor.R, "per phase");
+  out.number("inductance_d_h", motor.L_d, "per phase");
+  out.number("inductance_q_h", motor.L_q, "per phase");
+  out.integer("pole_pairs", motor.n_p, "half the magnets");
+  out.number("flux_linkage_wb", motor.psi, "phase peak");
+  out.number("k_t_nm_per_a", motor.k_t(), "per peak phase amp");
+  out.number("kv_rpm_per_v", motor.Kv(), "per peak line-to-line volt");
+  out.number("ke_v_s_per_rad", motor.Ke(), "peak line-to-line volts per mechanical rad/s");
+  out.nullable("inertia_kg_m2", motor.J, "of the rotor");
+}
+
+void describe_target(Out& out, const Specification& spec) {
+  const Target& target = spec.target;
+  out.number("bandwidth_hz", target.bandwidth, "the file's or the joint's, whichever is larger");
+  out.nullable("max_delay_s", target.max_delay, "communication included");
+  out.number("torque_ripple", target.torque_ripple, "half the peak-to-peak of i_q over i_max");
+  out.text("response", name_of(target.response), "no-peak or monotonic");
+  out.text("voltage_sizing", name_of(target.voltage_sizing), "sinusoidal or worst-case");
+  out.number("signal_current_a", spec.signal_current(), "the amplitude that gets the bandwidth");
+  out.nullable("pwm_ripple", target.pwm_ripple, "if stated, and therefore binding");
+  out.number("max_peak_db", target.max_peak, "in the tolerance corners");
+}
+
+void describe_drive(Out& out, const Drive& drive) {
+  out.text("modulation", name_of(drive.modulation), "svpwm or spwm");
+  out.number("max_modulation", drive.max_modulation, "usable share of the linear range");
+  out.integer("delay_samples", drive.delay_samples, "inside the loop");
+  out.number("communication_delay_s", drive.communication_delay, "outside the loop");
+  out.nullable("computation_time_s", drive.computation_time, "if given");
+  out.number("dead_time_s", drive.dead_time, "of the inverter");
+  out.nullable("sampling_frequency_hz", drive.sampling_frequency, "if given");
+  out.nullable("pwm_frequency_hz", drive.pwm_frequency, "if given");
+  out.nullable("dc_voltage_v", drive.dc_voltage, "if given");
+  out.nullable("timer_clock_hz", drive.timer_clock, "if given");
+}
+
+void describe_spreads(Out& out, const Tolerance& tolerance) {
+  const auto spread = [&](std::string_view key, const Spread& limits) {
+    out.object(key, "relative limits", [&](Out& o) {
+      o.number("low", limits.low, "such as -0.1");
+      o.number("high", limits.high, "such as 0.4");
+    });
+  };
+  spread("R", tolerance.R);
+  spread("L", tolerance.L);
+  spread("k_t", tolerance.k_t);
+}
+
+void describe_joint_input(Out& out, const Joint& joint) {
+  out.number("motor_inertia_kg_m2", joint.motor_inertia, "b, on the link side");
+  out.number("link_inertia_kg_m2", joint.link_inertia, "m");
+  out.number("shaped_inertia_kg_m2", joint.shaped_inertia, "b_θ");
+  out.number("stiffness_nm_per_rad", joint.stiffness, "k");
+  out.number("damping_nm_s_per_rad", joint.damping, "d");
+  out.number("damping_ratio", joint.damping_ratio, "ζ");
+  out.number("frequency_tolerance", joint.frequency_tolerance, "relative");
+  out.number("damping_tolerance", joint.damping_tolerance, "relative");
+}
+
+/// All of the specification but its tolerances and joint, which share objects with their results.
+void describe_specification(Out& out, const Specification& spec) {
+  out.object("motor", "as understood", [&](Out& o) { describe_motor(o, spec.motor); });
+  out.object("envelope", "as understood", [&](Out& o) {
+    o.number("i_max_a", spec.envelope.i_max, "phase peak");
+    o.number("speed_max_rad_s", spec.envelope.speed_max, "mechanical");
+    o.flag("speed_from_supply", spec.envelope.speed_from_supply,
+           "whether drive.dc_voltage decided it");
+    o.nullable("acceleration_max_rad_s2", spec.acceleration_max(), "mechanical");
+    o.number("electrical_frequency_hz", spec.omega_max() / two_pi, "at top speed");
+  });
+  out.object("target", "as understood", [&](Out& o) { describe_target(o, spec); });
+  out.object("drive", "as understood", [&](Out& o) { describe_drive(o, spec.drive); });
+}
+
+void describe_sampling(Out& out, const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  const Bound binding = binding_bound(design.bounds);
+  out.number("frequency_hz", design.sampling_frequency(), "the one that all figures are for");
+  out.nullable("minimum_hz", binding.frequency, "the highest bound; null if none is enough");
+  out.text("binding", name_of(binding.kind), "the name of that bound");
+  out.object("bounds_hz", "lower bounds; null if one cannot be met", [&](Out& o) {
+    for (int k = 0; k <= static_cast<int>(BoundKind::tolerance); ++k) {
+      const auto kind = static_cast<BoundKind>(k);
+      const auto bound = std::ranges::find(design.bounds, kind, &Bound::kind);
+      o.if_any(name_of(kind),
+               bound == design.bounds.end() ? std::nullopt : std::optional{bound->frequency},
+               purpose_of(kind));
+    }
+  });
+  std::vector<std::string> missed;
+  for (const Bound& bound : design.bounds) {
+    if (!bound.met_by(design.sampling_frequency())) missed.emplace_back(name_of(bound.kind));
+  }
+  out.texts("missed", missed, "the bounds above frequency_hz");
+  out.number("margin", sampling_margin(design), "frequency_hz over minimum_hz, less 1");
+  out.nullable("samples_per_electrical_period", samples_per_electrical_period(design),
+               "at top speed");
+  out.nullable("torque_ripple", evaluation.torque_ripple, "between samples, at top speed");
+  out.nullable("mean_torque_error", evaluation.mean_torque_error,
+               "mean i_q over sampled i_q, less 1");
+}
+
+void describe_axis(Out& out, const AxisGains& axis) {
+  out.number("a", axis.a, "the plant's pole at standstill");
+  out.number("b", axis.b, "the plant's gain, A/V");
+  out.number("kp", axis.kp, "V/A");
+  out.number("ki", axis.ki, "V/(A·s)");
+}
+
+void describe_controller(Out& out, const Evaluation& evaluation) {
+  const Gains& gains = evaluation.design.gains;
+  out.number("loop_gain", gains.K, "K");
+  out.number("bandwidth_hz", gains.bandwidth, "on the nominal motor");
+  out.number("equivalent_delay_s", gains.equivalent_delay, "communication included");
+  describe_axis(out, gains.q);
+  out.object("d_axis", "the same for the d axis", [&](Out& o) { describe_axis(o, gains.d); });
+  out.number("gain_margin_db", gains.gain_margin, "at every speed");
+  out.number("phase_margin_deg", gains.phase_margin, "at every speed");
+  out.object_if("firmware", evaluation.coefficients, "the header's controller",
+                [](Out& o, const Coefficients& c) {
+                  o.number("speed_range_rad_s", c.speed_range(),
+                           "electrical; its polynomials hold up to here");
+                  o.nullable("fit_error", c.fit_error,
+                             "their largest effect on the current, over i_max");
+                });
+}
+
+void describe_voltage(Out& out, const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  const VoltageNeed& need = design.voltage;
+  out.nullable("g_max_ohm", need.g_max, "the most volts per amp of reference");
+  out.nullable("feedforward_v", need.feedforward,
+               "against the back-EMF; phase peak, like the next three");
+  out.nullable("steady_v", need.steady, "holds i_max at top speed");
+  out.nullable("sinusoidal_v", need.sinusoidal, "follows any sine of the signal current");
+  out.nullable("worst_case_v", need.worst_case, "follows any reference within the signal current");
+  out.nullable("dc_link_v", design.dc_link,
+               "needed for the target; null if dead time leaves no range");
+  out.nullable("steady_dc_link_v", evaluation.steady_dc_link, "needed for steady_v alone");
+  out.object_if("supply", evaluation.supply_reach, "with drive.dc_voltage",
+                [&](Out& o, const SupplyReach& reach) {
+                  o.nullable("margin", supply_margin(design), "the supply over dc_link_v, less 1");
+                  o.nullable("corner_speed_rad_s", reach.corner_speed,
+                             "i_max flows up to here; null if it never does");
+                  o.number("no_load_speed_rad_s", reach.no_load_speed,
+                           "the back-EMF takes the whole supply");
+                  o.flag("needs_field_weakening", reach.needs_field_weakening,
+                         "top speed is past the corner speed");
+                });
+}
+
+void describe_pwm(Out& out, const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  const RippleAdvice& advice = evaluation.ripple_advice;
+  out.number("frequency_hz", design.timing.pwm_frequency,
+             "given, or the lowest that meets the limit");
+  out.integer("periods_per_sample", design.timing.periods_per_sample, "PWM periods");
+  out.nullable("timer_period", design.timing.timer_period, "counts up in one PWM period");
+  out.nullable("ripple_a", design.pwm_ripple, "peak to peak");
+  out.nullable("ripple_at_sampling_frequency_a", advice.ripple_at_sampling_frequency,
+               "peak to peak");
+  out.number("ripple_limit_a", design.spec.pwm_ripple_limit(), "peak to peak");
+  out.nullable("needed_frequency_hz", advice.needed_frequency, "the lowest that meets the limit");
+  out.nullable("series_inductance_h", advice.series_inductance,
+               "per phase; meets the limit at series_inductance_frequency_hz");
+  out.nullable("series_inductance_frequency_hz",
+               advice.series_inductance ? std::optional{advice.inductor_frequency} : std::nullopt,
+               "a practical or given PWM frequency");
+}
+
+void describe_conventional(Out& out, const Evaluation& evaluation) {
+  out.object("criteria", "besides stability, the bandwidth and any max_delay", [](Out& o) {
+    o.number("max_gain", conventional_peak_limit, "of |H_qq|");
+    o.number("max_coupling", conventional_coupling_limit, "of |H_dq|");
+  });
+  for (std::size_t k = 0; k < variants.size(); ++k) {
+    const Conventional& result = evaluation.conventional.at(k);
+    out.object(
+        name_of(variants.at(k)), "a Tustin PI with decoupling, on the nominal motor", [&](Out& o) {
+          o.nullable("minimum_hz", result.minimum_frequency, "null if it passes at no frequency");
+          o.nullable("dc_link_v", result.dc_link, "at minimum_hz");
+          o.number("searched_up_to_hz", result.searched_up_to, "the highest frequency tried");
+          o.nullable("passes_up_to_rad_s", result.passes_up_to,
+                     "at sampling.frequency_hz; null if at no speed");
+          o.nullable("stable_up_to_rad_s", result.stable_up_to,
+                     "likewise; never above the top speed");
+          o.text("limited_by", name_of(result.first_shortfall),
+                 "the criterion that ends passes_up_to_rad_s");
+        });
+  }
+}
+
+void describe_verification(Out& out, const Verification& verification) {
+  out.list("speeds", verification.speeds, "steps and a sine at each speed",
+           [](Out& o, const SpeedFigures& at) {
+             o.number("speed_rad_s", at.speed, "mechanical");
+             o.nullable("bandwidth_hz", at.bandwidth, "from the step response");
+             o.nullable("equivalent_delay_s", at.equivalent_delay, "communication included");
+             o.nullable("overshoot", at.overshoot, "over i_max, like the next three");
+             o.nullable("d_axis_coupling", at.coupling, "the largest |i_d|");
+             o.nullable("tracking_error", at.tracking_error,
+                        "distance from the ideal step response");
+             o.nullable("torque_ripple", at.ripple, "between samples");
+             o.nullable("voltage_v", at.voltage, "phase peak");
+           });
+  out.object("reversal", "from -i_max to i_max on a lowered DC link", [&](Out& o) {
+    o.nullable("dc_link_v", verification.reversal.dc_link, "the one used");
+    o.integer("saturated_samples", verification.reversal.saturated_samples,
+              "in both directions of turning");
+  });
+}
+
+void describe_corner(Out& out, const Deviation& corner) {
+  out.number("R", corner.R, "relative deviation");
+  out.number("L", corner.L, "relative deviation");
+  out.number("k_t", corner.k_t, "relative deviation");
+}
+
+void describe_tolerance(Out& out, const Evaluation& evaluation, const Robustness& worst) {
+  describe_spreads(out, evaluation.design.spec.tolerance.value_or(Tolerance{}));
+  out.object("worst", "each figure in its worst corner", [&](Out& figures) {
+    const auto add = [&](std::string_view key, const WorstCase& at, std::string_view help) {
+      figures.object(key, help, [&](Out& o) {
+        o.nullable("value", at.value, "in the unit of the key");
+        describe_corner(o, at.corner);
+        o.number("speed_rad_s", at.speed, "mechanical");
+      });
+    };
+    add("unstable_loops", worst.response.unstable, "their number, and the first");
+    add("bandwidth_hz", worst.response.bandwidth, "the lowest");
+    add("peak_db", worst.response.peak, "the highest");
+    add("equivalent_delay_s", worst.response.delay, "the longest");
+    add("torque_ripple", worst.ripple, "the largest");
+    add("voltage_v", worst.voltage, "the largest phase peak");
+  });
+  out.object_if("nominal", evaluation.nominal, "the design without tolerances",
+                [](Out& o, const Design& nominal) {
+                  o.number("sampling_frequency_hz", nominal.sampling_frequency(),
+                           "as sampling.frequency_hz");
+                  o.number("loop_gain", nominal.gains.K, "K");
+                  o.nullable("dc_link_v", nominal.dc_link, "as voltage.dc_link_v");
+                });
+  out.texts("causes", {evaluation.failing_tolerances.begin(), evaluation.failing_tolerances.end()},
+            "the tolerances that make the design fail");
+}
+
+void describe_sensitivity(Out& out, const Sensitivity& row) {
+  const bool stable = row.figures.unstable.value == 0;
+  const auto if_stable = [&](double value) { return stable ? std::optional{value} : std::nullopt; };
+  describe_corner(out, row.deviation);
+  out.flag("stable", stable, "at all nine speeds");
+  out.nullable("bandwidth_hz", if_stable(row.figures.bandwidth.value), "the lowest");
+  out.nullable("peak_db", if_stable(row.figures.peak.value), "the highest");
+}
+
+void describe_joint(Out& out, const Design& design, const JointAnalysis& analysis) {
+  out.nullable("required_bandwidth_hz", design.joint_bandwidth, "null if no bandwidth will do");
+  describe_joint_input(out, design.spec.joint.value_or(Joint{}));
+  out.number("shaping_damping_nm_s_per_rad", analysis.shaping_damping, "d_s");
+  out.number("delay_ceiling_s", analysis.delay_ceiling, "allowed with an infinite bandwidth");
+  const std::vector models(analysis.models.begin(), analysis.models.end());
+  out.list("modes", models, "the torque mode under four motor models",
+           [](Out& o, const ModelResult& model) {
+             o.text("model", model.name, "ideal, delay_only, bandwidth_only or both");
+             o.nullable("natural_frequency_rad_s",
+                        model.mode ? std::optional{model.mode->natural_frequency} : std::nullopt,
+                        "null if the mode merges with another root");
+             o.nullable("damping_ratio",
+                        model.mode ? std::optional{model.mode->damping_ratio} : std::nullopt,
+                        "likewise");
+             o.flag("stable", model.stable, "all roots, on the exact delay");
+           });
+  out.list("trade_off", analysis.trade_off, "what the joint allows",
+           [](Out& o, const TradeOff& point) {
+             o.number("bandwidth_hz", point.bandwidth, "of the current loop");
+             o.number("max_delay_s", point.largest_delay, "communication included");
+           });
+}
+
+void describe_check(Out& out, const Check& check) {
+  out.text("name", check.name, "stable identifier");
+  out.flag("passed", check.passed(), "whether the value is within the limit");
+  out.nullable("value", check.value, "null if it is not finite");
+  out.nullable("limit", check.limit, "null if nothing can meet it");
+  out.text("kind", check.kind == at_most ? "at_most" : "at_least", "at_most or at_least");
+  out.text("unit", check.unit, "of the value and the limit");
+  out.text("meaning", check.meaning, "what the value is");
+}
+
+void describe_report(Out& out, const Report& report) {
+  const Evaluation& evaluation = report.evaluation;
+  const Design& design = evaluation.design;
+  out.integer("schema_version", schema_version,
+              "later versions of the program only add keys to it");
+  out.text("name", report.name, "of the motor");
+  out.text("status", report.passed() ? "pass" : "fail", "pass or fail");
+  out.text("description", report.description, "from the motor file");
+  out.text("source", report.source, "from the motor file");
+  out.text("input_hash", report.input_hash, "of the input as understood; the header holds it too");
+  out.texts("failures", report.failures, "why the design fails");
+  out.list("ways_out", evaluation.ways_out, "if given hardware falls short",
+           [](Out& o, const WayOut& way) {
+             o.text("key", key_of(way.lever), "in the motor file");
+             o.nullable("value", way.value,
+                        "the highest that passes; null if this key alone cannot do it");
+             o.text("unit", unit_of(way.lever), "of the value");
+           });
+  out.texts("warnings", report.warnings, "they do not change the status");
+  out.texts("assumptions", report.assumptions, "each default that was used");
+  describe_specification(out, design.spec);
+  out.object("sampling", "step 2", [&](Out& o) { describe_sampling(o, evaluation); });
+  out.object("controller", "step 1; a, b, kp and ki are the q axis's",
+             [&](Out& o) { describe_controller(o, evaluation); });
+  out.object("voltage", "step 3; with tolerances, the largest over the corners",
+             [&](Out& o) { describe_voltage(o, evaluation); });
+  out.object("pwm", "step 4", [&](Out& o) { describe_pwm(o, evaluation); });
+  out.object("published", "the paper's formulas as printed; nothing is sized from them",
+             [&](Out& o) {
+               o.number("sampling_frequency_hz", evaluation.published.sampling_frequency,
+                        "from its three bounds");
+               o.nullable("dc_link_v", evaluation.published.dc_link,
+                          "with 2/√3 for SVPWM, which is too low");
+             });
+  out.list("checks", evaluation.checks, "the design passes if all of them do", describe_check);
+  out.object_if("verification", evaluation.verification, "simulated figures",
+                describe_verification);
+  out.object("conventional", "for comparison only",
+             [&](Out& o) { describe_conventional(o, evaluation); });
+  out.object_if("tolerance", design.robustness, "with tolerances",
+                [&](Out& o, const Robustness& worst) { describe_tolerance(o, evaluation, worst); });
+  out.list("sensitivity", evaluation.sensitivity, "without tolerances: off-nominal motors",
+           describe_sensitivity);
+  out.object_if(
+      "joint", evaluation.joint, "with a joint",
+      [&](Out& o, const JointAnalysis& analysis) { describe_joint(o, design, analysis); });
+}
+
+}  // namespace
+
+std::string specification_json(const Specification& spec) {
+  const auto describe = [&](Out& out) {
+    describe_specification(out, spec);
+    out.object_if("tolerance", spec.tolerance, "", describe_spreads);
+    out.object_if("joint", spec.joint, "", describe_joint_input);
+  };
+  return JsonWriter::document(describe, -1);
+}
+
+std::string json_report(const Report& report) {
+  return JsonWriter::document([&](Out& out) { describe_report(out, report); });
+}
+
+std::string report_schema() {
+  Report blank;
+  blank.evaluation.design.bounds = {Bound{}};
+  return JsonWriter::schema("pmsm-synth report", [&](Out& out) { describe_report(out, blank); });
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <nlohmann/json_fwd.hpp>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace pmsm_synth {
+
+/// Writes a JSON object, or its JSON Schema, from one description, so that the two cannot part.
+/// For the schema, each optional part and each list is described once from a blank value.
+class JsonWriter {
+ public:
+  using Fill = std::function<void(JsonWriter&)>;
+
+  /// The object that `fill` describes. A negative `indent` puts it on one line.
+  static std::string document(const Fill& fill, int indent = 2);
+  static std::string schema(std::string_view title, const Fill& fill);
+
+  void number(std::string_view key, double value, std::string_view help);
+  /// Null if `value` is empty or not finite.
+  void nullable(std::string_view key, std::optional<double> value, std::string_view help);
+  /// Left out if `value` is empty, and null if it is not finite.
+  void if_any(std::string_view key, std::optional<double> value, std::string_view help);
+  void integer(std::string_view key, long long value, std::string_view help);
+  void flag(std::string_view key, bool value, std::string_view help);
+  void text(std::string_view key, std::string_view value, std::string_view help);
+  void texts(std::string_view key, const std::vector<std::string>& values, std::string_view help);
+  void object(std::string_view key, std::string_view help, const Fill& fill);
+
+  /// Left out if `value` is empty.
+  template <typename T, typename Describe>
+  void object_if(std::string_view key, const std::optional<T>& value, std::string_view help,
+                 Describe describe) {
+    if (!value && !is_schema_) return;
+    const T blank{};
+    nest(key, help, false, [&](JsonWriter& out) { describe(out, value ? *value : blank); });
+  }
+
+  template <typename T, typename Describe>
+  void list(std::string_view key, const std::vector<T>& items, std::string_view help,
+            Describe describe) {
+    const T blank{};
+    nest_each(key, help, items.size(), [&](JsonWriter& out, std::size_t k) {
+      describe(out, k < items.size() ? items[k] : blank);
+    });
+  }
+
+ private:
+  JsonWriter(nlohmann::ordered_json& target, bool is_schema);
+  void declare(std::string_view key, std::string_view help, bool required,
+               nlohmann::ordered_json schema);
+  template <typename T>
+  void put(std::string_view key, const T& value, std::string_view help, const char* type);
+  [[nodiscard]] nlohmann::ordered_json filled(const Fill& fill) const;
+  void nest(std::string_view key, std::string_view help, bool required, const Fill& fill);
+  void nest_each(std::string_view key, std::string_view help, std::size_t count,
+                 const std::function<void(JsonWriter&, std::size_t)>& fill);
+
+  nlohmann::ordered_json& target_;
+  bool is_schema_;
+};
+
+}  // namespace pmsm_synth

@@ -1,0 +1,95 @@
+#include "output/phrases.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+
+std::string check_figure(const Check& check, double figure, int digits) {
+  if (check.unit == "ratio") return std::abs(figure) < 1e-6 ? "0 %" : percent(figure, digits);
+  if (check.unit == "dB") {
+    return std::isfinite(figure) ? fmt::format("{:.{}f} dB", figure, digits - 1)
+                                 : significant(figure);
+  }
+  return check.unit.empty() ? fmt::format("{:g}", figure) : engineering(figure, check.unit, digits);
+}
+
+std::string corner_text(const Deviation& corner) {
+  std::vector<std::string> parts;
+  if (corner.R != 0) parts.push_back("R " + signed_percent(corner.R));
+  if (corner.L != 0) parts.push_back("L " + signed_percent(corner.L));
+  if (corner.k_t != 0) parts.push_back("k_t " + signed_percent(corner.k_t));
+  return parts.empty() ? "nominal" : fmt::to_string(fmt::join(parts, ", "));
+}
+
+std::string place_text(const WorstCase& worst) {
+  return fmt::format("{} at {} rad/s", corner_text(worst.corner), significant(worst.speed));
+}
+
+std::string typed_value(Lever lever, double value) {
+  return fmt::format("{} {}", value, unit_of(lever));
+}
+
+std::string way_out_text(const WayOut& way) {
+  if (!way.value) return fmt::format("{}: lowering this alone cannot do it", key_of(way.lever));
+  const bool in_rpm = way.lever == Lever::speed_max && *way.value > 0;
+  return fmt::format("{} = {}{}", key_of(way.lever), typed_value(way.lever, *way.value),
+                     in_rpm ? fmt::format(" ({:g} rpm)", round_down(*way.value / rpm, 4)) : "");
+}
+
+std::string conventional_frequency(const Conventional& conventional) {
+  if (conventional.minimum_frequency) return engineering(*conventional.minimum_frequency, "Hz");
+  return "no frequency up to " + engineering(conventional.searched_up_to, "Hz");
+}
+
+std::string reach_text(const std::optional<double>& speed, const Design& design) {
+  if (!speed) return "at no speed";
+  return *speed == design.spec.envelope.speed_max ? "at all speeds" : "up to " + speed_text(*speed);
+}
+
+std::string variant_text(Variant variant) {
+  return variant == Variant::plain ? "plain" : "angle advance";
+}
+
+std::string sampling_text(const Design& design) {
+  const Bound binding = binding_bound(design.bounds);
+  const Drive& drive = design.spec.drive;
+  const std::string f_s = precise(design.sampling_frequency(), "Hz");
+  if (!std::isfinite(binding.frequency)) {
+    return fmt::format("no frequency meets the {} bound; the figures are for {}",
+                       name_of(binding.kind), f_s);
+  }
+  const std::string minimum = engineering(binding.frequency, "Hz", 5);
+  if (drive.sampling_frequency || drive.pwm_frequency) {
+    return fmt::format("{}, {}; {} needs {} (margin {})", f_s,
+                       drive.sampling_frequency ? "given" : "from the given PWM",
+                       name_of(binding.kind), minimum, signed_percent(sampling_margin(design)));
+  }
+  return fmt::format("{}, bound by {} (minimum {})", f_s, name_of(binding.kind), minimum);
+}
+
+std::string reach_of_supply(const SupplyReach& reach) {
+  return fmt::format(
+      "corner speed {}, no-load speed {}",
+      reach.corner_speed ? speed_text(*reach.corner_speed) : "none (i_max never flows)",
+      speed_text(reach.no_load_speed));
+}
+
+std::optional<double> samples_per_electrical_period(const Design& design) {
+  if (design.spec.omega_max() == 0) return std::nullopt;
+  return design.sampling_frequency() * two_pi / design.spec.omega_max();
+}
+
+std::optional<double> supply_margin(const Design& design) {
+  if (!design.spec.drive.dc_voltage) return std::nullopt;
+  return design.supply() / design.dc_link - 1;
+}
+
+double sampling_margin(const Design& design) {
+  return design.sampling_frequency() / binding_bound(design.bounds).frequency - 1;
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "pmsm_synth/output/report.hpp"
+
+// Wording that more than one output uses.
+namespace pmsm_synth {
+
+/// A check's value or limit with its unit.
+std::string check_figure(const Check& check, double figure, int digits = 4);
+
+/// "R +40 %, L -20 %", or "nominal".
+std::string corner_text(const Deviation& corner);
+
+/// A corner and its speed.
+std::string place_text(const WorstCase& worst);
+
+/// A way out as it would be typed into a motor file: "520.3 Hz".
+std::string typed_value(Lever lever, double value);
+
+/// "target.bandwidth = 520.3 Hz", or that this key alone cannot do it.
+std::string way_out_text(const WayOut& way);
+
+/// The conventional design's lowest sampling frequency, or that it has none.
+std::string conventional_frequency(const Conventional& conventional);
+
+/// How far a conventional design gets: "no speed", "top speed" or the speed.
+std::string reach_text(const std::optional<double>& speed, const Design& design);
+
+/// "plain" or "angle advance".
+std::string variant_text(Variant variant);
+
+/// The bound that decides the sampling frequency, and what else moved it.
+std::string sampling_text(const Design& design);
+
+/// What the given supply allows in steady state.
+std::string reach_of_supply(const SupplyReach& reach);
+
+/// Samples to an electrical period at top speed; empty at standstill.
+std::optional<double> samples_per_electrical_period(const Design& design);
+
+/// The supply over the need, less 1; empty without a given supply.
+std::optional<double> supply_margin(const Design& design);
+
+/// The sampling frequency over its minimum, less 1.
+double sampling_margin(const Design& design);
+
+}  // namespace pmsm_synth

@@ -1,0 +1,190 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "output/chart.hpp"
+#include "output/phrases.hpp"
+#include "pmsm_synth/analysis/curves.hpp"
+#include "pmsm_synth/model/notation.hpp"
+#include "pmsm_synth/output/report.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// Lines differ in their dashes as well as in colour, so that they survive a grey printer.
+struct Style {
+  std::string_view colour;
+  Mark mark;
+};
+
+/// In the order of `BoundKind` and of `variants`.
+constexpr std::array<Style, 6> bound_styles{{{colour::green, Mark::dash_dot},
+                                             {colour::orange, Mark::dashed},
+                                             {colour::blue, Mark::solid},
+                                             {colour::sky, Mark::dotted},
+                                             {colour::purple, Mark::dashed},
+                                             {colour::vermilion, Mark::solid}}};
+constexpr std::array<Style, 2> variant_styles{
+    {{colour::vermilion, Mark::dashed}, {colour::orange, Mark::dash_dot}}};
+
+Axis speed_axis() {
+  return {.quantity = "Speed", .unit = "rad/s", .prefixed = false, .spans = {0}};
+}
+
+Series chosen_point(std::string label, double x, double y) {
+  return {std::move(label), colour::black, Mark::point, {x}, {y}};
+}
+
+Plot sampling_plot(const Design& design, const Curves& curves) {
+  const double top = design.spec.envelope.speed_max;
+  Panel panel{.y = {.quantity = "Sampling frequency", .unit = "Hz", .spans = {0}}};
+  panel.series.push_back(chosen_point("chosen: " + precise(design.sampling_frequency(), "Hz"), top,
+                                      design.sampling_frequency()));
+  for (const BoundCurve& bound : curves.bounds) {
+    const Style& style = bound_styles.at(static_cast<std::size_t>(bound.kind));
+    const char* remark = std::isfinite(bound.frequency.front()) ? "" : " (cannot be met)";
+    panel.series.push_back({std::string(name_of(bound.kind)) + remark, style.colour, style.mark,
+                            curves.speed, bound.frequency});
+  }
+  if (const double robust = frequency_of(design.bounds, BoundKind::tolerance);
+      robust > 0 && std::isfinite(robust)) {
+    panel.series.push_back({"tolerance (for the whole envelope)",
+                            colour::grey,
+                            Mark::dash_dot,
+                            {0, curves.speed.back()},
+                            {robust, robust}});
+  }
+  return {"sampling", "The lower bounds on the sampling frequency, as the top speed rises.",
+          to_svg({"Bounds on the sampling frequency", speed_axis(), {panel}})};
+}
+
+Plot bode_plot(const Design& design, const Curves& curves) {
+  const auto panel = [&](Axis axis, Values BodeCurve::*part) {
+    Panel result{.y = std::move(axis)};
+    result.series = {
+        {"synthesised", colour::blue, Mark::solid, curves.frequency, curves.closed_loop.*part},
+        {"target: first-order lag and delay", colour::black, Mark::dotted, curves.frequency,
+         curves.target.*part}};
+    for (std::size_t k = 0; k < variants.size(); ++k) {
+      const Values& values = curves.conventional.at(k).*part;
+      result.series.push_back({fmt::format("conventional, {}{}", variant_text(variants.at(k)),
+                                           values.empty() ? " (unstable: not drawn)" : ""),
+                               variant_styles.at(k).colour, variant_styles.at(k).mark,
+                               curves.frequency, values});
+    }
+    if (!curves.corner_low.gain.empty()) {
+      result.series.push_back({"tolerance corners, all speeds", colour::sky, Mark::band,
+                               curves.frequency, curves.corner_high.*part,
+                               curves.corner_low.*part});
+    }
+    return result;
+  };
+  return {
+      "bode", "From the q-axis reference to i_q, without the communication delay.",
+      to_svg({"Closed loop at top speed, sampled at " + precise(design.sampling_frequency(), "Hz"),
+              {.quantity = "Frequency", .unit = "Hz", .logarithmic = true},
+              {panel({.quantity = "Magnitude", .unit = "dB", .prefixed = false}, &BodeCurve::gain),
+               panel({.quantity = "Phase", .unit = "degrees", .prefixed = false},
+                     &BodeCurve::phase)}})};
+}
+
+Plot step_plot(const Evaluation& evaluation, const Curves& curves) {
+  const Design& design = evaluation.design;
+  const auto panel = [&](Axis axis, Values StepCurve::*part) {
+    Panel result{.y = std::move(axis)};
+    result.series = {{"synthesised", colour::blue, Mark::solid, curves.time, curves.step.*part}};
+    for (std::size_t k = 0; k < variants.size(); ++k) {
+      const bool stable =
+          evaluation.conventional.at(k).stable_up_to == design.spec.envelope.speed_max;
+      result.series.push_back({fmt::format("conventional, {}{}", variant_text(variants.at(k)),
+                                           stable ? "" : " (unstable)"),
+                               variant_styles.at(k).colour, variant_styles.at(k).mark, curves.time,
+                               curves.conventional_step.at(k).*part});
+    }
+    return result;
+  };
+  Panel d_axis = panel({.quantity = "i_d", .unit = "A"}, &StepCurve::i_d);
+  // Keeps the scale from magnifying rounding noise when no design couples.
+  const double least = design.spec.signal_current() / 10;
+  d_axis.y.spans = {-least, least};
+  return {"step",
+          "A simulated step without a voltage limit. A cross ends a run whose current passes three "
+          "times the step.",
+          to_svg({fmt::format("Step of {} at {} rad/s, sampled at {}",
+                              engineering(design.spec.signal_current(), "A"),
+                              significant(design.spec.envelope.speed_max),
+                              precise(design.sampling_frequency(), "Hz")),
+                  {.quantity = "Time", .unit = "s"},
+                  {panel({.quantity = "i_q", .unit = "A"}, &StepCurve::i_q), d_axis,
+                   panel({.quantity = "Phase voltage", .unit = "V", .spans = {0}},
+                         &StepCurve::voltage)}})};
+}
+
+Plot voltage_plot(const Design& design, const Curves& curves) {
+  Panel panel{.y = {.quantity = "DC link", .unit = "V", .spans = {0}}};
+  panel.series = {
+      chosen_point("needed: " + engineering(design.dc_link, "V"), design.spec.envelope.speed_max,
+                   design.dc_link),
+      {"for the target", colour::blue, Mark::solid, curves.speed, curves.dc_link},
+      {"to hold i_max", colour::green, Mark::dashed, curves.speed, curves.steady_dc_link}};
+  if (const std::optional<double> supply = design.spec.drive.dc_voltage) {
+    panel.series.push_back({"supply: " + precise(*supply, "V"),
+                            colour::vermilion,
+                            Mark::dash_dot,
+                            {0, curves.speed.back()},
+                            {*supply, *supply}});
+  }
+  return {"voltage",
+          "The DC link needed at each speed, with this design's sampling frequency and gain.",
+          to_svg({"DC link against speed", speed_axis(), {panel}})};
+}
+
+Plot joint_plot(const Design& design, const JointAnalysis& joint) {
+  Series region{"meets the joint's requirement", colour::green, Mark::band};
+  for (const TradeOff& point : joint.trade_off) {
+    region.x.push_back(point.bandwidth);
+    region.y.push_back(point.largest_delay);
+    region.y_low.push_back(0);
+  }
+  const double f_bw = design.gains.bandwidth;
+  const Values span{0.7 * std::min(f_bw, region.x.empty() ? f_bw : region.x.front()),
+                    std::max(1.5 * f_bw, region.x.empty() ? f_bw : region.x.back())};
+  const double communication = design.spec.drive.communication_delay;
+  Panel panel{.y = {.quantity = "Equivalent delay", .unit = "s", .spans = {0}}};
+  panel.series = {chosen_point("this design", f_bw, design.gains.equivalent_delay),
+                  {"limit at infinite bandwidth",
+                   colour::grey,
+                   Mark::dotted,
+                   span,
+                   {joint.delay_ceiling, joint.delay_ceiling}},
+                  region};
+  if (communication > 0) {
+    panel.series.insert(panel.series.begin() + 1, {"communication delay alone",
+                                                   colour::vermilion,
+                                                   Mark::dashed,
+                                                   span,
+                                                   {communication, communication}});
+  }
+  return {"joint",
+          "The bandwidths and delays of the current loop with which the joint's torque loop meets "
+          "its requirement.",
+          to_svg({"What the joint allows",
+                  {.quantity = "Bandwidth", .unit = "Hz", .logarithmic = true},
+                  {panel}})};
+}
+
+}  // namespace
+
+std::vector<Plot> plots_of(const Report& report) {
+  const Evaluation& evaluation = report.evaluation;
+  const Design& design = evaluation.design;
+  const Curves curves = curves_of(evaluation);
+  std::vector<Plot> plots{sampling_plot(design, curves), bode_plot(design, curves)};
+  if (std::isfinite(design.dc_link)) plots.push_back(voltage_plot(design, curves));
+  if (!curves.time.empty()) plots.push_back(step_plot(evaluation, curves));
+  if (evaluation.joint) plots.push_back(joint_plot(design, *evaluation.joint));
+  return plots;
+}
+
+}  // namespace pmsm_synth

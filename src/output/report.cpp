@@ -1,0 +1,47 @@
+#include "pmsm_synth/output/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdint>
+
+#include "output/findings.hpp"
+#include "output/json_report.hpp"
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// 64-bit FNV-1a. It tells designs apart, and is no defence against forgery.
+std::string hash_of(std::string_view text) {
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3;
+  return fmt::format("{:016x}", hash);
+}
+
+}  // namespace
+
+std::string_view version() { return PMSM_SYNTH_VERSION; }
+
+Report make_report(const MotorFile& file, Evaluation evaluation) {
+  Report report{.name = file.name,
+                .description = file.description,
+                .source = file.source,
+                .input_hash = hash_of(specification_json(file.spec)),
+                .evaluation = std::move(evaluation),
+                .assumptions = file.assumptions,
+                .warnings = file.warnings};
+  if (file.spec.envelope.speed_from_supply) {
+    report.assumptions.push_back(
+        report.passed()
+            ? fmt::format(
+                  "envelope.speed_max = {} rad/s, the highest that passes on drive.dc_voltage",
+                  report.design().spec.envelope.speed_max)
+            : "envelope.speed_max = 0 rad/s, as no speed passes on drive.dc_voltage");
+  }
+  std::ranges::copy(design_warnings(report.evaluation), std::back_inserter(report.warnings));
+  report.failures = design_failures(report.evaluation);
+  return report;
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,68 @@
+#include "output/review.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "output/phrases.hpp"
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+void add_verdict(Document& document, const Report& report) {
+  const Design& design = report.design();
+  if (report.passed()) {
+    document.paragraph(
+        "PASS. The design meets its target in simulation. Nothing here was measured on hardware.");
+  } else {
+    document.paragraph(
+        "FAIL. The target is not met, and no header is written. The figures below are not a design "
+        "to build.");
+    document.bullets(report.failures);
+  }
+  if (!report.evaluation.ways_out.empty()) {
+    std::vector<std::string> ways;
+    std::ranges::transform(report.evaluation.ways_out, std::back_inserter(ways), way_out_text);
+    document.paragraph(
+        "Ways out: the highest value of each key that passes, with all else unchanged.");
+    document.bullets(ways);
+  }
+  document.table(
+      {.head = {"Result", "Value"},
+       .rows = {
+           {"Sampling frequency", sampling_text(design)},
+           {"Loop gain K", significant(design.gains.K, 4)},
+           {"Bandwidth", engineering(design.gains.bandwidth, "Hz")},
+           {"Equivalent delay", engineering(design.gains.equivalent_delay, "s")},
+           {"DC link", fmt::format("{} (steady state needs {})", engineering(design.dc_link, "V"),
+                                   engineering(report.evaluation.steady_dc_link, "V"))},
+           {"PWM frequency", precise(design.timing.pwm_frequency, "Hz")}}});
+  if (!report.warnings.empty()) {
+    document.heading("Warnings");
+    document.bullets(report.warnings);
+  }
+}
+
+Document review_of(const Report& report) {
+  Document document{.title = "Current loop design: " + report.name};
+  add_verdict(document, report);
+  add_design_chapters(document, report);
+  add_evidence_chapters(document, report.evaluation);
+  document.paragraph(
+      fmt::format("Made by pmsm-synth {} from input {}.", version(), report.input_hash));
+  return document;
+}
+
+}  // namespace
+
+std::string markdown_report(const Report& report, const std::vector<Plot>& plots,
+                            std::string_view stem) {
+  return to_markdown(review_of(report), plots, stem);
+}
+
+std::string html_report(const Report& report, const std::vector<Plot>& plots) {
+  return to_html(review_of(report), plots);
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,238 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "output/phrases.hpp"
+#include "output/review.hpp"
+#include "pmsm_synth/input/text.hpp"
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+void add_motor(Document& document, const Design& design) {
+  const Specification& spec = design.spec;
+  const Motor& motor = spec.motor;
+  Table table{
+      .head = {"Quantity", "Value", "Convention"},
+      .rows = {{"Resistance R", engineering(motor.R, "Ω", 4), "per phase"},
+               {"Inductance L_d, L_q",
+                engineering(motor.L_d, "H", 4) + ", " + engineering(motor.L_q, "H", 4),
+                motor.salient() ? "per phase; salient" : "per phase; surface magnets"},
+               {"Pole pairs", std::to_string(motor.n_p), fmt::format("{} poles", 2 * motor.n_p)},
+               {"Flux linkage ψ", engineering(motor.psi, "Wb", 4), "phase peak"},
+               {"Torque constant k_t", engineering(motor.k_t(), "N·m/A", 4), "per peak phase amp"},
+               {"Speed constant Kv", significant(motor.Kv(), 4) + " rpm/V",
+                "per peak line-to-line volt"},
+               {"Back-EMF constant Ke", significant(motor.Ke() * 1000 * rpm, 4) + " V/krpm",
+                "peak, line to line"},
+               {"Current i_max", engineering(spec.envelope.i_max, "A", 4),
+                "phase peak; gives " + engineering(motor.k_t() * spec.envelope.i_max, "N·m")},
+               {"Top speed", speed_text(spec.envelope.speed_max), "mechanical"}}};
+  if (const std::optional<double> samples = samples_per_electrical_period(design)) {
+    table.rows.push_back({"Top electrical frequency", engineering(spec.omega_max() / two_pi, "Hz"),
+                          significant(*samples) + " samples per period"});
+  }
+  if (motor.J) table.rows.push_back({"Inertia J", significant(*motor.J) + " kg·m²", "rotor"});
+  if (const std::optional<double> acceleration = spec.acceleration_max()) {
+    table.rows.push_back(
+        {"Top acceleration", significant(*acceleration) + " rad/s²", "mechanical"});
+  }
+  document.table(table);
+}
+
+void add_input(Document& document, const Report& report) {
+  const Specification& spec = report.design().spec;
+  document.heading("What was understood");
+  if (!report.description.empty()) document.paragraph("Description: " + report.description);
+  if (!report.source.empty()) document.paragraph("Source: " + report.source);
+  add_motor(document, report.design());
+  document.paragraph(fmt::format(
+      "The target is a {} response with {} of bandwidth for signals of {}{}, and at most {} of "
+      "torque ripple "
+      "between samples. The drive uses {} up to {} of its linear range, with a dead time of {}, a "
+      "delay of n = {} "
+      "inside the loop and a communication delay of {}.",
+      name_of(spec.target.response), engineering(spec.target.bandwidth, "Hz"),
+      engineering(spec.signal_current(), "A"),
+      spec.target.max_delay ? ", a delay of at most " + engineering(*spec.target.max_delay, "s")
+                            : "",
+      percent(spec.target.torque_ripple),
+      spec.drive.modulation == Modulation::svpwm ? "SVPWM" : "SPWM",
+      percent(spec.drive.max_modulation), engineering(spec.drive.dead_time, "s"),
+      spec.drive.delay_samples, engineering(spec.drive.communication_delay, "s")));
+  if (report.assumptions.empty()) return;
+  document.paragraph("The file left these open, so they were assumed:");
+  document.bullets(report.assumptions);
+}
+
+void add_joint(Document& document, const Design& design, const JointAnalysis& analysis) {
+  const Joint& joint = design.spec.joint.value();
+  document.heading("From the joint to the bandwidth");
+  document.paragraph(fmt::format(
+      "The joint has a motor inertia of {} kg·m², a link inertia of {} kg·m², a stiffness of {} "
+      "and a damping of {}. "
+      "Its torque controller is assumed to use the shaping gains b_θ = {} kg·m² and d_s = {}. The "
+      "torque loop must be "
+      "stable, and keep its mode's natural frequency within {} and its damping ratio within {} of "
+      "the ideal ones. {}",
+      significant(joint.motor_inertia), significant(joint.link_inertia),
+      engineering(joint.stiffness, "N·m/rad"), engineering(joint.damping, "N·m·s/rad"),
+      significant(joint.shaped_inertia), engineering(analysis.shaping_damping, "N·m·s/rad", 4),
+      percent(joint.frequency_tolerance), percent(joint.damping_tolerance),
+      design.joint_bandwidth ? fmt::format("That takes a bandwidth of {}.",
+                                           engineering(*design.joint_bandwidth, "Hz", 4))
+                             : "No bandwidth does that."));
+  Table modes{.head = {"Motor model", "Natural frequency", "Damping ratio", "Stable"}};
+  for (const ModelResult& model : analysis.models) {
+    modes.rows.push_back(
+        {replaced(std::string(model.name), "_", " "),
+         model.mode ? fmt::format("{} rad/s ({})", significant(model.mode->natural_frequency, 4),
+                                  engineering(model.mode->natural_frequency / two_pi, "Hz"))
+                    : "merged with another root",
+         model.mode ? significant(model.mode->damping_ratio) : "none",
+         model.stable ? "yes" : "no"});
+  }
+  document.table(modes);
+  document.paragraph("More bandwidth leaves room for more delay, communication included:");
+  Table trade_off{.head = {"Bandwidth", "Largest delay"}};
+  for (const TradeOff& point : analysis.trade_off) {
+    const double delay =
+        point.largest_delay < 1e-4 * analysis.delay_ceiling ? 0 : point.largest_delay;
+    trade_off.rows.push_back(
+        {engineering(point.bandwidth, "Hz"), engineering(round_down(delay, 3), "s")});
+  }
+  trade_off.rows.push_back({"infinite", engineering(round_down(analysis.delay_ceiling, 3), "s")});
+  document.table(trade_off);
+  document.figure("joint");
+}
+
+void add_gain(Document& document, const Design& design) {
+  const Gains& gains = design.gains;
+  const double T = design.period();
+  document.heading("Step 1: gain");
+  document.paragraph(
+      fmt::format("The controller cancels the motor's sampled dynamics, so that the closed loop is "
+                  "the same at every speed. "
+                  "At {}, K = {} gives the nominal motor a bandwidth of {} and an equivalent delay "
+                  "of {}. The gain margin is "
+                  "{:.1f} dB and the phase margin {:.1f}°.",
+                  precise(design.sampling_frequency(), "Hz"), significant(gains.K, 6),
+                  engineering(gains.bandwidth, "Hz"), engineering(gains.equivalent_delay, "s"),
+                  gains.gain_margin, gains.phase_margin));
+  document.formula(
+      fmt::format("H(z) = K / (z^n (z - 1) + K),   n = {}", design.spec.drive.delay_samples));
+  document.figure("bode");
+  document.paragraph(
+      "At standstill each axis is an ordinary PI controller, given here in three equal forms. At "
+      "speed its "
+      "coefficients turn with the rotor, so these gains alone do not give the response above: use "
+      "the header.");
+  Table table{.head = {"Form", "Coefficient", "d axis", "q axis", "Unit"}};
+  const auto row = [&](const char* form, const char* name, const char* unit, const auto& of) {
+    table.rows.push_back(
+        {form, name, significant(of(gains.d), 6), significant(of(gains.q), 6), unit});
+  };
+  row("Parallel", "kp", "V/A", [](const AxisGains& g) { return g.kp; });
+  row("", "ki", "V/(A·s)", [](const AxisGains& g) { return g.ki; });
+  row("Series", "kp", "V/A", [](const AxisGains& g) { return g.kp; });
+  row("", "ωi = ki / kp", "rad/s", [](const AxisGains& g) { return g.ki / g.kp; });
+  row("Per sample", "ki T", "V/A", [&](const AxisGains& g) { return g.ki * T; });
+  row("", "c0 = kp + ki T", "V/A", [&](const AxisGains& g) { return g.kp + g.ki * T; });
+  row("", "c1 = -kp", "V/A", [](const AxisGains& g) { return -g.kp; });
+  document.table(table);
+  document.formula(
+      "parallel      v[k] = kp e[k] + ki T (e[0] + ... + e[k])\n"
+      "series        v[k] = kp (e[k] + ωi T (e[0] + ... + e[k]))\n"
+      "per sample    v[k] = v[k-1] + c0 e[k] + c1 e[k-1]        (the difference equation)");
+}
+
+void add_sampling(Document& document, const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  const double f_s = design.sampling_frequency();
+  document.heading("Step 2: sampling frequency");
+  Table table{.head = {"Bound", "At least", "State", "From there on"}};
+  for (const Bound& bound : design.bounds) {
+    const char* met = bound.kind == binding_bound(design.bounds).kind ? "binding" : "met";
+    table.rows.push_back({std::string(name_of(bound.kind)), engineering(bound.frequency, "Hz", 5),
+                          bound.met_by(f_s) ? met : "FAIL", std::string(purpose_of(bound.kind))});
+  }
+  document.table(table);
+  document.paragraph(
+      fmt::format("Result: {}. At top speed the torque then ripples by {} between samples. Its "
+                  "mean differs from the sampled "
+                  "value by {}, an error that the loop cannot see.",
+                  sampling_text(design), percent(evaluation.torque_ripple),
+                  signed_percent(evaluation.mean_torque_error)));
+  if (const std::optional<double> time = design.spec.drive.computation_time) {
+    document.paragraph(fmt::format("The computation time of {} takes {} of the period.",
+                                   engineering(*time, "s"), percent(*time * f_s)));
+  }
+  document.figure("sampling");
+}
+
+void add_voltage(Document& document, const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  const VoltageNeed& need = design.voltage;
+  const std::string signal = engineering(design.spec.signal_current(), "A");
+  document.heading("Step 3: DC link");
+  Table table{.head = {"Need", "Phase peak", "DC link", "Covers"}};
+  const auto row = [&](const char* name, double voltage, const std::string& covers) {
+    const double link = dc_link_for(voltage, design.spec.drive, design.timing.pwm_frequency);
+    table.rows.push_back({name, engineering(voltage, "V", 4), engineering(link, "V", 4), covers});
+  };
+  row("feedforward", need.feedforward, "the back-EMF at top speed");
+  row("steady", need.steady, "i_max held at top speed");
+  row("sinusoidal", need.sinusoidal, "any sine of " + signal + " within i_max, but not every step");
+  row("worst-case", need.worst_case,
+      "any reference that moves fast by ±" + signal + " within i_max");
+  document.table(table);
+  document.paragraph(fmt::format(
+      "The loop asks for at most G_max = {} per amp of a sine. The {} need sizes the DC link at "
+      "{}{}. A reference "
+      "beyond it saturates the controller, which then slews more slowly but does not wind up.",
+      engineering(need.g_max, "V", 4), name_of(design.spec.target.voltage_sizing),
+      engineering(design.dc_link, "V", 4),
+      design.robustness ? ", in the worst tolerance corner" : ""));
+  if (evaluation.supply_reach) {
+    document.paragraph(fmt::format(
+        "The supply of {} leaves a margin of {}. On the nominal motor it gives: {}.",
+        precise(design.supply(), "V"), signed_percent(supply_margin(design).value_or(0)),
+        reach_of_supply(*evaluation.supply_reach)));
+  }
+  document.figure("voltage");
+}
+
+void add_pwm(Document& document, const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  const Timing& timing = design.timing;
+  document.heading("Step 4: PWM frequency");
+  document.paragraph(
+      fmt::format("Switched once per sample on {}, the phase current would ripple by {} peak to "
+                  "peak, against a limit of {}. "
+                  "With {} PWM period{} to a sample, at {}, it ripples by {}.",
+                  engineering(design.supply(), "V"),
+                  engineering(evaluation.ripple_advice.ripple_at_sampling_frequency, "A"),
+                  engineering(design.spec.pwm_ripple_limit(), "A"), timing.periods_per_sample,
+                  timing.periods_per_sample == 1 ? "" : "s", precise(timing.pwm_frequency, "Hz"),
+                  engineering(design.pwm_ripple, "A")));
+  if (timing.timer_period) {
+    document.paragraph(fmt::format("The timer counts up to {} and down again at {}.",
+                                   *timing.timer_period,
+                                   precise(design.spec.drive.timer_clock.value_or(0), "Hz")));
+  }
+}
+
+}  // namespace
+
+void add_design_chapters(Document& document, const Report& report) {
+  const Evaluation& evaluation = report.evaluation;
+  add_input(document, report);
+  if (evaluation.joint) add_joint(document, evaluation.design, *evaluation.joint);
+  add_gain(document, evaluation.design);
+  add_sampling(document, evaluation);
+  add_voltage(document, evaluation);
+  add_pwm(document, evaluation);
+}
+
+}  // namespace pmsm_synth

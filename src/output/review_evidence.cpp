@@ -1,0 +1,164 @@
+#include <fmt/core.h>
+
+#include "output/phrases.hpp"
+#include "output/review.hpp"
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+std::string small_percent(double ratio) { return fmt::format("{:.3f} %", 100 * ratio); }
+
+std::string peak_text(double peak) { return fmt::format("{:.2f} dB", peak); }
+
+void add_checks(Document& document, const Evaluation& evaluation) {
+  document.heading("Checks");
+  Table checks{.head = {"Check", "Result", "Value", "Limit", "What it is"}};
+  for (const Check& check : evaluation.checks) {
+    checks.rows.push_back(
+        {check.name, check.passed() ? "pass" : "FAIL", check_figure(check, check.value),
+         (check.kind == at_most ? "≤ " : "≥ ") + check_figure(check, check.limit), check.meaning});
+  }
+  document.table(checks);
+  if (!evaluation.verification) {
+    document.paragraph("The design fails by too much for a simulation to mean anything.");
+    return;
+  }
+  document.paragraph(
+      fmt::format("The header's own controller, in single precision, was simulated against the "
+                  "motor's differential equations. "
+                  "The limits include a small allowance for its precision. The reversal ran on {}, "
+                  "chosen low to saturate it. "
+                  "The model leaves out magnetic saturation, sensor noise and offsets, dead-time "
+                  "distortion and cogging.",
+                  engineering(evaluation.verification->reversal.dc_link, "V")));
+  Table speeds{
+      .head = {"Speed", "Bandwidth", "Delay", "Overshoot", "d-axis coupling", "Ripple", "Voltage"}};
+  for (const SpeedFigures& at : evaluation.verification->speeds) {
+    speeds.rows.push_back({significant(at.speed) + " rad/s", engineering(at.bandwidth, "Hz", 4),
+                           engineering(at.equivalent_delay, "s", 4), small_percent(at.overshoot),
+                           small_percent(at.coupling), small_percent(at.ripple),
+                           engineering(at.voltage, "V", 4)});
+  }
+  document.table(speeds);
+  document.figure("step");
+}
+
+void add_tolerances(Document& document, const Design& design, const Design& nominal) {
+  const Robustness& worst = design.robustness.value();
+  const Tolerance& tolerance = design.spec.tolerance.value();
+  const auto span = [](const Spread& s) {
+    return signed_percent(s.low) + " to " + signed_percent(s.high);
+  };
+  document.heading("Tolerances");
+  document.paragraph(
+      fmt::format("The controller keeps its nominal values while R varies from {}, L from {} and "
+                  "k_t from {}. Each combination "
+                  "of the extremes was examined at nine speeds.",
+                  span(tolerance.R), span(tolerance.L), span(tolerance.k_t)));
+  const CornerFigures& response = worst.response;
+  const bool stable = response.unstable.value == 0;
+  document.table(
+      {.head = {"Figure", "Worst value", "Worst corner"},
+       .rows = {
+           {"Stability", stable ? "stable" : "unstable",
+            stable ? "all are stable" : place_text(response.unstable)},
+           {"Bandwidth", engineering(response.bandwidth.value, "Hz", 4),
+            place_text(response.bandwidth)},
+           {"Resonant peak", peak_text(response.peak.value), place_text(response.peak)},
+           {"Equivalent delay", engineering(response.delay.value, "s"), place_text(response.delay)},
+           {"Torque ripple", percent(worst.ripple.value), place_text(worst.ripple)},
+           {"Phase voltage", engineering(worst.voltage.value, "V"), place_text(worst.voltage)}}});
+  document.paragraph("What that robustness costs against a design for the nominal motor:");
+  const auto row = [](const char* name, double before, double after, const auto& show) {
+    return Table::Row{name, show(before), show(after), signed_percent(after / before - 1)};
+  };
+  document.table(
+      {.head = {"Figure", "Nominal design", "This design", "Change"},
+       .rows = {row("Sampling frequency", nominal.sampling_frequency(), design.sampling_frequency(),
+                    [](double f) { return precise(f, "Hz"); }),
+                row("Loop gain K", nominal.gains.K, design.gains.K,
+                    [](double K) { return significant(K, 4); }),
+                row("DC link", nominal.dc_link, design.dc_link,
+                    [](double v) { return engineering(v, "V"); })}});
+}
+
+void add_sensitivity(Document& document, const std::vector<Sensitivity>& rows) {
+  document.heading("If the motor is not nominal");
+  document.paragraph(
+      "This design is for the nominal motor, and promises nothing for another. The table shows it "
+      "on a hot winding "
+      "and on an inductance that is off, each at its worst of nine speeds. Add a tolerance block "
+      "to design for them.");
+  Table table{.head = {"Motor", "Bandwidth", "Resonant peak", "Stable"}};
+  for (const Sensitivity& row : rows) {
+    const CornerFigures& figures = row.figures;
+    table.rows.push_back(figures.unstable.value == 0
+                             ? Table::Row{corner_text(row.deviation),
+                                          engineering(figures.bandwidth.value, "Hz"),
+                                          peak_text(figures.peak.value), "yes"}
+                             : Table::Row{corner_text(row.deviation), "none", "none", "no"});
+  }
+  document.table(table);
+}
+
+void add_conventional(Document& document, const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  const Design& ours = evaluation.nominal ? *evaluation.nominal : design;
+  const std::string f_s = precise(design.sampling_frequency(), "Hz");
+  document.heading("Against the conventional design");
+  document.paragraph(
+      fmt::format("The conventional design is a Tustin PI per axis, with continuous-time "
+                  "decoupling and back-EMF feedforward. It "
+                  "passes if, at nine speeds from zero to the top one, it is stable, stays above "
+                  "-3 dB up to the bandwidth, peaks "
+                  "by at most {:g} %, couples at most {:g} % into the d axis{}. Other criteria "
+                  "would give other frequencies. All "
+                  "rows are for the nominal motor.",
+                  100 * (conventional_peak_limit - 1), 100 * conventional_coupling_limit,
+                  design.spec.target.max_delay ? ", and meets max_delay" : ""));
+  const double minimum = highest_finite(ours.bounds);
+  Table table{
+      .head = {"Design", "Minimum sampling", "DC link", "At " + f_s + " it passes",
+               "and is stable"},
+      .rows = {{"synthesised", engineering(minimum, "Hz"), engineering(ours.dc_link, "V"),
+                evaluation.passed() ? "at all speeds" : "see the checks", "at all speeds"}}};
+  for (const Conventional& pi : evaluation.conventional) {
+    const bool limited = pi.first_shortfall != Shortfall::none;
+    table.rows.push_back(
+        {variant_text(pi.variant),
+         conventional_frequency(pi) +
+             (pi.minimum_frequency
+                  ? fmt::format(" ({}×)", significant(*pi.minimum_frequency / minimum, 2))
+                  : ""),
+         pi.dc_link ? fmt::format("{} ({:+.1f} %)", engineering(*pi.dc_link, "V"),
+                                  100 * (*pi.dc_link / ours.dc_link - 1))
+                    : "none",
+         reach_text(pi.passes_up_to, design) +
+             (limited ? fmt::format(", limited by {}", name_of(pi.first_shortfall)) : ""),
+         reach_text(pi.stable_up_to, design)});
+  }
+  document.table(table);
+}
+
+}  // namespace
+
+void add_evidence_chapters(Document& document, const Evaluation& evaluation) {
+  add_checks(document, evaluation);
+  if (evaluation.nominal) {
+    add_tolerances(document, evaluation.design, *evaluation.nominal);
+  } else {
+    add_sensitivity(document, evaluation.sensitivity);
+  }
+  add_conventional(document, evaluation);
+  document.heading("For readers of the paper");
+  document.paragraph(
+      fmt::format("As printed, the formulas of Pozo Fortunić, Yildirim and Haddadin give {} and "
+                  "{}. Do not size hardware from "
+                  "these: the paper has only three of the bounds, and its SVPWM factor is 2/√3 "
+                  "where √3 is needed.",
+                  engineering(evaluation.published.sampling_frequency, "Hz"),
+                  engineering(evaluation.published.dc_link, "V")));
+}
+
+}  // namespace pmsm_synth
