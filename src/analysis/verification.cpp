@@ -105,9 +105,15 @@ bool can_simulate(const Design& design) {
 }
 
 Verification verify(const Design& design, const ControllerFactory& controller) {
-  const TestBench bench(design, controller);
+  Verification result;
+  const TestBench bench(design, [&](Dq start, double v_dc) -> Controller {
+    return [&result, inner = controller(start, v_dc)](const Measurement& now) {
+      ++result.samples;
+      return inner(now);
+    };
+  });
   const double top = design.spec.envelope.speed_max;
-  Verification result{.reversal = bench.reversal()};
+  result.reversal = bench.reversal();
   for (const double speed : nine_speeds(-top, top)) result.speeds.push_back(bench.at_speed(speed));
 
   result.checks = speed_checks(design, result.speeds);

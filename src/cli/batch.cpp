@@ -109,8 +109,8 @@ class Batch {
     try {
       if (!file.problem.empty()) throw std::runtime_error(file.problem);
       const Report report = report_on(reader_, read_source(file.path), stem_of(file.path));
-      notes.outdated =
-          deliver(outputs_of(report, base, identifier_from(stem_of(file.path)), options_.plots));
+      notes.outdated = deliver(outputs_of(report, base, identifier_from(stem_of(file.path)),
+                                          options_.plots ? plots_of(report) : std::vector<Plot>{}));
       notes.messages = findings_text(report, file.path) + notes.outdated;
       row = catalog_row(report, file.stem);
     } catch (const std::exception& error) {

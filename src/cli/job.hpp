@@ -24,9 +24,9 @@ Report report_on(const MotorReader& reader, const Source& source, const std::str
 std::string findings_text(const Report& report, const fs::path& input);
 
 /// The files of one motor. Their names are `base` and an ending, and a design that fails has no
-/// header among them.
+/// header among them. The HTML report comes with the `plots`, if there are any.
 std::vector<OutputFile> outputs_of(const Report& report, const fs::path& base,
-                                   const std::string& prefix, bool with_plots);
+                                   const std::string& prefix, const std::vector<Plot>& plots);
 
 fs::path header_path(const fs::path& base);
 

@@ -31,12 +31,10 @@ Exit run_synthesize(const Options& options) {
   const std::string stem = stem_of(options.inputs.front());
   const fs::path base = fs::path(options.output.value_or(default_folder)) / stem;
 
-  std::vector<OutputFile> files;
-  std::size_t written = 0;
-  if (options.output || !options.format) {
-    files = outputs_of(report, base, identifier_from(stem), true);
-    written = write_guarded(files, inputs);
-  }
+  const bool writes = options.output || !options.format;
+  const std::vector<Plot> plots = writes ? plots_of(report) : std::vector<Plot>{};
+  const std::size_t written =
+      writes ? write_guarded(outputs_of(report, base, identifier_from(stem), plots), inputs) : 0;
   if (!options.format) {
     print(summary_text(report) +
           fmt::format("{} {}.report.{{json,md,html}}{} and the plots\n",
@@ -44,9 +42,11 @@ Exit run_synthesize(const Options& options) {
                       report.passed() ? ", " + shown(header_path(base)) : ""));
   } else {
     complain(findings_text(report, options.inputs.front()));
-    print(*options.format == "json" ? json_report(report) : markdown_report(report));
+    const bool json = *options.format == "json";
+    // The Markdown report links its plots only where they are written too.
+    print(json ? json_report(report) : markdown_report(report, plots, stem));
   }
-  if (!report.passed() && !files.empty()) complain(stale_header_notice(header_path(base)));
+  if (!report.passed() && writes) complain(stale_header_notice(header_path(base)));
   return exit_for(report);
 }
 

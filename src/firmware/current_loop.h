@@ -20,6 +20,13 @@
 #define PMSM_SQRT sqrtf
 #endif
 
+/* a b + c, in one instruction where there is one. Strict ISO modes would not fuse it unasked. */
+#if defined(__GNUC__) && defined(__FP_FAST_FMAF) && defined(__OPTIMIZE__)
+#define PMSM_MUL_ADD(a, b, c) __builtin_fmaf(a, b, c)
+#else
+#define PMSM_MUL_ADD(a, b, c) ((a) * (b) + (c))
+#endif
+
 #ifndef PMSM_MAX_TERMS
 #define PMSM_MAX_TERMS 12
 #endif
@@ -70,7 +77,7 @@ typedef struct {
 
 PMSM_INLINE int pmsm_is_finite(float x) { return x * 0.0F == 0.0F; }
 
-PMSM_INLINE float pmsm_norm2(pmsm_dq v) { return v.d * v.d + v.q * v.q; }
+PMSM_INLINE float pmsm_norm2(pmsm_dq v) { return PMSM_MUL_ADD(v.d, v.d, v.q * v.q); }
 
 /* The number of terms is a constant of the design, so an optimising compiler leaves no loop. */
 PMSM_INLINE float pmsm_sum(const pmsm_series* series, float s) {
@@ -78,7 +85,7 @@ PMSM_INLINE float pmsm_sum(const pmsm_series* series, float s) {
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__) && defined(__OPTIMIZE__)
 #pragma GCC unroll 12
 #endif
-  for (int k = series->terms - 2; k >= 0; --k) sum = sum * s + series->c[k];
+  for (int k = series->terms - 2; k >= 0; --k) sum = PMSM_MUL_ADD(sum, s, series->c[k]);
   return sum;
 }
 
@@ -94,8 +101,8 @@ PMSM_INLINE pmsm_matrix pmsm_matrix_at(const pmsm_matrix_series* series, int sal
 
 /* m x + y */
 PMSM_INLINE pmsm_dq pmsm_apply(pmsm_matrix m, pmsm_dq x, pmsm_dq y) {
-  y.d = y.d + m.dd * x.d + m.dq * x.q;
-  y.q = y.q + m.qd * x.d + m.qq * x.q;
+  y.d = PMSM_MUL_ADD(m.dd, x.d, PMSM_MUL_ADD(m.dq, x.q, y.d));
+  y.q = PMSM_MUL_ADD(m.qd, x.d, PMSM_MUL_ADD(m.qq, x.q, y.q));
   return y;
 }
 
@@ -123,7 +130,7 @@ PMSM_FUNCTION pmsm_dq pmsm_run(const pmsm_model* model, pmsm_state* state, pmsm_
   if (s > 1.0F) {
     status = PMSM_OVERSPEED;
     u = u / (u < 0.0F ? -u : u); /* 1 or -1; an infinite speed becomes NaN */
-    s = 1.0F;
+    s = u * u;
   }
   const pmsm_matrix gain = pmsm_matrix_at(&model->gain, model->salient, u, s);
   const pmsm_matrix impedance = pmsm_matrix_at(&model->impedance, model->salient, u, s);

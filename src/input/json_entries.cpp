@@ -25,18 +25,20 @@ std::string diagnosis(std::string_view text, std::size_t position, std::string_v
   if (here.starts_with('\'') || here.starts_with("“") || here.starts_with("„")) {
     return "these quotes are not JSON's; use straight double quotes";
   }
+  if (here.starts_with("```")) return "this is a Markdown code fence; remove the lines with ```";
   const auto says = [&](std::string_view words) {
     return complaint.find(words) != std::string_view::npos;
   };
   if (says("control character")) return "a text runs past the end of its line; close its quotes";
-  if (says("invalid string")) return "a text holds a bad escape; write a backslash as \\\\";
-  if (says("expected end of input"))
+  if (says("invalid string"))
+    return "a text holds a bad escape; write a backslash as \\\\, and save the file as UTF-8";
+  if (says("; expected end of input"))
     return "more follows the closing bracket; keep one motor to a file";
-  if (says("expected string literal")) {
+  if (says("; expected string literal")) {
     return "a key in double quotes is expected; a number with a decimal comma needs quotes too";
   }
-  if (says("expected ':'")) return "a key needs a colon after it";
-  if (says("expected '}'") || says("expected ']'")) {
+  if (says("; expected ':'")) return "a key needs a colon after it";
+  if (says("; expected '}'") || says("; expected ']'")) {
     return "a comma or closing bracket is missing here or just before; a value with a unit needs "
            "quotes";
   }

@@ -6,6 +6,7 @@
 
 #include "input/assembly.hpp"
 #include "input/plausibility.hpp"
+#include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -20,6 +21,11 @@ std::string joined(const std::vector<std::string>& faults) {
 
 Statements statements_of(const Source& file) {
   Statements statements = read_statements(read_entries(file), file.origin);
+  if (has_other_code_page(file.bytes)) {
+    statements.warnings.emplace_back(
+        "The file is not valid UTF-8 and was read as Windows-1252, which may garble its texts. "
+        "Save it as UTF-8.");
+  }
   // In a file, null means the same as leaving the key out.
   std::erase_if(statements.by_key, [](const auto& entry) {
     return entry.second.state == Statement::State::withdrawn;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <numeric>
 #include <vector>
@@ -14,9 +15,8 @@ namespace {
 
 using namespace std::string_view_literals;
 
-std::optional<std::string> convert(std::string_view bytes, const char* from,
-                                   const char* to = "UTF-8") {
-  iconv_t converter = iconv_open(to, from);
+std::optional<std::string> convert(std::string_view bytes, const char* from) {
+  iconv_t converter = iconv_open("UTF-8", from);
   if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
   std::string input(bytes);
   std::string output(4 * input.size(), '\0');
@@ -47,6 +47,34 @@ constexpr std::array spaces{" "sv,      "\t"sv,     "\n"sv,     "\r"sv,     "\u0
 
 bool is_continuation(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80; }
 
+/// The length of the UTF-8 character that `bytes` start with; 0 if it is not a valid one.
+std::size_t utf8_length(std::string_view bytes) {
+  const auto lead = static_cast<unsigned char>(bytes.front());
+  if (lead < 0x80) return 1;
+  const auto length = static_cast<std::size_t>(std::countl_one(lead));
+  if (lead < 0xC2 || lead > 0xF4 || bytes.size() < length ||
+      !std::ranges::all_of(bytes.substr(1, length - 1), is_continuation)) {
+    return 0;
+  }
+  // Overlong forms, surrogates, and what lies past U+10FFFF.
+  const auto next = static_cast<unsigned char>(bytes[1]);
+  const bool forbidden = (lead == 0xE0 && next < 0xA0) || (lead == 0xF0 && next < 0x90) ||
+                         (lead == 0xED && next >= 0xA0) || (lead == 0xF4 && next >= 0x90);
+  return forbidden ? 0 : length;
+}
+
+std::string_view windows_1252(char byte) {
+  static const std::array<std::string, 256> table = [] {
+    std::array<std::string, 256> characters;
+    for (std::size_t k = 0x80; k < characters.size(); ++k) {
+      characters[k] =
+          convert(std::string(1, static_cast<char>(k)), "WINDOWS-1252").value_or("\uFFFD");
+    }
+    return characters;
+  }();
+  return table[static_cast<unsigned char>(byte)];
+}
+
 std::string recased(std::string_view text, char from, char to) {
   std::string result(text);
   for (char& c : result) {
@@ -65,11 +93,20 @@ std::optional<std::string> decode_text(std::string_view bytes) {
 }
 
 std::string as_utf8(std::string_view bytes) {
-  const bool ascii =
-      std::ranges::all_of(bytes, [](char c) { return static_cast<unsigned char>(c) < 0x80; });
-  if (ascii || convert(bytes, "UTF-8", "UTF-16LE")) return std::string(bytes);
-  if (std::optional<std::string> text = convert(bytes, "WINDOWS-1252")) return *text;
-  return convert(bytes, "ISO-8859-1").value_or("?");
+  std::string text;
+  while (!bytes.empty()) {
+    const std::size_t length = utf8_length(bytes);
+    text += length > 0 ? bytes.substr(0, length) : windows_1252(bytes.front());
+    bytes.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return text;
+}
+
+bool has_other_code_page(std::string_view bytes) {
+  if (wide_encoding(bytes) != nullptr || as_utf8(bytes) == bytes) return false;
+  // Western words rarely have four bytes beyond ASCII in a row; those of other scripts do.
+  const auto is_high = [](char c, int /*unused*/) { return static_cast<unsigned char>(c) >= 0x80; };
+  return std::search_n(bytes.begin(), bytes.end(), 4, 0, is_high) != bytes.end();
 }
 
 std::size_t leading_space(std::string_view text) {

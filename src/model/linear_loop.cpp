@@ -137,16 +137,18 @@ double LinearLoop::summed_voltage_gain() const {
   const int length = static_cast<int>(std::clamp(4 / band_edge_, 64.0, 2e4));
   double sum = 0;
   double previous = 0;
-  double tail = 0;
-  for (int count = 0; count < 200; ++count) {
+  double estimate = 0;
+  for (int count = 0; count < 200 && count * length < 400'000; ++count) {
     double block = 0;
     for (int k = 0; k < length; ++k) block += next_term();
     sum += block;
-    tail = block < previous ? block * block / (previous - block) : block;
-    if (tail < 1e-9 * sum) break;
+    const double tail = block < previous ? block * block / (previous - block) : block;
+    const bool settled = std::abs(sum + tail - estimate) < 1e-8 * sum;
+    estimate = sum + tail;
+    if (settled) break;
     previous = block;
   }
-  return sum + tail;
+  return estimate;
 }
 
 }  // namespace pmsm_synth

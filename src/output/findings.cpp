@@ -84,7 +84,7 @@ std::string joint_obstacle(const Evaluation& evaluation) {
 std::string missed_bound(const Design& design, const Bound& bound) {
   const Specification& spec = design.spec;
   if (std::isfinite(bound.frequency)) {
-    return fmt::format("Sampling at {} misses the {} bound of {}, from which on {}.",
+    return fmt::format("Sampling at {} misses the {} bound: it takes {} to ensure that {}.",
                        precise(design.sampling_frequency(), "Hz"), name_of(bound.kind),
                        engineering(round_up(bound.frequency * (1 - bound_slack), 5), "Hz", 5),
                        purpose_of(bound.kind));
@@ -153,6 +153,18 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
                      limit);
 }
 
+/// For a design that holds on paper but not in the simulation.
+std::string_view simulation_advice(const Evaluation& evaluation) {
+  const bool only_the_sweep = std::ranges::all_of(evaluation.checks, [](const Check& check) {
+    return check.passed() || check.name == "acceleration_tracking";
+  });
+  return only_the_sweep
+             ? "If the load keeps the acceleration lower, state envelope.acceleration_max. "
+               "Otherwise set a higher drive.sampling_frequency."
+             : "The design holds in exact arithmetic, but not with the header's single-precision "
+               "controller. Check the units; a higher bandwidth or a lower top speed eases it.";
+}
+
 }  // namespace
 
 std::vector<std::string> design_warnings(const Evaluation& evaluation) {
@@ -203,6 +215,7 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
     for (const Check& check : evaluation.checks) {
       if (!check.passed()) failures.push_back(failure_of(evaluation, check));
     }
+    if (!failures.empty()) failures.emplace_back(simulation_advice(evaluation));
   }
   return failures;
 }

@@ -264,7 +264,7 @@ void describe_sensitivity(Out& out, const Sensitivity& row) {
   const bool stable = row.figures.unstable.value == 0;
   const auto if_stable = [&](double value) { return stable ? std::optional{value} : std::nullopt; };
   describe_corner(out, row.deviation);
-  out.flag("stable", stable, "at all nine speeds");
+  out.flag("stable", stable, "at all speeds examined");
   out.nullable("bandwidth_hz", if_stable(row.figures.bandwidth.value), "the lowest");
   out.nullable("peak_db", if_stable(row.figures.peak.value), "the highest");
 }

@@ -47,7 +47,8 @@ std::string conventional_frequency(const Conventional& conventional) {
 
 std::string reach_text(const std::optional<double>& speed, const Design& design) {
   if (!speed) return "at no speed";
-  return *speed == design.spec.envelope.speed_max ? "at all speeds" : "up to " + speed_text(*speed);
+  return *speed == design.spec.envelope.speed_max ? "up to top speed"
+                                                  : "up to " + speed_text(*speed);
 }
 
 std::string variant_text(Variant variant) {

@@ -26,7 +26,7 @@ std::string way_out_text(const WayOut& way);
 /// The conventional design's lowest sampling frequency, or that it has none.
 std::string conventional_frequency(const Conventional& conventional);
 
-/// How far a conventional design gets: "no speed", "top speed" or the speed.
+/// How far a conventional design gets: "at no speed", "up to top speed", or up to which.
 std::string reach_text(const std::optional<double>& speed, const Design& design);
 
 /// "plain" or "angle advance".

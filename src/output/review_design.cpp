@@ -151,7 +151,7 @@ void add_sampling(Document& document, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const double f_s = design.sampling_frequency();
   document.heading("Step 2: sampling frequency");
-  Table table{.head = {"Bound", "At least", "State", "From there on"}};
+  Table table{.head = {"Bound", "At least", "State", "Ensures that"}};
   for (const Bound& bound : design.bounds) {
     const char* met = bound.kind == binding_bound(design.bounds).kind ? "binding" : "met";
     table.rows.push_back({std::string(name_of(bound.kind)), engineering(bound.frequency, "Hz", 5),
@@ -188,10 +188,10 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
       "any reference that moves fast by ±" + signal + " within i_max");
   document.table(table);
   document.paragraph(fmt::format(
-      "The loop asks for at most G_max = {} per amp of a sine. The {} need sizes the DC link at "
+      "The loop asks for at most G_max = {} V per amp of a sine. The {} need sizes the DC link at "
       "{}{}. A reference "
       "beyond it saturates the controller, which then slews more slowly but does not wind up.",
-      engineering(need.g_max, "V", 4), name_of(design.spec.target.voltage_sizing),
+      significant(need.g_max, 4), name_of(design.spec.target.voltage_sizing),
       engineering(design.dc_link, "V", 4),
       design.robustness ? ", in the worst tolerance corner" : ""));
   if (evaluation.supply_reach) {

@@ -24,14 +24,12 @@ void add_checks(Document& document, const Evaluation& evaluation) {
     document.paragraph("The design fails by too much for a simulation to mean anything.");
     return;
   }
-  document.paragraph(
-      fmt::format("The header's own controller, in single precision, was simulated against the "
-                  "motor's differential equations. "
-                  "The limits include a small allowance for its precision. The reversal ran on {}, "
-                  "chosen low to saturate it. "
-                  "The model leaves out magnetic saturation, sensor noise and offsets, dead-time "
-                  "distortion and cogging.",
-                  engineering(evaluation.verification->reversal.dc_link, "V")));
+  document.paragraph(fmt::format(
+      "The header's own controller, in single precision, was simulated against the motor's "
+      "differential equations. The limits include a small allowance for its precision. The "
+      "reversal ran on {}, chosen low to saturate it. The model leaves out magnetic saturation, "
+      "sensor noise and offsets, dead-time distortion and cogging.",
+      engineering(evaluation.verification->reversal.dc_link, "V")));
   Table speeds{
       .head = {"Speed", "Bandwidth", "Delay", "Overshoot", "d-axis coupling", "Ripple", "Voltage"}};
   for (const SpeedFigures& at : evaluation.verification->speeds) {
@@ -51,11 +49,10 @@ void add_tolerances(Document& document, const Design& design, const Design& nomi
     return signed_percent(s.low) + " to " + signed_percent(s.high);
   };
   document.heading("Tolerances");
-  document.paragraph(
-      fmt::format("The controller keeps its nominal values while R varies from {}, L from {} and "
-                  "k_t from {}. Each combination "
-                  "of the extremes was examined at nine speeds.",
-                  span(tolerance.R), span(tolerance.L), span(tolerance.k_t)));
+  document.paragraph(fmt::format(
+      "The controller keeps its nominal values while R varies from {}, L from {} and k_t from {}. "
+      "Each combination of the extremes was examined at nine or more speeds.",
+      span(tolerance.R), span(tolerance.L), span(tolerance.k_t)));
   const CornerFigures& response = worst.response;
   const bool stable = response.unstable.value == 0;
   document.table(
@@ -87,9 +84,8 @@ void add_sensitivity(Document& document, const std::vector<Sensitivity>& rows) {
   document.heading("If the motor is not nominal");
   document.paragraph(
       "This design is for the nominal motor, and promises nothing for another. The table shows it "
-      "on a hot winding "
-      "and on an inductance that is off, each at its worst of nine speeds. Add a tolerance block "
-      "to design for them.");
+      "on a hot winding and on an inductance that is off, each at its worst speed. Add a tolerance "
+      "block to design for them.");
   Table table{.head = {"Motor", "Bandwidth", "Resonant peak", "Stable"}};
   for (const Sensitivity& row : rows) {
     const CornerFigures& figures = row.figures;
@@ -109,12 +105,10 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
   document.heading("Against the conventional design");
   document.paragraph(
       fmt::format("The conventional design is a Tustin PI per axis, with continuous-time "
-                  "decoupling and back-EMF feedforward. It "
-                  "passes if, at nine speeds from zero to the top one, it is stable, stays above "
-                  "-3 dB up to the bandwidth, peaks "
-                  "by at most {:g} %, couples at most {:g} % into the d axis{}. Other criteria "
-                  "would give other frequencies. All "
-                  "rows are for the nominal motor.",
+                  "decoupling and back-EMF feedforward. It passes if, at nine speeds from zero to "
+                  "the top one, it is stable, stays above -3 dB up to the bandwidth, peaks by at "
+                  "most {:g} % and couples at most {:g} % into the d axis{}. Other criteria would "
+                  "give other frequencies. All rows are for the nominal motor.",
                   100 * (conventional_peak_limit - 1), 100 * conventional_coupling_limit,
                   design.spec.target.max_delay ? ", and meets max_delay" : ""));
   const double minimum = highest_finite(ours.bounds);
@@ -122,7 +116,7 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
       .head = {"Design", "Minimum sampling", "DC link", "At " + f_s + " it passes",
                "and is stable"},
       .rows = {{"synthesised", engineering(minimum, "Hz"), engineering(ours.dc_link, "V"),
-                evaluation.passed() ? "at all speeds" : "see the checks", "at all speeds"}}};
+                evaluation.passed() ? "up to top speed" : "see the checks", "up to top speed"}}};
   for (const Conventional& pi : evaluation.conventional) {
     const bool limited = pi.first_shortfall != Shortfall::none;
     table.rows.push_back(
@@ -154,9 +148,8 @@ void add_evidence_chapters(Document& document, const Evaluation& evaluation) {
   document.heading("For readers of the paper");
   document.paragraph(
       fmt::format("As printed, the formulas of Pozo Fortunić, Yildirim and Haddadin give {} and "
-                  "{}. Do not size hardware from "
-                  "these: the paper has only three of the bounds, and its SVPWM factor is 2/√3 "
-                  "where √3 is needed.",
+                  "{}. Do not size hardware from these: the paper has only three of the bounds, "
+                  "and its SVPWM factor is 2/√3 where √3 is needed.",
                   engineering(evaluation.published.sampling_frequency, "Hz"),
                   engineering(evaluation.published.dc_link, "V")));
 }

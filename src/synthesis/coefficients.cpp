@@ -53,8 +53,10 @@ class Fitter {
     }
   }
 
-  /// A series for f(u) / u^power. `weight` turns an error in f into one in current over i_max.
-  Coefficients::Series fit(const std::function<double(const Exact&)>& f, int power, double weight) {
+  /// A series for f(u) / u^power. `weight` turns an error in f into one in current over i_max,
+  /// which is to stay within `goal`.
+  Coefficients::Series fit(const std::function<double(const Exact&)>& f, int power, double weight,
+                           double goal = error_goal) {
     const std::size_t pinned = power == 0 ? 1 : 0;  // the constant term is taken from standstill
     const double constant = power == 0 ? f(standstill_) : 0;
     Eigen::VectorXd values(node_count);
@@ -71,7 +73,7 @@ class Fitter {
     Coefficients::Series best(1, static_cast<float>(constant));
     double least = weight * values.cwiseAbs().maxCoeff();
     for (Eigen::Index terms = 1; terms <= basis.cols(); ++terms) {
-      if (least <= error_goal && (pinned == 1 || terms > 1)) break;
+      if (least <= goal && (pinned == 1 || terms > 1)) break;
       const Eigen::MatrixXd used = basis.leftCols(terms);
       const Eigen::VectorXf c = used.householderQr().solve(values).cast<float>();
       const double error = weight * (used * c.cast<double>() - values).cwiseAbs().maxCoeff();
@@ -128,6 +130,9 @@ Coefficients fit_coefficients(const Design& design) {
 
   // A steady voltage error δv moves the current by about δv b/K before the integrator removes it.
   const double weight = std::max(design.gains.d.b, design.gains.q.b) / design.gains.K;
+  // The controller's zero cancels a pole that only R keeps inside the unit circle. An error in Z
+  // moves that zero, so it has to be small against R too.
+  const double impedance_goal = std::min(error_goal, 1e-3 * motor.R * weight);
   Fitter fitter(design, result.speed_range());
   for (int k = 0; k < (motor.salient() ? 4 : 2); ++k) {
     const int row = k % 2;
@@ -136,7 +141,7 @@ Coefficients fit_coefficients(const Design& design) {
     const auto slot = static_cast<std::size_t>(k);
     result.gain[slot] = fitter.fit([&](const Exact& e) { return e.P(row, col); }, power, weight);
     result.impedance[slot] =
-        fitter.fit([&](const Exact& e) { return e.Z(row, col); }, power, weight);
+        fitter.fit([&](const Exact& e) { return e.Z(row, col); }, power, weight, impedance_goal);
   }
   const double emf_weight = weight / design.spec.envelope.i_max;
   result.emf_d = fitter.fit([](const Exact& e) { return e.E.x(); }, 2, emf_weight);

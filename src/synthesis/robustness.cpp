@@ -22,13 +22,26 @@ struct CornerLoop {
   LinearLoop unit_loop;
 };
 
+/// Nine speeds, and a few more where the electrical frequency is near the bandwidth. A mismatch
+/// dents the response at the electrical frequency, over a width of R/L. The dent does the most harm
+/// at the band's edge, which the nine may step over.
+std::vector<double> corner_speeds(const Specification& spec) {
+  std::vector<double> speeds = nine_speeds(spec.envelope.speed_max, 0);
+  const double width = spec.motor.R / spec.motor.L_q;
+  for (const double offset : {-2.4, -1.4, -0.8, -0.4, 0.0, 0.4, 0.8, 1.4, 2.4}) {
+    const double speed = (two_pi * spec.target.bandwidth + offset * width) / spec.motor.n_p;
+    if (speed > 0 && speed < spec.envelope.speed_max) speeds.push_back(speed);
+  }
+  return speeds;
+}
+
 /// The loops of all `corners`. Corners that differ in k_t alone share their linear loop, so the
 /// last of them, which has the most back-EMF, stands for them all.
 std::vector<CornerLoop> corner_loops(const Specification& spec,
                                      const std::vector<Deviation>& corners,
                                      double sampling_frequency) {
   std::vector<CornerLoop> loops;
-  for (const double speed : nine_speeds(spec.envelope.speed_max, 0)) {
+  for (const double speed : corner_speeds(spec)) {
     const LoopSetting setting = loop_setting(spec, sampling_frequency, speed);
     const LinearController controller = cancelling_controller(spec.motor, setting, 1);
     for (const Deviation& corner : corners) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <cstdint>
 #include <vector>
 
 #include "pmsm_synth/analysis/experiments.hpp"
@@ -11,7 +11,11 @@ struct Verification {
   std::vector<SpeedFigures> speeds;  ///< nine, from minus to plus top speed
   ReversalFigures reversal;
   std::vector<Check> checks;
+  std::int64_t samples = 0;  ///< calls of the controller, in all experiments together
 };
+
+/// No verification takes more: it is made of at most 69 stretches of about 200,000 samples.
+inline constexpr std::int64_t most_verification_samples = 14'000'000;
 
 /// Whether a simulation would mean anything and end soon. It would not for a design that has
 /// failed by far: no voltage range, an aliased rotation, or extreme over- or undersampling.

@@ -11,8 +11,11 @@ namespace pmsm_synth {
 /// Empty if the bytes break the encoding that they announce.
 std::optional<std::string> decode_text(std::string_view bytes);
 
-/// `bytes` if they are UTF-8, and otherwise their reading as Windows-1252. For names and arguments.
+/// `bytes`, with each one that is no part of a UTF-8 character read as Windows-1252.
 std::string as_utf8(std::string_view bytes);
+
+/// Whether `bytes` look like neither Unicode nor Windows-1252, so that `decode_text` garbles them.
+bool has_other_code_page(std::string_view bytes);
 
 /// The length in bytes of the space, no-break space or zero-width mark at the start of `text`.
 std::size_t leading_space(std::string_view text);

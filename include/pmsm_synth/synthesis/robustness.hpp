@@ -15,8 +15,8 @@ struct WorstCase {
   double speed = 0;  ///< mechanical, rad/s
 };
 
-/// The worst figures over some corners, each at nine speeds from zero to the top one. The figures
-/// of the response cover the stable loops only.
+/// The worst figures over some corners, each at nine or more speeds from zero to the top one. The
+/// figures of the response cover the stable loops only.
 struct CornerFigures {
   WorstCase unstable;     ///< how many of those loops are unstable, and the first one
   WorstCase bandwidth;    ///< Hz
