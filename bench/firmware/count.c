@@ -1,0 +1,21 @@
+/* Calls each controller across the envelope, on a DC link that does not saturate it. */
+#include "controllers.h"
+
+int main(void) {
+  const float v_dc = 100.0F * MOTOR_DC_LINK_MIN_V;
+  const motor_dq reference = {0.0F, MOTOR_I_MAX_A};
+  const motor_dq measured = {0.1F * MOTOR_I_MAX_A, 0.9F * MOTOR_I_MAX_A};
+  motor_dq integral = {0.0F, 0.0F};
+  motor_state state;
+  unsigned status = 0U;
+  synthesised_reset(&state);
+  for (int k = -4; k <= 4; ++k) {
+    const float omega_e = (float)(k * MOTOR_POLE_PAIRS) * MOTOR_SPEED_MAX_RAD_S / 4.0F;
+    textbook_step(&integral, reference, measured, omega_e, v_dc);
+    synthesised_step(&state, reference, measured, omega_e, v_dc);
+    status |= state.status;
+    synthesised_step_accelerating(&state, reference, measured, omega_e, 1000.0F, v_dc);
+    status |= state.status;
+  }
+  return (int)status;
+}

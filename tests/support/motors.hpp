@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "pmsm_synth/output/report.hpp"
+
+namespace pmsm_synth::test {
+
+using Settings = std::vector<std::string>;
+
+std::string read_file(const std::string& path);
+
+/// A file of the repository.
+std::string source_file(const std::string& relative);
+
+/// The stems of the files in motors/.
+std::vector<std::string> catalog_stems();
+
+/// A motor of the catalog, with KEY=VALUE overrides.
+MotorFile catalog_motor(const std::string& stem, const Settings& settings = {});
+Specification spec_of(const std::string& stem, const Settings& settings = {});
+Design design_of(const std::string& stem, const Settings& settings = {});
+Report report_of(const std::string& stem, const Settings& settings = {});
+
+/// The names of the checks that fail, separated by spaces.
+std::string failing(const std::vector<Check>& checks);
+
+}  // namespace pmsm_synth::test
