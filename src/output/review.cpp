@@ -10,6 +10,13 @@
 namespace pmsm_synth {
 namespace {
 
+std::string bandwidth_text(const Design& design) {
+  std::string nominal = engineering(design.gains.bandwidth, "Hz") + " on the nominal motor";
+  if (!design.robustness) return nominal;
+  return engineering(design.robustness->response.bandwidth.value, "Hz") + " in the worst corner, " +
+         nominal;
+}
+
 void add_verdict(Document& document, const Report& report) {
   const Design& design = report.design();
   if (report.passed()) {
@@ -33,7 +40,7 @@ void add_verdict(Document& document, const Report& report) {
        .rows = {
            {"Sampling frequency", sampling_text(design)},
            {"Loop gain K", significant(design.gains.K, 4)},
-           {"Bandwidth", engineering(design.gains.bandwidth, "Hz")},
+           {"Bandwidth", bandwidth_text(design)},
            {"Equivalent delay", engineering(design.gains.equivalent_delay, "s")},
            {"DC link", fmt::format("{} (steady state needs {})", engineering(design.dc_link, "V"),
                                    engineering(report.evaluation.steady_dc_link, "V"))},

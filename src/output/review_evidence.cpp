@@ -110,7 +110,7 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
                   "most {:g} % and couples at most {:g} % into the d axis{}. Other criteria would "
                   "give other frequencies. All rows are for the nominal motor.",
                   100 * (conventional_peak_limit - 1), 100 * conventional_coupling_limit,
-                  design.spec.target.max_delay ? ", and meets max_delay" : ""));
+                  design.spec.target.max_delay ? "; it also has to meet max_delay" : ""));
   const double minimum = highest_finite(ours.bounds);
   Table table{
       .head = {"Design", "Minimum sampling", "DC link", "At " + f_s + " it passes",

@@ -72,9 +72,9 @@ void add_answer(Screen& screen, const Evaluation& evaluation) {
                   engineering(design.pwm_ripple, "A")));
   screen.line(
       "Response",
-      fmt::format("bandwidth {}, equivalent delay {}, margins {:.1f} dB and {:.0f}°",
-                  engineering(gains.bandwidth, "Hz"), engineering(gains.equivalent_delay, "s"),
-                  gains.gain_margin, gains.phase_margin));
+      fmt::format("{}bandwidth {}, equivalent delay {}, margins {:.1f} dB and {:.0f}°",
+                  design.robustness ? "nominal " : "", engineering(gains.bandwidth, "Hz"),
+                  engineering(gains.equivalent_delay, "s"), gains.gain_margin, gains.phase_margin));
 }
 
 void add_evidence(Screen& screen, const Evaluation& evaluation) {
@@ -105,6 +105,7 @@ void add_evidence(Screen& screen, const Evaluation& evaluation) {
                                       pi.dc_link ? ", " + engineering(*pi.dc_link, "V") : "",
                                       reach_text(pi.stable_up_to, design)));
   }
+  if (design.robustness) comparisons.emplace_back("(both without the tolerances)");
   screen.lines("Conventional", comparisons);
 }
 
