@@ -6,9 +6,6 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
   # Equal input has to give equal bytes, whether or not the processor can fuse a multiply and add.
   -ffp-contract=off)
 
-# Complex products and quotients are the inner loop of the frequency searches, and never infinite.
-add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
-
 if(PMSM_SYNTH_WERROR)
   add_compile_options(-Werror)
 endif()

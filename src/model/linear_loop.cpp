@@ -22,12 +22,16 @@ struct LinearLoop::Equation {
   Eigen::Matrix2cd M;
   Eigen::Matrix2cd N;
 
-  [[nodiscard]] Complex determinant() const { return M(0, 0) * M(1, 1) - M(0, 1) * M(1, 0); }
+  /// Spelled out, because complex division is a slow library call and this is the inner loop.
+  [[nodiscard]] Complex inverse_determinant() const {
+    const Complex determinant = M(0, 0) * M(1, 1) - M(0, 1) * M(1, 0);
+    return std::conj(determinant) / std::norm(determinant);
+  }
   [[nodiscard]] Complex H_d(int axis) const {
-    return (M(1, 1) * N(0, axis) - M(0, 1) * N(1, axis)) / determinant();
+    return (M(1, 1) * N(0, axis) - M(0, 1) * N(1, axis)) * inverse_determinant();
   }
   [[nodiscard]] Complex H_q(int axis) const {
-    return (M(0, 0) * N(1, axis) - M(1, 0) * N(0, axis)) / determinant();
+    return (M(0, 0) * N(1, axis) - M(1, 0) * N(0, axis)) * inverse_determinant();
   }
 };
 

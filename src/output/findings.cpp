@@ -60,7 +60,12 @@ void warn_of_switching(const Evaluation& evaluation, Sentences& warnings) {
         fmt::format("The timer cannot make a PWM frequency of {}. The design is for {}.",
                     precise(asked, "Hz"), precise(timing.pwm_frequency, "Hz")));
   }
-  if (*timing.timer_period < 100) {
+  if (*timing.timer_period > 65535) {
+    warnings.push_back(
+        fmt::format("A timer period of {} counts does not fit a 16-bit timer. If yours is one, "
+                    "prescale it and give that drive.timer_clock.",
+                    *timing.timer_period));
+  } else if (*timing.timer_period < 100) {
     warnings.push_back(
         fmt::format("A timer period of {} counts makes the voltage coarse, which is not simulated.",
                     *timing.timer_period));

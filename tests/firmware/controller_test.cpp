@@ -75,8 +75,8 @@ TEST(Controller, FollowsAtFullAccelerationAndBraking) {
 }
 
 TEST(Controller, HeaderAndSimulatorAgreeToTheBit) {
-  const auto compare = [](const Design& design, Controller header) {
-    Controller simulated = shipped_controller(fit_coefficients(design))({}, 30);
+  const auto compare = [](const Design& design, const Controller& header) {
+    const Controller simulated = shipped_controller(fit_coefficients(design))({}, 30);
     std::mt19937 random(2);
     const auto pick = [&](double size) {
       return std::uniform_real_distribution(-size, size)(random);

@@ -27,6 +27,11 @@ TEST(Timing, TimerThatCannotMakeAFixedFrequencySaysSo) {
   EXPECT_FALSE(report_of("m2", {"drive.timer_clock=10 kHz"}).passed());
 }
 
+TEST(Timing, AwkwardTimerPeriodIsAWarning) {
+  EXPECT_TRUE(contains(report_of("m2", {"drive.timer_clock=5 GHz"}).warnings.at(0), "16-bit"));
+  EXPECT_TRUE(contains(report_of("m2", {"drive.timer_clock=2 MHz"}).warnings.at(0), "coarse"));
+}
+
 TEST(Timing, FixedPwmIsDividedDownAsFarAsItPasses) {
   EXPECT_EQ(design_of("m2", {"drive.pwm_frequency=60 kHz"}).sampling_frequency(), 20000);
   EXPECT_EQ(design_of("m2", {"drive.pwm_frequency=50 kHz"}).sampling_frequency(), 25000);
