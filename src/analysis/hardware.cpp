@@ -78,7 +78,12 @@ std::optional<double> highest_passing(const Specification& spec, Lever lever,
       above = design_at(high);
       if (passes(above)) return round_down(high, 4);
     }
-    if (passes(below)) return round_down(path[k], 4);
+    if (passes(below)) {
+      // Only the simulation stands in the way above, so it has to find the edge itself.
+      return round_down(
+          last_good([&](double value) { return passes(design_at(value)); }, path[k], high, 1e-4),
+          4);
+    }
     above = std::move(below);
   }
   return std::nullopt;

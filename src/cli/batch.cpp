@@ -35,8 +35,9 @@ void run_parallel(std::size_t count, unsigned jobs, const std::function<void(std
   {
     const unsigned wanted = jobs > 0 ? jobs : std::thread::hardware_concurrency();
     std::vector<std::jthread> helpers;
-    for (std::size_t k = 1; k < std::min<std::size_t>(wanted, count); ++k)
+    for (std::size_t k = 1; k < std::min<std::size_t>(wanted, count); ++k) {
       helpers.emplace_back(worker);
+    }
     worker();
   }
   if (show_progress) complain("\r\033[K");
@@ -65,15 +66,18 @@ class Batch {
     for (const Notes& note : notes) complain(note.messages);
     const std::string outdated = deliver(summaries(catalog));
     complain(outdated);
-    print(catalog_text(catalog));
+    const std::string table = catalog_text(catalog);
 
     // The summaries describe the designs, but the exit code and the JUnit file cover --check too.
-    for (std::size_t k = 0; k < catalog.size(); ++k)
+    for (std::size_t k = 0; k < catalog.size(); ++k) {
       fail_if_outdated(catalog[k], notes[k].outdated);
-    if (!outdated.empty())
+    }
+    if (!outdated.empty()) {
       fail_if_outdated(catalog.emplace_back(CatalogRow{.stem = "summary", .status = Status::pass}),
                        outdated);
+    }
     if (options_.junit) write_files({{*options_.junit, catalog_junit(catalog)}}, inputs_);
+    print(table);
     return static_cast<Exit>(std::ranges::max(catalog, {}, &CatalogRow::status).status);
   }
 

@@ -83,13 +83,15 @@ class StagedFile {
     if (file.get() < 0) throw FileError(path_, "cannot write", errno);
     temporary_ = name;
     if (old) ::fchmod(file.get(), old->st_mode & 0777U);
-    if (!write_all(file.get(), content) || !file.close())
+    if (!write_all(file.get(), content) || !file.close()) {
       throw FileError(path_, "cannot write", errno);
+    }
   }
 
   void commit() {
-    if (::rename(temporary_.c_str(), target_.c_str()) != 0)
+    if (::rename(temporary_.c_str(), target_.c_str()) != 0) {
       throw FileError(path_, "cannot replace", errno);
+    }
     temporary_.clear();
   }
 
@@ -176,8 +178,9 @@ std::size_t write_files(const std::vector<OutputFile>& files, const FileSet& inp
   // A device or a pipe cannot be replaced, only written to.
   for (const OutputFile* file : devices) {
     const Descriptor device(file->path, O_WRONLY);
-    if (device.get() < 0 || !write_all(device.get(), file->content))
+    if (device.get() < 0 || !write_all(device.get(), file->content)) {
       throw FileError(file->path, "cannot write", errno);
+    }
   }
   for (StagedFile& file : staged) file.commit();
   return staged.size() + devices.size();

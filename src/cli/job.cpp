@@ -28,8 +28,9 @@ Report report_on(const MotorReader& reader, const Source& source, const std::str
 
 std::string findings_text(const Report& report, const fs::path& input) {
   std::string text;
-  for (const std::string& line : report.warnings)
+  for (const std::string& line : report.warnings) {
     text += shown(input) + ": warning: " + line + "\n";
+  }
   for (const std::string& line : report.failures) text += shown(input) + ": fails: " + line + "\n";
   return text;
 }
@@ -43,8 +44,9 @@ std::vector<OutputFile> outputs_of(const Report& report, const fs::path& base,
       {base.native() + ".report.md", markdown_report(report, plots, base.filename().native())}};
   if (report.passed()) files.push_back({header_path(base), c_header(report, prefix)});
   if (!plots.empty()) files.push_back({base.native() + ".report.html", html_report(report, plots)});
-  for (const Plot& plot : plots)
+  for (const Plot& plot : plots) {
     files.push_back({base.native() + "." + plot.name + ".svg", plot.svg});
+  }
   return files;
 }
 

@@ -59,8 +59,9 @@ Exit run_header(const Options& options) {
                      quoted_excerpt(as_utf8(prefix)), identifier_from(prefix))});
   }
   const bool to_file = options.output && *options.output != "-";
-  if (options.check && !to_file)
+  if (options.check && !to_file) {
     throw InputError({"--check: needs a header to compare with; add -o HEADER"});
+  }
 
   FileSet inputs;
   const Report report = report_for(options, inputs);
@@ -88,8 +89,9 @@ Exit run_init(const Options& options) {
   }
   const fs::path path = options.inputs.front();
   std::error_code error;
-  if (fs::exists(path, error))
+  if (fs::exists(path, error)) {
     throw FileError(path, "exists already, and will not be overwritten; choose another name");
+  }
   write_guarded({{path, starter_file()}}, {});
   print(fmt::format("Wrote {0}. Put in your motor's values, then run: pmsm-synth synthesize {0}\n",
                     shown(path)));

@@ -195,8 +195,9 @@ class Assembler {
     }
     target.pwm_ripple = stated("target.pwm_ripple");
     if (!target.pwm_ripple) or_default("target.pwm_ripple");
-    if (has("target.max_peak") || has_section("tolerance"))
+    if (has("target.max_peak") || has_section("tolerance")) {
       target.max_peak = or_default("target.max_peak");
+    }
   }
 
   void read_drive(Drive& drive) {

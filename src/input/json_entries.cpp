@@ -30,10 +30,12 @@ std::string diagnosis(std::string_view text, std::size_t position, std::string_v
     return complaint.find(words) != std::string_view::npos;
   };
   if (says("control character")) return "a text runs past the end of its line; close its quotes";
-  if (says("invalid string"))
+  if (says("invalid string")) {
     return "a text holds a bad escape; write a backslash as \\\\, and save the file as UTF-8";
-  if (says("; expected end of input"))
+  }
+  if (says("; expected end of input")) {
     return "more follows the closing bracket; keep one motor to a file";
+  }
   if (says("; expected string literal")) {
     return "a key in double quotes is expected; a number with a decimal comma needs quotes too";
   }
@@ -132,8 +134,9 @@ std::vector<Entry> read_entries(const Source& file) {
     throw InputError({file.origin + ": the file is larger than 1 MiB; is it really a motor file?"});
   }
   const std::optional<std::string> text = decode_text(file.bytes);
-  if (!text)
+  if (!text) {
     throw InputError({file.origin + ": this is not readable text; save the file as UTF-8"});
+  }
   const StrictJson json = to_strict_json(*text, file.origin);
   Collector collector(json, file.origin);
   nlohmann::json::sax_parse(json.text, &collector);

@@ -17,8 +17,9 @@ Json number_or_text(const Field& field, double min, double max) {
               {"maximum", max},
               {"pattern", "[0-9]"}};
   if (field.key == "poles") schema["multipleOf"] = 2;
-  if (field.dimension == Dimension::back_emf)
+  if (field.dimension == Dimension::back_emf) {
     schema = {{"type", "string"}, {"pattern", "[0-9].*[Vv]"}};
+  }
   return schema;
 }
 

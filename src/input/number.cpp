@@ -28,8 +28,9 @@ bool is_grouped(std::string_view whole) {
 std::string plain_digits(std::string_view typed) {
   // The last point or comma is the decimal mark, unless the same character came before it.
   std::size_t mark = typed.find_last_of(".,");
-  if (mark != std::string_view::npos && typed.find(typed[mark]) != mark)
+  if (mark != std::string_view::npos && typed.find(typed[mark]) != mark) {
     mark = std::string_view::npos;
+  }
   std::string whole(typed.substr(0, mark));
   const std::string_view fraction = mark == std::string_view::npos ? "" : typed.substr(mark + 1);
 

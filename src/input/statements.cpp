@@ -19,8 +19,9 @@ Quantity read_in_range(const Field& field, std::string_view text) {
   if (field.kind == Kind::integer && value != std::floor(value)) {
     throw ValueError("is not a whole number; give one from " + field.range());
   }
-  if ((value >= field.min && value <= field.max) || (value == 0 && field.zero_allowed))
+  if ((value >= field.min && value <= field.max) || (value == 0 && field.zero_allowed)) {
     return quantity;
+  }
   std::string cure = "give " + field.range();
   if (!quantity.has_unit && field.dimension == Dimension::ratio && value > field.max) {
     cure += fmt::format(", and write \"{:g} %\" if you mean per cent", value);
@@ -32,12 +33,14 @@ Quantity read_in_range(const Field& field, std::string_view text) {
 
 Spread read_spread(const Field& field, const RawValue& value) {
   if (value.type == Type::list) {
-    if (value.items.size() != 2)
+    if (value.items.size() != 2) {
       throw ValueError("needs two limits; write [-0.1, 0.4] or one ratio");
+    }
     const Spread spread{read_in_range(field, value.items[0]).value,
                         read_in_range(field, value.items[1]).value};
-    if (spread.low > spread.high)
+    if (spread.low > spread.high) {
       throw ValueError("has its limits swapped; put the lower one first");
+    }
     return spread;
   }
   Field symmetric = field;

@@ -81,8 +81,9 @@ Document catalog_document(const Catalog& catalog, std::string_view report_ending
     cells.insert(cells.begin() + 1, row.name);
     cells.insert(cells.begin() + 3, shown(row.bandwidth, "Hz"));
     table.links.push_back(row.status == Status::error ? "" : row.stem + std::string(report_ending));
-    if (!row.message.empty())
+    if (!row.message.empty()) {
       problems.push_back(fmt::format("In {}: {}", cells.front(), row.message));
+    }
   }
   document.table(std::move(table));
   if (!problems.empty()) {
@@ -129,8 +130,9 @@ std::string catalog_text(const Catalog& catalog) {
   std::vector<std::size_t> widths(rows.front().size());
   for (Table::Row& row : rows) {
     row.front() = printable(row.front());
-    for (std::size_t c = 0; c < row.size(); ++c)
+    for (std::size_t c = 0; c < row.size(); ++c) {
       widths[c] = std::max(widths[c], character_count(row[c]));
+    }
   }
   std::string text;
   for (const Table::Row& row : rows) {
@@ -177,8 +179,9 @@ std::string catalog_csv(const Catalog& catalog) {
   for (const CatalogRow& row : catalog) {
     text += fmt::format("{},{},{},{}", csv_field(as_utf8(row.stem)), csv_field(row.name),
                         name_of(row.status), row.binding);
-    for (const auto& figure : figures_of(row))
+    for (const auto& figure : figures_of(row)) {
       text += figure.second ? fmt::format(",{}", *figure.second) : ",";
+    }
     text += fmt::format(",{},{}\n", row.warnings, csv_field(row.message));
   }
   return text;

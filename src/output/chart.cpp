@@ -55,8 +55,9 @@ std::string text(Point at, std::string_view anchor, std::string_view words,
 
 std::string coordinates(const std::vector<Point>& points) {
   std::string list;
-  for (const Point& point : points)
+  for (const Point& point : points) {
     fmt::format_to(std::back_inserter(list), "{:.1f},{:.1f} ", point.x, point.y);
+  }
   return list;
 }
 
@@ -149,8 +150,9 @@ std::vector<double> all_of(const Panel& panel,
                            std::initializer_list<std::vector<double> Series::*> parts) {
   std::vector<double> values;
   for (const Series& series : panel.series) {
-    for (const auto part : parts)
+    for (const auto part : parts) {
       values.insert(values.end(), (series.*part).begin(), (series.*part).end());
+    }
   }
   return values;
 }
@@ -170,9 +172,10 @@ std::string to_svg(const Chart& chart) {
                       panel);
   }
   for (const Tick& tick : x.ticks) {
-    if (!tick.label.empty())
+    if (!tick.label.empty()) {
       body += text({std::lerp(left, right, x.share(tick.value)), y + line_height}, "middle",
                    tick.label);
+    }
   }
   body += text({(left + right) / 2, y + 2 * line_height}, "middle", x.title);
   y += 3.4 * line_height;

@@ -129,8 +129,9 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
   // Enough digits to tell the value from the limit.
   int digits = 3;
   while (digits < 7 &&
-         check_figure(check, check.value, digits) == check_figure(check, check.limit, digits))
+         check_figure(check, check.value, digits) == check_figure(check, check.limit, digits)) {
     ++digits;
+  }
   const std::string value = check_figure(check, check.value, digits);
   const std::string limit = check_figure(check, check.limit, digits);
   if (check.name == "pwm_ripple" && std::isfinite(check.value)) return excess_ripple(evaluation);

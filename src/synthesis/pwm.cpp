@@ -32,8 +32,9 @@ std::optional<double> series_inductance(const Design& design, double pwm_frequen
   double too_little = 0;
   const double L = design.spec.motor.L_min();
   for (const double inductance : log_grid(L, 65536 * L, 8)) {
-    if (is_enough(inductance))
+    if (is_enough(inductance)) {
       return round_up(last_good(is_enough, inductance, too_little, 0.01), 2);
+    }
     too_little = inductance;
   }
   return std::nullopt;
@@ -90,8 +91,9 @@ RippleAdvice ripple_advice(const Design& design) {
   }
 
   const bool too_fast = !spec.drive.pwm_frequency && f_pwm > std::max(practical_pwm_limit, f_s);
-  if (too_fast)
+  if (too_fast) {
     advice.inductor_frequency = std::max(std::floor(practical_pwm_limit / f_s), 1.0) * f_s;
+  }
   if (too_fast || too_large) {
     advice.series_inductance = series_inductance(design, advice.inductor_frequency);
   }

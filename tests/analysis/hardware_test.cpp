@@ -5,6 +5,11 @@
 namespace pmsm_synth::test {
 namespace {
 
+bool passes(const Design& design) {
+  return all_pass(design.checks) &&
+         all_pass(verify(design, shipped_controller(fit_coefficients(design))).checks);
+}
+
 /// Feeds each way out back in, as a user would type it, and returns the keys that have one.
 std::string working_ways_out(const std::string& stem, const Settings& hardware) {
   const Report report = report_of(stem, hardware);
@@ -19,7 +24,7 @@ std::string working_ways_out(const std::string& stem, const Settings& hardware) 
       return settings;
     };
     EXPECT_TRUE(report_of(stem, with(*way.value)).passed()) << key_of(way.lever);
-    EXPECT_NE(failing(design_of(stem, with(*way.value * 1.002)).checks), "") << key_of(way.lever);
+    EXPECT_FALSE(passes(design_of(stem, with(*way.value * 1.002)))) << key_of(way.lever);
     keys += std::string(key_of(way.lever)) + " ";
   }
   return keys;
@@ -44,6 +49,11 @@ TEST(WaysOut, NarrowWindowBetweenTheSupplyAndTheRipple) {
   EXPECT_TRUE(contains(working_ways_out("m2", {"drive.dc_voltage=34", "drive.pwm_frequency=20 kHz",
                                                "target.pwm_ripple=0.46"}),
                        "envelope.i_max"));
+}
+
+TEST(WaysOut, WhenOnlyTheSimulationFails) {
+  EXPECT_TRUE(contains(working_ways_out("m2", {"drive.sampling_frequency=20 kHz", "J=1e-6"}),
+                       "envelope.speed_max"));
 }
 
 TEST(WaysOut, WithTolerancesTimerAndDeadTime) {

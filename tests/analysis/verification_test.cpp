@@ -112,8 +112,9 @@ TEST(Verification, NothingPassesOnNaN) {
   const auto broken = [](Controller& /*inner*/, Measurement /*now*/, double /*v_dc*/) {
     return Dq{NAN, NAN};
   };
-  for (const Check& check : verify(design, meddled(design, broken)).checks)
+  for (const Check& check : verify(design, meddled(design, broken)).checks) {
     EXPECT_FALSE(check.passed()) << check.name;
+  }
 }
 
 TEST(Verification, CatchesAControllerThatMissesTheCorners) {

@@ -14,8 +14,9 @@ TEST_F(Commands, SynthesizePrintsWhatTheReadmeShowsAndWritesItsFiles) {
   const Outcome outcome = box.run("pmsm-synth synthesize m2.json");
   EXPECT_EQ(outcome.code, 0);
   EXPECT_EQ(outcome.err, "");
-  for (const char* figure : {"18.4 kHz, bound by exact_ripple", "K = 0.2119", "35.2 V"})
+  for (const char* figure : {"18.4 kHz, bound by exact_ripple", "K = 0.2119", "35.2 V"}) {
     EXPECT_TRUE(contains(outcome.out, figure));
+  }
   EXPECT_TRUE(contains(source_file("README.md"), outcome.out));
   EXPECT_EQ(box.expect("LC_ALL=C ls -A out | xargs"),
             "m2.bode.svg m2.h m2.report.html m2.report.json m2.report.md m2.sampling.svg "

@@ -11,8 +11,9 @@ std::vector<double> numbers_in(const std::string& text) {
   std::vector<double> numbers;
   std::istringstream words(text);
   for (std::string word; words >> word;) {
-    if (word.find_first_not_of("-.0123456789") == std::string::npos)
+    if (word.find_first_not_of("-.0123456789") == std::string::npos) {
       numbers.push_back(std::stod(word));
+    }
   }
   return numbers;
 }
@@ -56,8 +57,9 @@ TEST(Target, ClosedLoopUnderQemuAgreesWithTheHost) {
         R"(gcc -std=c99 -O2 -I. "$SOURCE"/tests/firmware/target/{board,closed_loop}.c -lm -o host && ./host)"));
     ASSERT_EQ(target.size(), 1200U);
     ASSERT_EQ(host.size(), 1200U);
-    for (std::size_t k = 0; k < host.size(); ++k)
+    for (std::size_t k = 0; k < host.size(); ++k) {
       ASSERT_NEAR(target[k], host[k], k % 3 == 2 ? 0 : 20) << job << k;
+    }
     EXPECT_NEAR(target[3 * 199 + 1], -1e6, 5e3);
     EXPECT_EQ(target[3 * 200 + 2], 1);  // saturated
     EXPECT_EQ(target[3 * 350 + 2], 4);  // bad input

@@ -29,8 +29,9 @@ double switch_one_period(ReferenceMotor& motor, Complex mean, const Inverter& in
     Complex voltage = 0;
     for (std::size_t k = 0; k < 3; ++k) {
       const bool high = std::abs(edges[e - 1] + edges[e] - 1) < duty[k];
-      if (high)
+      if (high) {
         voltage += std::polar(2 * inverter.dc_voltage / 3, two_pi * static_cast<double>(k) / 3);
+      }
     }
     const double duration = (edges[e] - edges[e - 1]) / inverter.pwm_frequency;
     motor.apply(voltage, duration, 1);

@@ -29,13 +29,15 @@ for (const svg of plots) {
   const panels = [...svg.querySelectorAll("rect[stroke]")].map(box);
   labels.forEach((label, k) => {
     const others = [...labels.slice(k + 1).map(box), ...panels];
-    if (!inside(box(label), box(svg), 0) || others.some((other) => overlap(box(label), other)))
+    if (!inside(box(label), box(svg), 0) || others.some((other) => overlap(box(label), other))) {
       faults.push(`${name}: ${label.textContent}`);
+    }
   });
   for (const shape of svg.querySelectorAll("polyline, polygon, circle, path")) {
     const in_legend = box(shape).top > panels.at(-1).bottom + 40;
-    if (!(in_legend ? inside(box(shape), box(svg), 0) : panels.some((panel) => inside(box(shape), panel, 8))))
+    if (!(in_legend ? inside(box(shape), box(svg), 0) : panels.some((panel) => inside(box(shape), panel, 8)))) {
       faults.push(`${name}: ${shape.tagName}`);
+    }
   }
 }
 document.title = `${plots.length} plots, faults: [${faults.join("; ")}]`;
@@ -74,8 +76,9 @@ TEST(Browser, ReportLoadsWithItsPlotsAndNothingElse) {
     box.write("plot.svg", plot.svg);
     box.expect("xmllint --noout plot.svg");
   }
-  for (const char* outside : {"<script", "src=", "href=", "url("})
+  for (const char* outside : {"<script", "src=", "href=", "url("}) {
     EXPECT_FALSE(contains(dom, outside));
+  }
 }
 
 }  // namespace

@@ -48,8 +48,9 @@ TEST(Gain, StandstillPiGivesTheIdealStep) {
     return Dq{0, gains.kp * error + gains.ki * design.period() * sum};
   };
   ReferenceLoop loop({design.spec.motor, 0}, design.period(), 1, plain_pi);
-  for (const double expected : ideal_step(design.gains.K, 1, 40))
+  for (const double expected : ideal_step(design.gains.K, 1, 40)) {
     EXPECT_NEAR(loop.step(1).imag(), expected, 1e-7);
+  }
 }
 
 TEST(Sampling, ZeroSpeedNeedsOnlyTheResistiveVoltage) {
