@@ -17,5 +17,10 @@ pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/m2.json)
 pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/mj5208.json
   SET drive.delay_samples=3 drive.modulation=spwm drive.max_modulation=0.9)
 
+# The sanitizers slow the arithmetic some twenty times, so they get the first cases only.
+set(random_cases 100)
+if(PMSM_SYNTH_SANITIZE)
+  set(random_cases 25)
+endif()
 gtest_discover_tests(pmsm_synth_tests DISCOVERY_TIMEOUT 60
-  PROPERTIES TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=20261221")
+  PROPERTIES TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=20261221 max_success=${random_cases}")

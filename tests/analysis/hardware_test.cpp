@@ -52,7 +52,7 @@ TEST(WaysOut, NarrowWindowBetweenTheSupplyAndTheRipple) {
 }
 
 TEST(WaysOut, WhenOnlyTheSimulationFails) {
-  EXPECT_TRUE(contains(working_ways_out("m2", {"drive.sampling_frequency=20 kHz", "J=1e-6"}),
+  EXPECT_TRUE(contains(working_ways_out("m2", {"drive.sampling_frequency=20 kHz", "J=2e-8"}),
                        "envelope.speed_max"));
 }
 
