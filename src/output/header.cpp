@@ -20,8 +20,8 @@ constexpr std::string_view interface_source = R"(
  *   reference, measured   currents, A
  *   omega_e               electrical speed, rad/s: pole pairs times the shaft's speed
  *   v_dc                  the DC link as it is now, V
- * Returns the voltage, in the frame of the angle that `measured` was transformed with. Use that
- * same angle for the inverse Park transform, and do not advance it. The voltage must take effect
+ * Returns the dq voltage. Both Park transforms take the angle read with the currents; do not
+ * advance it, as the controller has done so already. The voltage must take effect
  * PMSM_DELAY_SAMPLES periods after the current was sampled, and stay for one period. */
 PMSM_FUNCTION pmsm_dq pmsm_step(pmsm_state* state, pmsm_dq reference, pmsm_dq measured,
     float omega_e, float v_dc) {

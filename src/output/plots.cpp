@@ -38,7 +38,9 @@ Series chosen_point(std::string label, double x, double y) {
 
 Plot sampling_plot(const Design& design, const Curves& curves) {
   const double top = design.spec.envelope.speed_max;
-  Panel panel{.y = {.quantity = "Sampling frequency", .unit = "Hz", .spans = {0}}};
+  Panel panel{.y = {.quantity = "Sampling frequency",
+                    .unit = "Hz",
+                    .spans = {0, 1.05 * design.sampling_frequency()}}};
   panel.series.push_back(chosen_point("chosen: " + precise(design.sampling_frequency(), "Hz"), top,
                                       design.sampling_frequency()));
   for (const BoundCurve& bound : curves.bounds) {

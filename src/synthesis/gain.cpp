@@ -30,7 +30,8 @@ AxisGains axis_gains(double R, double L, double sampling_frequency, double K) {
 
 double loop_gain(double band_edge, int n) {
   const std::complex<double> D = open_denominator(band_edge, n);
-  return D.real() + std::sqrt(2 * D.real() * D.real() + D.imag() * D.imag());
+  // The positive root of |D + K|² = 2 K².
+  return D.real() + std::hypot(D.real(), std::abs(D));
 }
 
 double band_edge(double K, int n) {

@@ -29,7 +29,7 @@ Mode ideal_mode(const Joint& joint);
 /// The torque controller's damping gain d_s that gives that mode, N·m·s/rad.
 double shaping_damping(const Joint& joint);
 
-/// The pair that grows out of the ideal one as lag and delay grow from zero. Empty if one of its
+/// The ideal pair of roots, followed while the motor is made gradually slower. Empty if one of its
 /// roots merges with another root on the way, so that there is no such pair any more.
 std::optional<Mode> torque_mode(const Joint& joint, const MotorModel& motor);
 
