@@ -5,7 +5,7 @@ file(CONFIGURE OUTPUT generated/current_loop.inc
   CONTENT "R\"firmware(@firmware_source@)firmware\"\n" @ONLY)
 
 file(GLOB library_sources CONFIGURE_DEPENDS
-  model/*.cpp synthesis/*.cpp analysis/*.cpp input/*.cpp output/*.cpp)
+  numerics/*.cpp model/*.cpp control/*.cpp synthesis/*.cpp analysis/*.cpp input/*.cpp output/*/*.cpp)
 add_library(pmsm_synth STATIC ${library_sources})
 add_library(pmsm_synth::pmsm_synth ALIAS pmsm_synth)
 target_compile_features(pmsm_synth PUBLIC cxx_std_20)
@@ -16,7 +16,7 @@ target_include_directories(pmsm_synth
 target_link_libraries(pmsm_synth
   PUBLIC Eigen3::Eigen
   PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
-set_property(SOURCE output/report.cpp
+set_property(SOURCE output/content/report.cpp
   PROPERTY COMPILE_DEFINITIONS PMSM_SYNTH_VERSION="${PROJECT_VERSION}")
 
 file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/search.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/linear_loop.hpp"
 
 namespace pmsm_synth {

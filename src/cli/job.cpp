@@ -39,11 +39,11 @@ fs::path header_path(const fs::path& base) { return base.native() + ".h"; }
 
 std::vector<OutputFile> outputs_of(const Report& report, const fs::path& base,
                                    const std::string& prefix, const std::vector<Plot>& plots) {
-  std::vector<OutputFile> files{
-      {base.native() + ".report.json", json_report(report)},
-      {base.native() + ".report.md", markdown_report(report, plots, base.filename().native())}};
+  const Reviews reviews = review_reports(report, plots, base.filename().native());
+  std::vector<OutputFile> files{{base.native() + ".report.json", json_report(report)},
+                                {base.native() + ".report.md", reviews.markdown}};
   if (report.passed()) files.push_back({header_path(base), c_header(report, prefix)});
-  if (!plots.empty()) files.push_back({base.native() + ".report.html", html_report(report, plots)});
+  if (!plots.empty()) files.push_back({base.native() + ".report.html", reviews.html});
   for (const Plot& plot : plots) {
     files.push_back({base.native() + "." + plot.name + ".svg", plot.svg});
   }

@@ -11,8 +11,6 @@
 namespace pmsm_synth {
 namespace {
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
 /// Whether `whole` is one to three digits, not starting with 0, and then groups of three, each
 /// after the same separator.
 bool is_grouped(std::string_view whole) {

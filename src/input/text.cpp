@@ -127,6 +127,10 @@ std::string lowered(std::string_view text) { return recased(text, 'A', 'a'); }
 
 std::string uppered(std::string_view text) { return recased(text, 'a', 'A'); }
 
+std::size_t character_count(std::string_view text) {
+  return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, is_continuation));
+}
+
 std::string replaced(std::string text, std::string_view from, std::string_view to) {
   std::size_t at = text.find(from);
   if (at == std::string::npos) return text;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "model/search.hpp"
+#include "numerics/search.hpp"
 
 namespace pmsm_synth {
 

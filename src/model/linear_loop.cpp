@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "model/polynomial.hpp"
-#include "model/search.hpp"
+#include "numerics/polynomial.hpp"
+#include "numerics/search.hpp"
 
 // With δ = z - 1 and B the delayed input matrix, the closed loop is M i = N i_ref, where
 //

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/search.hpp"
+#include "numerics/search.hpp"
 
 namespace pmsm_synth {
 

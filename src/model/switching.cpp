@@ -5,7 +5,7 @@
 #include <cmath>
 #include <complex>
 
-#include "model/search.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
 
 namespace pmsm_synth {

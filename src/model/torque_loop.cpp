@@ -6,7 +6,7 @@
 #include <cmath>
 #include <complex>
 
-#include "model/polynomial.hpp"
+#include "numerics/polynomial.hpp"
 
 namespace pmsm_synth {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <complex>
 
-#include "model/search.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/frequency_response.hpp"
 
 namespace pmsm_synth {

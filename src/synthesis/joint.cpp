@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/search.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/torque_loop.hpp"
 #include "pmsm_synth/synthesis/gain.hpp"
 #include "pmsm_synth/synthesis/sampling.hpp"

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "model/search.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/model/switching.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "model/search.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/linear_loop.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
 #include "pmsm_synth/synthesis/gain.hpp"

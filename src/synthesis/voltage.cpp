@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "model/search.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/frequency_response.hpp"
 #include "pmsm_synth/model/plant.hpp"
 #include "pmsm_synth/model/steady_state.hpp"

@@ -3,7 +3,7 @@ file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/input/*.cpp
 list(FILTER reader_sources EXCLUDE REGEX "motor_schema|starter_file")
 list(APPEND reader_sources
   ${PROJECT_SOURCE_DIR}/src/model/notation.cpp
-  ${PROJECT_SOURCE_DIR}/src/model/search.cpp
+  ${PROJECT_SOURCE_DIR}/src/numerics/search.cpp
   ${PROJECT_SOURCE_DIR}/src/model/specification.cpp)
 
 add_executable(fuzz_reader fuzz_reader.cpp ${reader_sources})

@@ -23,6 +23,14 @@ std::size_t leading_space(std::string_view text);
 /// `text` without those at either end.
 std::string trimmed(std::string_view text);
 
+/// These three know ASCII only, whatever the locale.
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_letter(char c) { return (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z'); }
+constexpr bool is_alphanumeric(char c) { return is_letter(c) || is_digit(c); }
+
+/// The number of characters in UTF-8 `text`.
+std::size_t character_count(std::string_view text);
+
 /// These two change the case of ASCII letters only, whatever the locale.
 std::string lowered(std::string_view text);
 std::string uppered(std::string_view text);

@@ -52,6 +52,14 @@ std::string markdown_report(const Report& report, const std::vector<Plot>& plots
 /// The same review as one self-contained page.
 std::string html_report(const Report& report, const std::vector<Plot>& plots);
 
+struct Reviews {
+  std::string markdown;
+  std::string html;  ///< empty without plots
+};
+
+/// Both of the above, from one pass over the report.
+Reviews review_reports(const Report& report, const std::vector<Plot>& plots, std::string_view stem);
+
 /// The firmware's header for a design that passed. `prefix` starts all names, and must be an
 /// identifier. Throws std::invalid_argument otherwise.
 std::string c_header(const Report& report, std::string_view prefix);

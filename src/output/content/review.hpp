@@ -1,6 +1,6 @@
 #pragma once
 
-#include "output/document.hpp"
+#include "output/render/document.hpp"
 
 // The chapters of the design review, from which the Markdown and the HTML report are rendered.
 namespace pmsm_synth {

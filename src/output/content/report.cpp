@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "output/findings.hpp"
-#include "output/json_report.hpp"
+#include "output/content/findings.hpp"
+#include "output/content/json_report.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {

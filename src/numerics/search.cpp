@@ -1,4 +1,4 @@
-#include "model/search.hpp"
+#include "numerics/search.hpp"
 
 #include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "output/escape.hpp"
+#include "output/render/escape.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/report.hpp"
 
@@ -38,10 +38,6 @@ PMSM_FUNCTION pmsm_dq pmsm_step_accelerating(pmsm_state* state, pmsm_dq referenc
 
 /// Compilers need not take a longer string literal than 4095 characters.
 constexpr std::size_t longest_name = 1000;
-
-bool is_letter(char c) { return (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z'); }
-
-bool is_letter_or_digit(char c) { return is_letter(c) || (c >= '0' && c <= '9'); }
 
 /// The shortest literal that reads back as the same float.
 std::string literal(float value) {
@@ -134,13 +130,13 @@ static const pmsm_model pmsm_design = {{
 
 bool is_identifier(std::string_view text) {
   return !text.empty() && is_letter(text.front()) &&
-         std::ranges::all_of(text, [](char c) { return c == '_' || is_letter_or_digit(c); });
+         std::ranges::all_of(text, [](char c) { return c == '_' || is_alphanumeric(c); });
 }
 
 std::string identifier_from(std::string_view stem) {
   std::string name;
   for (const char c : stem) {
-    if (is_letter_or_digit(c)) {
+    if (is_alphanumeric(c)) {
       name += c;
     } else if (!name.empty() && name.back() != '_') {
       name += '_';

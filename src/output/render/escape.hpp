@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstddef>
 #include <string>
 #include <string_view>
 
@@ -21,7 +20,5 @@ std::string csv_field(std::string_view text);
 
 /// A relative path as the target of a link.
 std::string url_path(std::string_view path);
-
-std::size_t character_count(std::string_view text);
 
 }  // namespace pmsm_synth

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "output/document.hpp"
-#include "output/escape.hpp"
-#include "output/json_writer.hpp"
+#include "output/render/document.hpp"
+#include "output/render/escape.hpp"
+#include "output/render/json_writer.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 

@@ -1,4 +1,4 @@
-#include "output/scale.hpp"
+#include "output/render/scale.hpp"
 
 #include <fmt/core.h>
 

@@ -1,11 +1,11 @@
-#include "output/findings.hpp"
+#include "output/content/findings.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "output/phrases.hpp"
+#include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "output/escape.hpp"
-#include "output/phrases.hpp"
+#include "output/content/phrases.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/output/report.hpp"

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "output/chart.hpp"
+#include "output/render/chart.hpp"
 
 namespace pmsm_synth {
 

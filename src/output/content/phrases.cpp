@@ -1,4 +1,4 @@
-#include "output/phrases.hpp"
+#include "output/content/phrases.hpp"
 
 #include <fmt/format.h>
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "output/phrases.hpp"
-#include "output/review.hpp"
+#include "output/content/phrases.hpp"
+#include "output/content/review.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 

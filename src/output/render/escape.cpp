@@ -1,4 +1,4 @@
-#include "output/escape.hpp"
+#include "output/render/escape.hpp"
 
 #include <fmt/core.h>
 
@@ -11,10 +11,6 @@ namespace pmsm_synth {
 namespace {
 
 bool is_one_of(char c, std::string_view set) { return set.find(c) != std::string_view::npos; }
-
-bool is_alphanumeric(char c) {
-  return (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z');
-}
 
 }  // namespace
 
@@ -80,11 +76,6 @@ std::string url_path(std::string_view path) {
     }
   }
   return result;
-}
-
-std::size_t character_count(std::string_view text) {
-  return static_cast<std::size_t>(std::ranges::count_if(
-      text, [](char c) { return (static_cast<unsigned char>(c) & 0xC0U) != 0x80; }));
 }
 
 }  // namespace pmsm_synth

@@ -1,9 +1,9 @@
-#include "output/json_report.hpp"
+#include "output/content/json_report.hpp"
 
 #include <algorithm>
 
-#include "output/json_writer.hpp"
-#include "output/phrases.hpp"
+#include "output/content/phrases.hpp"
+#include "output/render/json_writer.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 namespace pmsm_synth {

@@ -1,4 +1,4 @@
-#include "model/polynomial.hpp"
+#include "numerics/polynomial.hpp"
 
 #include <algorithm>
 #include <unsupported/Eigen/Polynomials>

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "output/document.hpp"
-#include "output/escape.hpp"
+#include "output/render/document.hpp"
+#include "output/render/escape.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {

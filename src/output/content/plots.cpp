@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "output/chart.hpp"
-#include "output/phrases.hpp"
+#include "output/content/phrases.hpp"
+#include "output/render/chart.hpp"
 #include "pmsm_synth/analysis/curves.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/output/report.hpp"

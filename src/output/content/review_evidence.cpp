@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "output/phrases.hpp"
-#include "output/review.hpp"
+#include "output/content/phrases.hpp"
+#include "output/content/review.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {

@@ -1,10 +1,10 @@
-#include "output/review.hpp"
+#include "output/content/review.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "output/phrases.hpp"
+#include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -66,6 +66,12 @@ Document review_of(const Report& report) {
 std::string markdown_report(const Report& report, const std::vector<Plot>& plots,
                             std::string_view stem) {
   return to_markdown(review_of(report), plots, stem);
+}
+
+Reviews review_reports(const Report& report, const std::vector<Plot>& plots,
+                       std::string_view stem) {
+  const Document review = review_of(report);
+  return {to_markdown(review, plots, stem), plots.empty() ? "" : to_html(review, plots)};
 }
 
 std::string html_report(const Report& report, const std::vector<Plot>& plots) {

@@ -1,4 +1,4 @@
-#include "output/json_writer.hpp"
+#include "output/render/json_writer.hpp"
 
 #include <limits>
 #include <nlohmann/json.hpp>

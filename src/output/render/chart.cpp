@@ -1,4 +1,4 @@
-#include "output/chart.hpp"
+#include "output/render/chart.hpp"
 
 #include <fmt/format.h>
 
@@ -6,8 +6,9 @@
 #include <array>
 #include <cmath>
 
-#include "output/escape.hpp"
-#include "output/scale.hpp"
+#include "output/render/escape.hpp"
+#include "output/render/scale.hpp"
+#include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
 namespace {
