@@ -1,14 +1,11 @@
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <atomic>
-#include <functional>
-#include <mutex>
-#include <thread>
 
 #include "cli/discovery.hpp"
 #include "cli/job.hpp"
+#include "cli/orphans.hpp"
+#include "cli/parallel.hpp"
 #include "cli/signals.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/catalog.hpp"
@@ -18,88 +15,70 @@ namespace {
 
 using Status = CatalogRow::Status;
 
-/// Calls `work` for each index below `count`, on up to `jobs` threads, until it is interrupted.
-void run_parallel(std::size_t count, unsigned jobs, const std::function<void(std::size_t)>& work) {
-  const bool show_progress = ::isatty(STDERR_FILENO) != 0;
-  std::atomic<std::size_t> next = 0;
-  std::mutex progress;
-  std::size_t done = 0;
-  const auto worker = [&] {
-    for (std::size_t k = next++; k < count && !InterruptGuard::interrupted(); k = next++) {
-      work(k);
-      if (!show_progress) continue;
-      const std::scoped_lock lock(progress);
-      complain(fmt::format("\r{} of {} motors", ++done, count));
-    }
-  };
-  {
-    const unsigned wanted = jobs > 0 ? jobs : std::thread::hardware_concurrency();
-    std::vector<std::jthread> helpers;
-    for (std::size_t k = 1; k < std::min<std::size_t>(wanted, count); ++k) {
-      helpers.emplace_back(worker);
-    }
-    worker();
-  }
-  if (show_progress) complain("\r\033[K");
-}
-
+/// The summaries describe the designs. The exit code and the JUnit file also cover what --check and
+/// --strict object to, and whatever stops the run; both come from `results_`, so they agree.
 class Batch {
  public:
-  explicit Batch(const Options& options)
-      : options_(options),
-        folder_(options.output.value_or(default_folder)),
-        reader_(reader_for(options, inputs_)),
-        files_(find_motor_files(options.inputs, inputs_)) {}
+  explicit Batch(const Options& options) : options_(options), inputs_(spec_inputs(options)) {}
 
   Exit run() {
-    if (files_.empty()) throw FileError(options_.inputs.front(), "holds no motor files (*.json)");
     const InterruptGuard guard;
-    Catalog catalog(files_.size());
-    std::vector<Notes> notes(files_.size());
-    run_parallel(files_.size(), options_.jobs,
-                 [&](std::size_t k) { catalog[k] = process(files_[k], notes[k]); });
-    if (InterruptGuard::interrupted()) {
-      complain(
-          "Interrupted. The files written so far are whole; the summaries were not written.\n");
-      return Exit::error;
+    try {
+      design_all();
+    } catch (const std::exception& error) {
+      complain(fmt::format("{}\n", error.what()));
+      results_.push_back(
+          {.stem = "batch", .message = without_folders(error.what(), options_.inputs.front())});
     }
-    for (const Notes& note : notes) complain(note.messages);
-    const std::string outdated = deliver(summaries(catalog));
-    complain(outdated);
-    const std::string table = catalog_text(catalog);
-
-    // The summaries describe the designs, but the exit code and the JUnit file cover --check too.
-    for (std::size_t k = 0; k < catalog.size(); ++k) {
-      fail_if_outdated(catalog[k], notes[k].outdated);
+    if (options_.junit) {
+      write_files({{*options_.junit, catalog_junit(results_), kinds::junit}}, inputs_);
     }
-    if (!outdated.empty()) {
-      fail_if_outdated(catalog.emplace_back(CatalogRow{.stem = "summary", .status = Status::pass}),
-                       outdated);
-    }
-    if (options_.junit) write_files({{*options_.junit, catalog_junit(catalog)}}, inputs_);
-    print(table);
-    return static_cast<Exit>(std::ranges::max(catalog, {}, &CatalogRow::status).status);
+    return static_cast<Exit>(std::ranges::max(results_, {}, &CatalogRow::status).status);
   }
 
  private:
-  /// Messages wait here until the end, so that their order does not depend on the threads.
-  struct Notes {
-    std::string messages;
-    std::string outdated;
-  };
+  void design_all() {
+    // First, so that the JUnit file cannot replace a motor file whatever goes wrong later.
+    motors_ = find_motor_files(options_.inputs, inputs_);
+    folder_ = output_folder(options_);
+    if (!folder_ && (options_.check || options_.plots)) {
+      throw InputError({fmt::format("{}: needs a folder, not standard output; give -o DIR",
+                                    options_.check ? "--check" : "--plots")});
+    }
+    reader_ = reader_for(options_);
+    if (motors_.empty()) throw FileError(options_.inputs.front(), "holds no motor files (*.json)");
 
-  static void fail_if_outdated(CatalogRow& row, const std::string& outdated) {
-    if (outdated.empty()) return;
-    row.status = std::max(row.status, Status::fail);
-    row.message = trimmed(row.message + " " + outdated);
+    results_.resize(motors_.size());
+    std::vector<std::string> objections(motors_.size());
+    for_each_motor(motors_.size(), options_.jobs,
+                   [&](std::size_t k) { return process(motors_[k], results_[k], objections[k]); });
+    if (InterruptGuard::interrupted()) {
+      results_.clear();
+      throw std::runtime_error(
+          "Interrupted. The files written so far are whole; the summaries were not written.");
+    }
+
+    const std::string outdated = folder_ ? deliver_summaries(*folder_) : "";
+    const std::string table = catalog_text(results_);
+    for (std::size_t k = 0; k < objections.size(); ++k) object_to(results_[k], objections[k]);
+    if (!outdated.empty()) add_objection("summary", outdated);
+    if (folder_ && options_.check) warn_of_orphans(*folder_);
+    // Standard output is to be XML alone.
+    (options_.junit && is_standard_output(*options_.junit) ? complain : print)(table);
   }
 
-  /// Writes `files`, or with --check returns a line for each one that would change.
-  [[nodiscard]] std::string deliver(const std::vector<OutputFile>& files) const {
-    if (!options_.check) {
-      write_files(files, inputs_);
-      return "";
-    }
+  static void object_to(CatalogRow& row, const std::string& objection) {
+    if (objection.empty()) return;
+    row.status = std::max(row.status, Status::fail);
+    row.message = trimmed(row.message + " " + objection);
+  }
+
+  void add_objection(const std::string& stem, const std::string& objection) {
+    object_to(results_.emplace_back(CatalogRow{.stem = stem, .status = Status::pass}), objection);
+  }
+
+  /// A line for each of `files` that would change.
+  static std::string outdated_among(const std::vector<OutputFile>& files) {
     std::string outdated;
     for (const OutputFile& file : files) {
       if (!is_current(file)) outdated += shown(file.path) + " is missing or out of date.\n";
@@ -107,40 +86,89 @@ class Batch {
     return outdated;
   }
 
-  CatalogRow process(const Found& file, Notes& notes) const {
-    const fs::path base = folder_ / file.stem;
-    CatalogRow row{.stem = file.stem};
+  /// Fills in `row` and `objections`, and returns the messages for standard error.
+  std::string process(const Found& motor, CatalogRow& row, std::string& objections) const {
+    const fs::path base = folder_.value_or("") / motor.stem;
+    const fs::path header = kinds::header.path_for(base);
+    const std::string origin = shown(motor.path);
+    std::string messages;
     try {
-      if (!file.problem.empty()) throw std::runtime_error(file.problem);
-      const Report report = report_on(reader_, read_source(file.path), stem_of(file.path));
-      notes.outdated = deliver(outputs_of(report, base, identifier_from(stem_of(file.path)),
-                                          options_.plots ? plots_of(report) : std::vector<Plot>{}));
-      notes.messages = findings_text(report, file.path) + notes.outdated;
-      row = catalog_row(report, file.stem);
+      if (!motor.problem.empty()) throw std::runtime_error(motor.problem);
+      const MotorFile file = reader_.read(read_source(motor.path), stem_of(motor.path));
+      const Report report = make_report(file, evaluate(file.spec));
+      messages = findings_text(report, origin) + strict_notice(report, options_, origin);
+      if (options_.strict && !report.warnings.empty()) {
+        objections =
+            fmt::format("--strict allows no warning: {}\n", fmt::join(report.warnings, " "));
+      }
+      if (folder_) {
+        const std::string prefix = identifier_from(stem_of(motor.path));
+        std::vector<OutputFile> files =
+            reports_of(report, base, options_.plots ? plots_of(report) : std::vector<Plot>{});
+        if (accepted(report, options_)) files.push_back(header_of(report, header, prefix));
+        const std::string outdated = options_.check ? outdated_among(files) : "";
+        if (!options_.check) write_files(files, inputs_, messages);
+        objections += outdated;
+        messages += outdated;
+        if (!accepted(report, options_)) messages += stale_header_notice(report, header, prefix);
+      }
+      row = catalog_row(report, motor.stem);
     } catch (const std::exception& error) {
-      notes.messages = std::string(error.what()) + "\n";
-      // The summaries must not depend on where the catalog lies.
-      row.message = replaced(error.what(), shown(file.path) + ": ",
-                             shown(fs::path(file.path).filename()) + ": ");
+      messages += fmt::format("{}\n{}", error.what(), folder_ ? stale_header_notice(header) : "");
+      row = {.stem = motor.stem, .message = without_folders(error.what(), motor.path)};
     }
-    if (row.status != Status::pass) notes.messages += stale_header_notice(header_path(base));
-    return row;
+    return messages;
   }
 
-  [[nodiscard]] std::vector<OutputFile> summaries(const Catalog& catalog) const {
+  /// The summaries must not depend on where the catalog, the --spec files or the outputs lie.
+  [[nodiscard]] std::string without_folders(std::string message, const fs::path& input) const {
+    std::vector<fs::path> paths(options_.spec_files.begin(), options_.spec_files.end());
+    paths.push_back(input);
+    // One path may be the end of another.
+    std::ranges::sort(paths, std::greater{}, [](const fs::path& p) { return p.native().size(); });
+    for (const fs::path& path : paths) {
+      const fs::path name = (path.has_filename() ? path : path.parent_path()).filename();
+      if (path.has_parent_path()) message = replaced(message, shown(path), shown(name));
+    }
+    const std::string folder = shown(folder_.value_or("") / "");
+    return message.starts_with(folder) ? message.substr(folder.size()) : message;
+  }
+
+  /// Writes them, or with --check returns a line for each one that would change.
+  [[nodiscard]] std::string deliver_summaries(const fs::path& folder) const {
     std::vector<OutputFile> files;
-    files.push_back({folder_ / "summary.json", catalog_json(catalog)});
-    files.push_back({folder_ / "summary.md", catalog_markdown(catalog)});
-    files.push_back({folder_ / "summary.csv", catalog_csv(catalog)});
-    if (options_.plots) files.push_back({folder_ / "index.html", catalog_html(catalog)});
-    return files;
+    const auto add = [&](const char* name, const OutputKind& kind, std::string content) {
+      files.push_back({kind.path_for(folder / name), std::move(content), kind});
+    };
+    add("summary", kinds::json_summary, catalog_json(results_));
+    add("summary", kinds::markdown_summary, catalog_markdown(results_));
+    add("summary", kinds::csv_summary, catalog_csv(results_));
+    if (options_.plots) add("index", kinds::html_summary, catalog_html(results_));
+    if (!options_.check) write_files(files, inputs_);
+    std::string outdated = options_.check ? outdated_among(files) : "";
+    complain(outdated);
+    return outdated;
+  }
+
+  void warn_of_orphans(const fs::path& folder) {
+    std::set<std::string_view> stems;
+    for (const Found& motor : motors_) stems.insert(motor.stem);
+    const auto in_use = [&](const std::string& stem) { return stems.contains(stem); };
+    for (const auto& [stem, names] : find_orphans(folder, in_use)) {
+      const std::string warning =
+          fmt::format("No motor of this batch has these outputs; if it is gone, delete {}.",
+                      shown(fmt::to_string(fmt::join(names, ", "))));
+      complain(fmt::format("{}: warning: {}\n", shown(folder / stem), warning));
+      if (options_.strict) add_objection(stem, "--strict allows no warning: " + warning);
+    }
   }
 
   const Options& options_;
-  fs::path folder_;
   FileSet inputs_;
+  std::vector<Found> motors_;
+  std::optional<fs::path> folder_;
   MotorReader reader_;
-  std::vector<Found> files_;
+  Catalog results_;
 };
 
 }  // namespace

@@ -21,6 +21,7 @@ struct Options {
   unsigned jobs = 0;  ///< 0 for one to a core
   bool check = false;
   bool plots = false;
+  bool strict = false;
 };
 
 // Each throws for bad input and for an I/O error.

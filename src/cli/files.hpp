@@ -1,13 +1,13 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <set>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "pmsm_synth/input/motor_file.hpp"
 
@@ -46,18 +46,5 @@ class FileSet {
  private:
   std::set<std::pair<std::uintmax_t, std::uintmax_t>> identities_;
 };
-
-struct OutputFile {
-  fs::path path;
-  std::string content;
-};
-
-/// Whether the file on disk has just this content.
-bool is_current(const OutputFile& file);
-
-/// Writes those of `files` that are not current, and returns how many that were. All are staged
-/// under temporary names before the first is renamed into place, so an error such as a full disk
-/// leaves every one as it was. Refuses to touch any of `inputs`.
-std::size_t write_files(const std::vector<OutputFile>& files, const FileSet& inputs);
 
 }  // namespace pmsm_synth::cli

@@ -1,36 +1,50 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "cli/commands.hpp"
-#include "cli/files.hpp"
+#include "cli/writer.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 // The way from one motor file to its outputs, which all commands share.
 namespace pmsm_synth::cli {
 
-inline constexpr const char* default_folder = "out";
+/// The folder that -o names; none for "-", which asks for the printed result alone.
+std::optional<fs::path> output_folder(const Options& options);
 
-/// The reader for --spec and --set. Adds the files that it reads to `inputs`.
-MotorReader reader_for(const Options& options, FileSet& inputs);
+/// The reader for --spec and --set.
+MotorReader reader_for(const Options& options);
+
+/// The --spec files, as the first of a command's inputs.
+FileSet spec_inputs(const Options& options);
 
 /// The file's name less its ending; "motor" for standard input.
 std::string stem_of(const fs::path& input);
 
-Report report_on(const MotorReader& reader, const Source& source, const std::string& stem);
+/// Whether the design holds and, with --strict, has no warning. Only then does it get a header.
+bool accepted(const Report& report, const Options& options);
 
 /// The warnings and failures of a report, a line each, for standard error.
-std::string findings_text(const Report& report, const fs::path& input);
+std::string findings_text(const Report& report, const std::string& origin);
 
-/// The files of one motor. Their names are `base` and an ending, and a design that fails has no
-/// header among them. The HTML report comes with the `plots`, if there are any.
-std::vector<OutputFile> outputs_of(const Report& report, const fs::path& base,
-                                   const std::string& prefix, const std::vector<Plot>& plots);
+/// A line that says so if it is only for --strict that a design is not accepted; otherwise empty.
+std::string strict_notice(const Report& report, const Options& options, const std::string& origin);
 
-fs::path header_path(const fs::path& base);
+/// The files of one motor but for its header. Their names are `base` and an ending. The HTML report
+/// comes with the `plots`, if there are any.
+std::vector<OutputFile> reports_of(const Report& report, const fs::path& base,
+                                   const std::vector<Plot>& plots);
+
+/// For a design that holds.
+OutputFile header_of(const Report& report, const fs::path& path, const std::string& prefix);
 
 /// A line that says so if an earlier run left a header at `path`; otherwise empty.
 std::string stale_header_notice(const fs::path& path);
+
+/// The same for a design that is not accepted, whose header may be current all the same.
+std::string stale_header_notice(const Report& report, const fs::path& path,
+                                const std::string& prefix);
 
 }  // namespace pmsm_synth::cli

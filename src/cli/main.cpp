@@ -1,9 +1,12 @@
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <exception>
 #include <sstream>
 
+#include "cli/arguments.hpp"
 #include "cli/commands.hpp"
 #include "cli/files.hpp"
+#include "cli/manual.hpp"
 #include "cli/signals.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/report.hpp"
@@ -21,6 +24,34 @@ void add_input_options(CLI::App& command, Options& options) {
       .add_option("--set", options.settings, "Override one key, as in \"target.bandwidth=2 kHz\"")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
+  command.add_flag("--strict", options.strict, "Exit 1, and give no header, if there is a warning");
+}
+
+Syntax syntax_of(const CLI::App& app) {
+  Syntax syntax{.name = app.get_name(), .description = app.get_description()};
+  for (const CLI::Option* option : app.get_options()) {
+    Parameter parameter{.description = option->get_description(),
+                        .required = option->get_required(),
+                        .repeats = option->get_expected_max() > 1};
+    for (const std::string& name : option->get_snames()) parameter.names.push_back("-" + name);
+    for (const std::string& name : option->get_lnames()) parameter.names.push_back("--" + name);
+    if (option->get_positional()) {
+      parameter.value = option->get_name();
+    } else if (option->get_expected_max() > 0) {
+      parameter.value = option->get_type_name();
+    }
+    syntax.parameters.push_back(std::move(parameter));
+  }
+  for (const CLI::App* command : app.get_subcommands({})) {
+    syntax.commands.push_back(syntax_of(*command));
+  }
+  return syntax;
+}
+
+Exit refuse_usage(const std::exception& error) {
+  complain("pmsm-synth: " + printable(as_utf8(error.what())) +
+           "\nRun \"pmsm-synth --help\" for the commands and options.\n");
+  return Exit::error;
 }
 
 Exit run(int argc, char** argv) {
@@ -29,20 +60,23 @@ Exit run(int argc, char** argv) {
   app.set_version_flag("--version", "pmsm-synth " + std::string(version()));
   app.require_subcommand(0, 1);
   app.footer(
-      "Exit codes: 0 the design holds, 1 it does not or --check found a difference, 2 bad input or "
-      "I/O.");
+      "Exit codes: 0 the design holds; 1 it does not, --check found a difference or --strict a "
+      "warning; 2 bad input or I/O.");
+  bool manual = false;
+  app.add_flag("--manual", manual, "Print the manual page, in roff, and exit");
   Options options;
   std::string file;
   std::string schema_name;
+  const std::string folder_help = "The folder to write to (default: out), or - to print only";
 
   CLI::App& synthesize =
       *app.add_subcommand("synthesize", "Design one motor; write its reports, plots and header");
   synthesize.add_option("FILE", file, "The motor file, or - for standard input")->required();
-  synthesize.add_option("-o,--output", options.output, "The folder to write to (default: out)")
-      ->type_name("DIR");
+  synthesize.add_option("-o,--output", options.output, folder_help)->type_name("DIR");
   synthesize
       .add_option("--format", options.format, "Print this report alone; write files only with -o")
-      ->check(CLI::IsMember({"json", "markdown"}));
+      ->type_name("json|markdown")
+      ->check(CLI::IsMember({"json", "markdown"}).description(""));
   add_input_options(synthesize, options);
 
   CLI::App& header = *app.add_subcommand("header", "Generate the C header for one motor");
@@ -59,11 +93,13 @@ Exit run(int argc, char** argv) {
   CLI::App& batch = *app.add_subcommand("batch", "Design every motor in some files and folders");
   batch.add_option("PATH", options.inputs, "Motor files, and folders to search for *.json")
       ->required();
-  batch.add_option("-o,--output", options.output, "The folder to write to (default: out)")
-      ->type_name("DIR");
-  batch.add_option("-j,--jobs", options.jobs, "Threads (default: one for each core)")
-      ->check(CLI::Range(1, 1024));
-  batch.add_option("--junit", options.junit, "Also write the results as JUnit XML")
+  batch.add_option("-o,--output", options.output, folder_help)->type_name("DIR");
+  batch.add_option("-j,--jobs", options.jobs, "Threads, 1 to 1024 (default: one for each core)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1024).description(""));
+  batch
+      .add_option("--junit", options.junit,
+                  "Also write the results as JUnit XML; - for standard output")
       ->type_name("FILE");
   batch.add_flag("--plots", options.plots, "Also write plots, HTML reports and an index page");
   batch.add_flag("--check", options.check,
@@ -75,21 +111,30 @@ Exit run(int argc, char** argv) {
 
   CLI::App& schema =
       *app.add_subcommand("schema", "Print the JSON Schema of a motor file or of a report");
-  schema.add_option("KIND", schema_name)->required()->check(CLI::IsMember({"motor", "report"}));
+  schema.add_option("KIND", schema_name, "Either motor or report")
+      ->required()
+      ->check(CLI::IsMember({"motor", "report"}));
 
   try {
-    app.parse(argc, argv);
+    std::vector<std::string> arguments = screened(syntax_of(app), {argv + 1, argv + argc});
+    std::ranges::reverse(arguments);  // as CLI11 wants them
+    app.parse(arguments);
   } catch (const CLI::Success& request) {
     std::ostringstream text;
     app.exit(request, text);
     print(text.str());
     return Exit::holds;
   } catch (const CLI::ParseError& error) {
-    complain("pmsm-synth: " + printable(as_utf8(error.what())) +
-             "\nRun \"pmsm-synth --help\" for the commands and options.\n");
-    return Exit::error;
+    return refuse_usage(error);
+  } catch (const UsageError& error) {
+    return refuse_usage(error);
   }
 
+  if (manual) {
+    print(manual_page(syntax_of(app), app.get_footer()));
+    return Exit::holds;
+  }
+  std::ranges::transform(options.inputs, options.inputs.begin(), undisguised);
   if (batch.parsed()) return run_batch(options);
   options.inputs = {file};
   if (synthesize.parsed()) return run_synthesize(options);

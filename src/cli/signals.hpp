@@ -6,7 +6,8 @@ namespace pmsm_synth::cli {
 void ignore_write_signals();
 
 /// While one of these lives, an interrupt, hang-up or termination is only noted, so that
-/// files in progress get finished. It takes effect when the guard ends.
+/// files in progress get finished. It takes effect when the guard ends, and ends any wait for a
+/// pipe or a terminal at once (see streams.hpp).
 class InterruptGuard {
  public:
   InterruptGuard();

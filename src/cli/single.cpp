@@ -1,53 +1,89 @@
 // The commands that work on one file.
 
 #include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
 
 #include "cli/job.hpp"
+#include "cli/progress.hpp"
 #include "cli/signals.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth::cli {
 namespace {
 
-Report report_for(const Options& options, FileSet& inputs) {
+/// Most designs are done long before this, and show no progress.
+constexpr std::chrono::seconds patience{1};
+
+Report report_for(const Options& options, ProgressLine& progress) {
   const std::string& path = options.inputs.front();
-  const MotorReader reader = reader_for(options, inputs);
-  inputs.insert(path);
-  return report_on(reader, read_source(path), stem_of(path));
+  const bool reads_standard_input = path == "-" || std::ranges::count(options.spec_files, "-") > 0;
+  // The line would overwrite what is being typed.
+  if (!reads_standard_input || ::isatty(STDIN_FILENO) == 0) progress.show("reading the motor");
+  const MotorReader reader = reader_for(options);
+  const MotorFile file = reader.read(read_source(path), stem_of(path));
+  progress.show("designing the loop");
+  return make_report(file, evaluate(file.spec));
 }
 
-std::size_t write_guarded(const std::vector<OutputFile>& files, const FileSet& inputs) {
+std::size_t write_guarded(const std::vector<OutputFile>& files, const Options& options) {
+  FileSet inputs = spec_inputs(options);
+  inputs.insert(options.inputs.front());
   const InterruptGuard guard;
   return write_files(files, inputs);
 }
 
-Exit exit_for(const Report& report) { return report.passed() ? Exit::holds : Exit::fails; }
+/// The report that --format names. One that is among the `written` files is not rendered again, and
+/// only that one links the plots.
+std::string formatted(const Report& report, const std::string& format,
+                      const std::vector<OutputFile>& written) {
+  const bool json = format == "json";
+  const OutputKind& kind = json ? kinds::json_report : kinds::markdown_report;
+  for (const OutputFile& file : written) {
+    if (file.kind.ending == kind.ending) return file.content;
+  }
+  return json ? json_report(report) : markdown_report(report);
+}
 
 }  // namespace
 
 Exit run_synthesize(const Options& options) {
-  FileSet inputs;
-  const Report report = report_for(options, inputs);
+  const std::string origin = shown(options.inputs.front());
   const std::string stem = stem_of(options.inputs.front());
-  const fs::path base = fs::path(options.output.value_or(default_folder)) / stem;
+  const std::string prefix = identifier_from(stem);
+  const std::optional<fs::path> folder =
+      options.output || !options.format ? output_folder(options) : std::nullopt;
+  const fs::path base = folder.value_or("") / stem;
+  const fs::path header = kinds::header.path_for(base);
 
-  const bool writes = options.output || !options.format;
-  const std::vector<Plot> plots = writes ? plots_of(report) : std::vector<Plot>{};
-  const std::size_t written =
-      writes ? write_guarded(outputs_of(report, base, identifier_from(stem), plots), inputs) : 0;
-  if (!options.format) {
-    print(summary_text(report) +
-          fmt::format("{} {}.report.{{json,md,html}}{} and the plots\n",
-                      written > 0 ? "Wrote" : "Unchanged:", shown(base),
-                      report.passed() ? ", " + shown(header_path(base)) : ""));
-  } else {
-    complain(findings_text(report, options.inputs.front()));
-    const bool json = *options.format == "json";
-    // The Markdown report links its plots only where they are written too.
-    print(json ? json_report(report) : markdown_report(report, plots, stem));
+  std::optional<ProgressLine> progress(patience);
+  const Report report = report_for(options, *progress);
+  const bool holds = accepted(report, options);
+  std::vector<OutputFile> files;
+  if (folder) {
+    progress->show("drawing the plots");
+    files = reports_of(report, base, plots_of(report));
+    if (holds) files.push_back(header_of(report, header, prefix));
   }
-  if (!report.passed() && writes) complain(stale_header_notice(header_path(base)));
-  return exit_for(report);
+  progress.reset();
+
+  const std::size_t written = write_guarded(files, options);
+  if (options.format) {
+    complain(findings_text(report, origin));
+    print(formatted(report, *options.format, files));
+  } else {
+    print(summary_text(report));
+    if (folder) {
+      print(fmt::format("{} {}.report.{{json,md,html}}{} and the plots\n",
+                        written > 0 ? "Wrote" : "Unchanged:", shown(base),
+                        holds ? ", " + shown(header) : ""));
+    }
+  }
+  if (holds) return Exit::holds;
+  complain(strict_notice(report, options, origin));
+  if (folder) complain(stale_header_notice(report, header, prefix));
+  return Exit::fails;
 }
 
 Exit run_header(const Options& options) {
@@ -58,41 +94,43 @@ Exit run_header(const Options& options) {
         {fmt::format("--prefix: {} is not a C identifier that starts with a letter; try \"{}\"",
                      quoted_excerpt(as_utf8(prefix)), identifier_from(prefix))});
   }
-  const bool to_file = options.output && *options.output != "-";
+  const fs::path path = options.output.value_or("-");
+  const bool to_file = !is_standard_output(path);
   if (options.check && !to_file) {
     throw InputError({"--check: needs a header to compare with; add -o HEADER"});
   }
 
-  FileSet inputs;
-  const Report report = report_for(options, inputs);
-  complain(findings_text(report, options.inputs.front()));
-  if (!report.passed()) {
-    if (to_file) complain(stale_header_notice(*options.output));
+  std::optional<ProgressLine> progress(patience);
+  const Report report = report_for(options, *progress);
+  progress.reset();
+
+  const std::string origin = shown(options.inputs.front());
+  complain(findings_text(report, origin) + strict_notice(report, options, origin));
+  if (!accepted(report, options)) {
+    if (to_file) complain(stale_header_notice(report, path, prefix));
     return Exit::fails;
   }
-  const OutputFile header{options.output.value_or(""), c_header(report, prefix)};
-  if (!to_file) {
-    print(header.content);
-  } else if (!options.check) {
-    write_guarded({header}, inputs);
+  const OutputFile header = header_of(report, path, prefix);
+  if (!options.check) {
+    write_guarded({header}, options);
   } else if (!is_current(header)) {
-    complain(shown(header.path) + " is missing or out of date; run the command without --check.\n");
+    complain(shown(path) + " is missing or out of date; run the command without --check.\n");
     return Exit::fails;
   }
   return Exit::holds;
 }
 
 Exit run_init(const Options& options) {
-  if (options.inputs.front().empty() || options.inputs.front() == "-") {
+  const fs::path path = options.inputs.front();
+  if (path.empty() || is_standard_output(path)) {
     print(starter_file());
     return Exit::holds;
   }
-  const fs::path path = options.inputs.front();
   std::error_code error;
   if (fs::exists(path, error)) {
     throw FileError(path, "exists already, and will not be overwritten; choose another name");
   }
-  write_guarded({{path, starter_file()}}, {});
+  write_guarded({{path, starter_file()}}, options);
   print(fmt::format("Wrote {0}. Put in your motor's values, then run: pmsm-synth synthesize {0}\n",
                     shown(path)));
   return Exit::holds;

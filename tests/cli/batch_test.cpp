@@ -18,15 +18,11 @@ TEST_F(Batch, GivesTheSameBytesForAnyJobsAndAnyPlace) {
     cp -r "$MOTORS" moved
     pmsm-synth batch "$MOTORS" -o one --jobs 1 --plots --junit one/junit.xml >one.txt 2>&1
     pmsm-synth batch moved -o many --jobs 7 --plots --junit many/junit.xml >many.txt 2>&1
-    diff -r one many && diff one.txt many.txt)");
+    diff -r one many
+    diff one.txt many.txt)");
   EXPECT_FALSE(contains(box.read("one.txt"), "\r"));
   EXPECT_TRUE(contains(source_file("README.md"), box.read("one.txt")));
   EXPECT_TRUE(contains(box.read("one/index.html"), "href=\"m2.report.html\""));
-}
-
-TEST_F(Batch, ShowsProgressOnATerminal) {
-  EXPECT_TRUE(
-      contains(box.expect("script -qec 'pmsm-synth batch catalog' /dev/null"), "\r2 of 2 motors"));
 }
 
 TEST_F(Batch, KeepsEqualStemsApart) {

@@ -96,6 +96,18 @@ TEST_F(Commands, BadUsageAndBadInputExitWith2AndWriteNothing) {
   EXPECT_TRUE(contains(box.expect("pmsm-synth batch --help"), "--junit"));
 }
 
+TEST_F(Commands, ManualPageHoldsAllOfTheHelp) {
+  const std::string missing = box.expect(R"sh(
+    pmsm-synth --manual | sed 's/\\&//g; s/\\-/-/g' >page
+    for command in "" $(pmsm-synth --help | sed -n '/^Subcommands/,/^$/s/^  \([a-z]*\) .*/\1/p'); do
+      pmsm-synth $command --help | grep -oP -- '--[a-z]+|(?<=  )[A-Z][a-z]* .*' >>phrases
+    done
+    while read -r phrase; do grep -qF -- "$phrase" page || echo "$phrase"; done <phrases)sh");
+  EXPECT_EQ(missing, "");
+  EXPECT_TRUE(contains(box.read("phrases"), "--junit\n"));
+  EXPECT_TRUE(box.read("page").starts_with(".TH PMSM-SYNTH 1"));
+}
+
 TEST_F(Commands, InputsAreNeverOverwritten) {
   box.expect("ln -s m2.json link.h && mkdir out && echo '{}' >out/m2.report.json");
   for (const std::string arguments :
@@ -116,15 +128,17 @@ TEST_F(Commands, StarterCatalogAndReportsMatchTheSchemas) {
     pmsm-synth schema motor >motor.schema
     pmsm-synth schema report >report.schema
     pmsm-synth batch "$MOTORS" new.json
-    ! pmsm-synth batch "$MOTORS"/m2*.json -o out/low --set drive.sampling_frequency=500 --set drive.dc_voltage=9
-    ! pmsm-synth batch "$MOTORS"/m2*.json -o out/late --set drive.communication_delay=1 --set target.max_delay=1 \
+    fails() { code=0; "$@" || code=$?; [ $code = 1 ]; }
+    fails pmsm-synth batch "$MOTORS"/m2*.json -o out/low --set drive.sampling_frequency=500 --set drive.dc_voltage=9
+    fails pmsm-synth batch "$MOTORS"/m2*.json -o out/late --set drive.communication_delay=1 --set target.max_delay=1 \
         --set drive.dead_time=1e-4 --set tolerance.L=0.1
     validate() { schema=$1; shift; /usr/bin/python3 -m jsonschema "${@/#/-i}" "$schema"; }
     validate motor.schema new.json "$MOTORS"/*.json
     validate report.schema out/*.report.json out/{low,late}/*.report.json
     sed 's/"loop_gain": [0-9.]*/"loop_gain": "high"/' out/m2.report.json >wrong.report
     sed 's/"R":/"X":/' m2.json >wrong.motor
-    if validate report.schema wrong.report || validate motor.schema wrong.motor; then exit 1; fi)");
+    fails validate report.schema wrong.report
+    fails validate motor.schema wrong.motor)");
 }
 
 }  // namespace

@@ -1,0 +1,36 @@
+#include "cli/orphans.hpp"
+
+#include <algorithm>
+
+#include "cli/output_kind.hpp"
+
+namespace pmsm_synth::cli {
+
+std::map<std::string, std::vector<std::string>> find_orphans(
+    const fs::path& folder, const std::function<bool(const std::string& stem)>& in_use) {
+  std::map<std::string, std::vector<std::string>> orphans;
+  std::error_code error;
+  fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied,
+                                         error);
+  for (; !error && entry != fs::end(entry); entry.increment(error)) {
+    const fs::path& path = entry->path();
+    const std::string name = path.filename();
+    if (name.starts_with('.') ||
+        kinds::json_summary.wrote(kinds::json_summary.path_for(path / "summary"))) {
+      entry.disable_recursion_pending();
+      continue;
+    }
+    for (const OutputKind& kind : {kinds::header, kinds::json_report, kinds::markdown_report,
+                                   kinds::html_report, kinds::plot}) {
+      if (!name.ends_with(kind.ending)) continue;
+      fs::path stem = path.lexically_relative(folder);
+      stem.replace_filename(name.substr(0, name.size() - kind.ending.size()));
+      if (kind.ending == kinds::plot.ending) stem.replace_extension();
+      if (!in_use(stem) && kind.wrote(path)) orphans[stem].push_back(name);
+    }
+  }
+  for (auto& orphan : orphans) std::ranges::sort(orphan.second);
+  return orphans;
+}
+
+}  // namespace pmsm_synth::cli
