@@ -10,6 +10,17 @@ install(DIRECTORY motors/ DESTINATION ${motors_folder})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pmsm-synth)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pmsm-synth)
 
+# The program writes its own manual page, so a cross build has none. This happens on installing, as
+# the scripts build no target but the program.
+if(NOT CMAKE_CROSSCOMPILING)
+  set(manual_page ${PROJECT_BINARY_DIR}/pmsm-synth.1)
+  install(CODE "
+    file(REMOVE \"${manual_page}\")  # it is root's after an installation with sudo
+    execute_process(COMMAND \"$<TARGET_FILE:pmsm-synth>\" --manual
+      OUTPUT_FILE \"${manual_page}\" COMMAND_ERROR_IS_FATAL ANY)")
+  install(FILES ${manual_page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endif()
+
 foreach(part Program Library)
   install(EXPORT pmsm_synth${part} NAMESPACE pmsm_synth:: DESTINATION ${package_folder})
 endforeach()
@@ -24,6 +35,15 @@ install(FILES cmake/PmsmSynthHeader.cmake DESTINATION ${package_folder})
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME pmsm-synth)
 set(CPACK_PACKAGE_CONTACT "The pmsm-synth maintainers")
+set(CPACK_PACKAGE_DESCRIPTION [[
+pmsm-synth designs the discrete current loop of a permanent-magnet
+synchronous motor. From the figures of a datasheet it works out the gains,
+the sampling frequency and the DC link, and checks them by simulation. It
+writes a design review, and the controller as one C99 header.
+
+This package holds the program, a catalog of motor files, the static C++
+library with its headers, and a CMake package that regenerates controllers
+in a firmware build.]])
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
