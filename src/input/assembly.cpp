@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "input/values.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -18,7 +19,7 @@ using Keys = std::vector<std::string_view>;
 class Assembler {
  public:
   Assembler(const Statements& statements, const std::string& origin)
-      : statements_(statements), origin_(origin), faults_(statements.faults) {}
+      : statements_(statements), origin_(origin), faults_(statements.all_faults()) {}
 
   MotorFile run(std::string_view default_name) {
     file_.name = text("name");
@@ -28,6 +29,7 @@ class Assembler {
     }
     file_.description = text("description");
     file_.source = text("source");
+    echo_statements();
     read_motor(file_.spec.motor);
     read_envelope(file_.spec.envelope);
     read_target(file_.spec.target);
@@ -71,6 +73,18 @@ class Assembler {
     file_.assumptions.push_back(fmt::format("{} = {}", key, value));
   }
 
+  /// Lists what became of each name and each value that was not taken as it was typed.
+  void echo_statements() {
+    for (const Field& field : fields()) {
+      const Statement* statement = find(field.key);
+      if (statement == nullptr) continue;
+      std::vector<std::string> notes = statement->notes;
+      if (!statement->alias.empty()) notes.insert(notes.begin(), "from " + statement->alias);
+      if (notes.empty()) continue;
+      assume(field.key, fmt::format("{}, {}", value_text(*statement), fmt::join(notes, ", ")));
+    }
+  }
+
   /// Reports that none of `keys` is there, unless a misspelling of one is reported already.
   void missing(const Keys& keys, std::string_view otherwise = "") {
     const auto reported = [&](std::string_view key) {
@@ -78,6 +92,11 @@ class Assembler {
              statements_.misspelt.contains(find_field(key)->section());
     };
     if (std::ranges::any_of(keys, reported)) return;
+    for (const std::string_view key : keys) {
+      if (!statements_.unread.contains(key)) continue;
+      faults_.push_back(statements_.unread.at(key));
+      return;
+    }
     const Field& field = *find_field(keys.front());
     fault(field.key, fmt::format("missing; add \"{}\": {} with your own value{}", field.leaf(),
                                  field.example, otherwise));
@@ -152,12 +171,16 @@ class Assembler {
       motor.n_p /= 2;
     }
 
-    const Keys magnets{"flux_linkage", "Ke", "Kv", "k_t"};
-    const auto magnet = std::ranges::find_if(magnets, [&](auto key) { return has(key); });
-    if (magnet == magnets.end()) {
-      missing({magnets.rbegin(), magnets.rend()}, ", or give Kv, Ke or flux_linkage");
+    if (const Statement* magnet = statements_.magnet()) {
+      motor.psi = flux_linkage_of(*magnet, motor.n_p);
     } else {
-      motor.psi = flux_linkage_of(*find(*magnet), motor.n_p);
+      missing({"k_t", "Kv", "Ke", "flux_linkage"}, ", or give Kv, Ke or flux_linkage");
+    }
+    if (const double phases = stated("phases").value_or(3); phases != 3) {
+      fault("phases",
+            fmt::format("{:g} is not supported: the torque, the voltages and the modulation "
+                        "all hold for three phases only; give a three-phase motor",
+                        phases));
     }
     motor.J = stated("J");
   }

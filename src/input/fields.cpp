@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/specification.hpp"
 
@@ -12,35 +10,6 @@ namespace {
 
 using D = Dimension;
 using Kind = Field::Kind;
-
-/// Lower case, without the marks that join words.
-std::string squeezed(std::string_view key) {
-  std::string result = lowered(key);
-  std::erase_if(result, [](char c) { return c == '_' || c == '-' || c == ' '; });
-  return result;
-}
-
-/// How far `typed` is from the name `known`; more than 2 if it is no slip of the hand. Short names
-/// leave no room for one.
-std::size_t slip(std::string_view typed, std::string_view known) {
-  const std::string a = squeezed(typed);
-  const std::string b = squeezed(known);
-  const std::size_t room = std::min<std::size_t>(b.size() / 4, 2);
-  if (a.size() > b.size() + room || b.size() > a.size() + room) return 3;
-  const std::size_t distance = edit_distance(a, b);
-  return distance <= room ? distance : 3;
-}
-
-/// Whether `typed` is the field's name with a unit after it, as in "bandwidth_hz".
-bool has_unit_suffix(std::string_view typed, const Field& field) {
-  const std::string stem = lowered(field.leaf()) + "_";
-  if (!lowered(typed).starts_with(stem)) return false;
-  try {
-    return parse_quantity("1 " + std::string(typed.substr(stem.size())), field.dimension).has_unit;
-  } catch (const ValueError&) {
-    return false;
-  }
-}
 
 }  // namespace
 
@@ -53,56 +22,77 @@ const std::vector<Field>& fields() {
     {.key = "source", .kind = Kind::text, .help = "where the figures come from", .example = R"("datasheet")"},
     {.key = "R", .dimension = D::resistance, .min = 1e-6, .max = 1e5,
      .help = "resistance per phase: half the terminal value, star or delta",
-     .example = R"("75.5 mOhm")", .group = "R", .aliases = "rs resistance phaseresistance rphase"},
+     .example = R"("75.5 mOhm")", .group = "R", .aliases = "Rs phase_resistance R_phase",
+     .loose_names = "R_ph stator_resistance resistance_per_phase"},
     {.key = "R_ll", .dimension = D::resistance, .min = 2e-6, .max = 2e5,
      .help = "resistance between two terminals",
-     .example = R"("151 mOhm")", .group = "R", .aliases = "terminalresistance"},
+     .example = R"("151 mOhm")", .group = "R", .aliases = "terminal_resistance",
+     .loose_names = "line_to_line_resistance phase_to_phase_resistance resistance_ll R_tt"},
     {.key = "L", .dimension = D::inductance, .min = 1e-9, .max = 1e4,
      .help = "inductance per phase: half the terminal value",
-     .example = R"("59.5 uH")", .group = "L", .aliases = "ls inductance phaseinductance lphase"},
+     .example = R"("59.5 uH")", .group = "L", .aliases = "Ls phase_inductance L_phase",
+     .loose_names = "L_ph stator_inductance inductance_per_phase"},
     {.key = "L_ll", .dimension = D::inductance, .min = 2e-9, .max = 2e4,
      .help = "inductance between two terminals",
-     .example = R"("119 uH")", .group = "L", .aliases = "terminalinductance"},
+     .example = R"("119 uH")", .group = "L", .aliases = "terminal_inductance",
+     .loose_names = "line_to_line_inductance phase_to_phase_inductance inductance_ll L_tt"},
     {.key = "L_d", .dimension = D::inductance, .min = 1e-9, .max = 1e4,
      .help = "d-axis inductance per phase of a salient motor; goes with L_q",
-     .example = R"("50 uH")", .group = "L", .aliases = "lsd"},
+     .example = R"("50 uH")", .group = "L", .aliases = "Lsd",
+     .loose_names = "d_axis_inductance inductance_d"},
     {.key = "L_q", .dimension = D::inductance, .min = 1e-9, .max = 1e4,
      .help = "q-axis inductance per phase; goes with L_d",
-     .example = R"("70 uH")", .group = "L", .aliases = "lsq"},
+     .example = R"("70 uH")", .group = "L", .aliases = "Lsq",
+     .loose_names = "q_axis_inductance inductance_q"},
     {.key = "n_p", .kind = Kind::integer, .min = 1, .max = 1000, .help = "pole pairs: half the magnets",
-     .example = "10", .group = "n_p", .aliases = "polepairs npp pp"},
+     .example = "10", .group = "n_p", .aliases = "pole_pairs npp pp",
+     .loose_names = "number_of_pole_pairs num_pole_pairs pole_pair_count Zp"},
     {.key = "poles", .kind = Kind::integer, .min = 2, .max = 2000, .help = "poles: the magnets, an even number",
-     .example = "20", .group = "n_p", .aliases = "polecount"},
+     .example = "20", .group = "n_p", .aliases = "pole_count",
+     .loose_names = "number_of_poles num_poles motor_poles"},
     {.key = "flux_linkage", .dimension = D::flux, .min = 1e-9, .max = 1e3,
      .help = "magnet flux linkage, phase peak",
-     .example = R"("2.067 mWb")", .group = "magnet", .aliases = "psi psif flux"},
+     .example = R"("2.067 mWb")", .group = "magnet", .aliases = "psi psi_f flux",
+     .loose_names = "psi_m psi_pm lambda_m lambda_pm"},
     {.key = "Ke", .dimension = D::back_emf, .min = 1e-8, .max = 1e4,
      .help = "back-EMF constant, line to line, peak unless the unit says rms; needs its unit",
-     .example = R"("3.749 V/krpm")", .group = "magnet", .aliases = "backemfconstant"},
+     .example = R"("3.749 V/krpm")", .group = "magnet", .aliases = "back_emf_constant",
+     .loose_names = "back_emf bemf bemf_constant voltage_constant Kb"},
     {.key = "Kv", .dimension = D::speed_constant, .min = 1e-3, .max = 1e8,
      .help = "speed constant, per peak line-to-line volt",
-     .example = R"("266.8 rpm/V")", .group = "magnet", .aliases = "speedconstant"},
+     .example = R"("266.8 rpm/V")", .group = "magnet", .aliases = "speed_constant",
+     .loose_names = "Kv_rating velocity_constant kn"},
     {.key = "k_t", .dimension = D::torque_constant, .min = 1e-8, .max = 1e4,
      .help = "torque constant, per peak phase amp unless the unit says Arms",
-     .example = R"("31 mNm/A")", .group = "magnet", .aliases = "torqueconstant"},
+     .example = R"("31 mNm/A")", .group = "magnet", .aliases = "torque_constant",
+     .loose_names = "torque_sensitivity"},
     {.key = "J", .dimension = D::inertia, .min = 1e-13, .max = 1e6, .help = "rotor inertia",
-     .example = R"("134 g*cm^2")", .aliases = "inertia rotorinertia"},
+     .example = R"("134 g*cm^2")", .aliases = "inertia rotor_inertia",
+     .loose_names = "Jm J_rotor moment_of_inertia"},
+    {.key = "phases", .kind = Kind::integer, .min = 1, .max = 1000, .help = "number of phases; only 3 is supported",
+     .example = "3", .loose_names = "phases number_of_phases num_phases n_phases phase_count"},
+    {.key = "winding", .kind = Kind::text, .help = "star or delta; R and L are star equivalent for both",
+     .example = R"("star")", .loose_names = "winding winding_type winding_connection connection"},
 
     {.key = "envelope.i_max", .dimension = D::current, .min = 1e-4, .max = 1e5,
      .help = "largest phase current, peak unless the unit says Arms",
-     .example = R"("10 A")", .aliases = "maxcurrent currentmax"},
+     .example = R"("10 A")", .aliases = "max_current current_max",
+     .loose_names = "current_limit current_lim peak_current i_peak"},
     {.key = "envelope.speed_max", .dimension = D::speed, .min = 1e-6, .max = 1e6,
      .help = "top speed of the motor's shaft; drive.dc_voltage decides it if left out",
-     .example = R"("6850 rpm")", .zero_allowed = true, .aliases = "maxspeed"},
+     .example = R"("6850 rpm")", .zero_allowed = true, .aliases = "max_speed",
+     .loose_names = "top_speed speed_limit n_max"},
     {.key = "envelope.acceleration_max", .dimension = D::acceleration, .min = 1e-6, .max = 1e10,
      .help = "top acceleration of the motor's shaft; k_t i_max / J if left out",
-     .example = R"("20000 rad/s^2")", .zero_allowed = true, .aliases = "maxacceleration accelmax"},
+     .example = R"("20000 rad/s^2")", .zero_allowed = true, .aliases = "max_acceleration accel_max",
+     .loose_names = "max_accel"},
 
     {.key = "target.bandwidth", .dimension = D::bandwidth, .min = 0.1, .max = 1e7,
      .help = "-3 dB frequency of the closed current loop",
-     .example = R"("1 kHz")", .fallback = "1000 Hz", .aliases = "bw fbw"},
+     .example = R"("1 kHz")", .fallback = "1000 Hz", .aliases = "bw f_bw",
+     .loose_names = "current_bandwidth current_loop_bandwidth"},
     {.key = "target.max_delay", .dimension = D::time, .min = 1e-9, .max = 10,
-     .help = "largest equivalent delay, communication included", .example = R"("150 us")", .aliases = "delaymax"},
+     .help = "largest equivalent delay, communication included", .example = R"("150 us")", .aliases = "delay_max"},
     {.key = "target.torque_ripple", .dimension = D::ratio, .min = 1e-5, .max = 0.5,
      .help = "allowed ripple between samples: half the peak-to-peak of i_q over i_max",
      .example = R"("1 %")", .fallback = "1 %"},
@@ -134,22 +124,27 @@ const std::vector<Field>& fields() {
      .help = "the inverter's dead time", .example = R"("100 ns")", .fallback = "0 s"},
     {.key = "drive.sampling_frequency", .dimension = D::frequency, .min = 1, .max = 1e9,
      .help = "sampling frequency, if it is already fixed", .example = R"("20 kHz")",
-     .aliases = "fs samplerate samplingrate"},
+     .aliases = "fs sample_rate sampling_rate",
+     .loose_names = "loop_rate loop_frequency control_frequency"},
     {.key = "drive.pwm_frequency", .dimension = D::frequency, .min = 1, .max = 1e9,
      .help = "PWM frequency, if it is already fixed", .example = R"("40 kHz")",
-     .aliases = "fpwm switchingfrequency"},
+     .aliases = "f_pwm switching_frequency",
+     .loose_names = "pwm_freq pwm_rate f_sw"},
     {.key = "drive.dc_voltage", .dimension = D::voltage, .min = 1e-3, .max = 1e6,
      .help = "DC link, if it is already fixed", .example = R"("48 V")",
-     .aliases = "vdc udc dclink dclinkvoltage busvoltage supplyvoltage"},
+     .aliases = "Vdc Udc dc_link dc_link_voltage bus_voltage supply_voltage",
+     .loose_names = "vbus dc_bus dc_bus_voltage v_supply battery_voltage"},
     {.key = "drive.timer_clock", .dimension = D::frequency, .min = 1e3, .max = 1e11,
      .help = "clock of the centre-aligned PWM timer", .example = R"("170 MHz")"},
 
     {.key = "tolerance.R", .kind = Kind::spread, .dimension = D::ratio, .min = -0.95, .max = 10,
-     .help = "spread of the resistance: one ratio for plus and minus, or [low, high]", .example = "[-0.1, 0.4]"},
+     .help = "spread of the resistance: one ratio for plus and minus, or [low, high]", .example = "[-0.1, 0.4]",
+     .aliases = "Rs R_ll resistance"},
     {.key = "tolerance.L", .kind = Kind::spread, .dimension = D::ratio, .min = -0.95, .max = 10,
-     .help = "spread of the inductances, likewise", .example = R"("20 %")"},
+     .help = "spread of the inductances, likewise", .example = R"("20 %")", .aliases = "Ls L_ll inductance"},
     {.key = "tolerance.k_t", .kind = Kind::spread, .dimension = D::ratio, .min = -0.95, .max = 10,
-     .help = "spread of the magnet's strength, likewise", .example = R"("5 %")"},
+     .help = "spread of the magnet's strength, likewise", .example = R"("5 %")",
+     .aliases = "Ke flux_linkage flux psi torque_constant"},
 
     {.key = "joint.motor_inertia", .dimension = D::inertia, .min = 1e-9, .max = 1e6,
      .help = "the motor's inertia, seen from the link; J gear_ratio^2 if left out", .example = "0.6"},
@@ -197,42 +192,6 @@ std::vector<std::string_view> sections() {
     }
   }
   return names;
-}
-
-const Field* find_field(std::string_view key) {
-  const std::string folded = lowered(key);
-  const auto found = std::ranges::find_if(fields(), [&](const Field& field) {
-    return field.key.size() == folded.size() && lowered(field.key) == folded;
-  });
-  return found == fields().end() ? nullptr : &*found;
-}
-
-std::string_view near_miss(std::string_view key) {
-  if (key.size() > 80) return {};
-  const std::size_t dot = key.find('.');
-  const std::string section = dot == std::string_view::npos ? "" : lowered(key.substr(0, dot));
-  const std::string_view leaf = key.substr(dot + 1);
-  const std::string as_alias = " " + squeezed(leaf) + " ";
-
-  // A field of the same section wins over an equally near one of another.
-  std::string_view best;
-  std::size_t least = 6;
-  const auto offer = [&](std::string_view name, std::size_t distance, bool same_section) {
-    const std::size_t score = 2 * distance + (same_section ? 0 : 1);
-    if (score >= least) return;
-    least = score;
-    best = name;
-  };
-  for (const Field& field : fields()) {
-    const bool same_section = field.section() == section;
-    if (field.kind == Kind::text && !same_section) continue;
-    const bool other_name =
-        (" " + std::string(field.aliases) + " ").find(as_alias) != std::string::npos;
-    const bool renamed = (other_name && as_alias.size() > 2) || has_unit_suffix(leaf, field);
-    offer(field.key, renamed ? 1 : slip(leaf, field.leaf()), same_section);
-  }
-  for (const std::string_view name : sections()) offer(name, slip(leaf, name), section.empty());
-  return best;
 }
 
 }  // namespace pmsm_synth

@@ -25,7 +25,11 @@ struct Field {
   bool zero_allowed = false;  ///< although it is below `min`
   /// Keys of one group are different ways to state the same thing.
   std::string_view group;
-  std::string_view aliases;  ///< what other tools call it, separated by spaces
+  /// Other names, separated by spaces, that can mean nothing else. They count as the key itself.
+  std::string_view aliases;
+  /// Names that a file may also use for a note of its own. One counts only if its value can be read
+  /// and no other key states the same thing, and is never an error. The key may list itself here.
+  std::string_view loose_names;
   std::span<const std::string_view> choices;
 
   [[nodiscard]] std::string_view section() const;
@@ -41,10 +45,29 @@ const std::vector<Field>& fields();
 /// The sections, in the order of the table.
 std::vector<std::string_view> sections();
 
-/// The field of a key in any letter case, or null.
+/// A key without what it may be typed with freely: capitals, and the marks that join words.
+std::string squeezed_key(std::string_view key);
+
+/// The words of `Field::aliases` or `Field::loose_names`.
+std::vector<std::string_view> names_in(std::string_view list);
+
+struct KeyMatch {
+  enum class Name { own, alias, loose };
+
+  const Field* field = nullptr;  ///< null if the key is unknown
+  Name name = Name::own;
+};
+
+/// What a dotted key stands for. The other names of a field need no section, except a tolerance's.
+KeyMatch match_key(std::string_view key);
+
+/// The field of a key under any of its names, or null.
 const Field* find_field(std::string_view key);
 
 /// The key or section that an unknown `key` was probably meant to be; empty if it is unrelated.
 std::string_view near_miss(std::string_view key);
+
+/// What to tell the user about an unknown `key` whose near miss is `meant`.
+std::string key_advice(std::string_view key, std::string_view meant);
 
 }  // namespace pmsm_synth

@@ -48,9 +48,17 @@ MotorReader::MotorReader() : MotorReader({}, {}) {}
 MotorReader::MotorReader(const std::vector<Source>& shared,
                          const std::vector<std::string>& settings) {
   Layers layers{.settings = read_settings(settings)};
-  for (const Source& file : shared) layers.shared.fill_from(statements_of(file));
-  std::vector<std::string> faults = layers.shared.faults;
-  faults.insert(faults.end(), layers.settings.faults.begin(), layers.settings.faults.end());
+  std::vector<std::string> faults = layers.settings.all_faults();
+  for (const Source& file : shared) {
+    const Statements statements = statements_of(file);
+    layers.shared.fill_from(statements);
+    // A bad value does no harm where a setting replaces it.
+    Statements in_effect{.by_key = layers.settings.by_key};
+    in_effect.fill_from(statements);
+    std::erase_if(in_effect.by_key,
+                  [&](const auto& entry) { return layers.settings.by_key.contains(entry.first); });
+    std::ranges::copy(in_effect.all_faults(), std::back_inserter(faults));
+  }
   if (!faults.empty()) throw InputError(faults);
   layers_ = std::make_shared<const Layers>(std::move(layers));
 }
@@ -64,6 +72,7 @@ MotorFile MotorReader::read(const Source& file, std::string_view default_name) c
   std::ranges::sort(statements.warnings);
   result.warnings = implausible_values(statements, result.spec);
   std::ranges::unique_copy(statements.warnings, std::back_inserter(result.warnings));
+  result.ignored_keys.assign(statements.ignored_keys.begin(), statements.ignored_keys.end());
   return result;
 }
 

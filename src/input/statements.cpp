@@ -3,63 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
+#include "input/values.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-using Kind = Field::Kind;
 using Type = RawValue::Type;
-
-Quantity read_in_range(const Field& field, std::string_view text) {
-  Quantity quantity = parse_quantity(text, field.dimension);
-  const double value = quantity.value += 0.0;  // -0 becomes 0
-  if (field.kind == Kind::integer && value != std::floor(value)) {
-    throw ValueError("is not a whole number; give one from " + field.range());
-  }
-  if ((value >= field.min && value <= field.max) || (value == 0 && field.zero_allowed)) {
-    return quantity;
-  }
-  std::string cure = "give " + field.range();
-  if (!quantity.has_unit && field.dimension == Dimension::ratio && value > field.max) {
-    cure += fmt::format(", and write \"{:g} %\" if you mean per cent", value);
-  } else if (!quantity.has_unit && value > 0 && !base_unit(field.dimension).empty()) {
-    cure += fmt::format(", or add a unit as in {}", field.example);
-  }
-  throw ValueError("is out of range; " + cure);
-}
-
-Spread read_spread(const Field& field, const RawValue& value) {
-  if (value.type == Type::list) {
-    if (value.items.size() != 2) {
-      throw ValueError("needs two limits; write [-0.1, 0.4] or one ratio");
-    }
-    const Spread spread{read_in_range(field, value.items[0]).value,
-                        read_in_range(field, value.items[1]).value};
-    if (spread.low > spread.high) {
-      throw ValueError("has its limits swapped; put the lower one first");
-    }
-    return spread;
-  }
-  Field symmetric = field;
-  symmetric.min = 0;
-  symmetric.max = -field.min;
-  const double ratio =
-      read_in_range(symmetric, replaced(replaced(value.text, "±", ""), "+/-", "")).value;
-  return {0 - ratio, ratio};
-}
-
-double read_choice(const Field& field, std::string_view text) {
-  const std::string typed = replaced(replaced(lowered(trimmed(text)), "_", "-"), " ", "-");
-  const auto found = std::ranges::find(field.choices, typed);
-  if (found == field.choices.end()) {
-    throw ValueError(fmt::format("is not one of the choices; write \"{}\"",
-                                 fmt::join(field.choices, "\" or \"")));
-  }
-  return static_cast<double>(found - field.choices.begin());
-}
 
 std::string shown(const RawValue& value) {
   if (value.type == Type::list) {
@@ -67,6 +18,23 @@ std::string shown(const RawValue& value) {
   }
   return value.type == Type::string || value.text.size() > 60 ? quoted_excerpt(value.text)
                                                               : value.text;
+}
+
+bool excludes(const Statement& stated, const Field& other) {
+  const Field& field = *stated.field;
+  if (field.key == other.key) return true;
+  const auto is_axis = [](const Field& f) { return f.key == "L_d" || f.key == "L_q"; };
+  return stated.state != Statement::State::withdrawn && !field.group.empty() &&
+         field.group == other.group && !(is_axis(field) && is_axis(other));
+}
+
+/// Whether one file cannot hold both. It may hold several magnet constants, which are compared.
+bool clash(const Statement& a, const Statement& b) {
+  return a.field->group == "magnet" ? a.field == b.field : excludes(a, *b.field);
+}
+
+std::string key_text(std::string_view key) {
+  return key.size() > 60 ? quoted_excerpt(key) : printable(key);
 }
 
 /// Sorts the entries of one source into statements, faults and warnings.
@@ -92,20 +60,9 @@ class Sorter {
   }
 
   Statements finish() {
-    // Beside the motor constant that it resembles, a key such as "Kt" or "resistance" is a note.
-    for (const Unknown& unknown : unknown_) {
-      const bool beside =
-          result_.by_key.contains(unknown.meant) && find_field(unknown.meant)->section().empty();
-      if (!unknown.meant.empty() && !(beside && extras_allowed_)) {
-        fault(unknown.key, fmt::format("unknown key; did you mean \"{}\"?", unknown.meant));
-        result_.misspelt.insert(unknown.meant);
-      } else if (extras_allowed_) {
-        result_.warnings.push_back(
-            fmt::format("The key {} is not known and was ignored.", quoted_excerpt(unknown.key)));
-      } else {
-        fault(unknown.key, "unknown key; \"pmsm-synth schema motor\" lists the keys");
-      }
-    }
+    for (const Renamed& renamed : aliased_) place_alias(renamed);
+    place_loose_names();
+    for (const Unknown& unknown : unknown_) place_unknown(unknown);
     return std::move(result_);
   }
 
@@ -115,9 +72,28 @@ class Sorter {
     std::string_view meant;
   };
 
+  /// A statement under another name than its field's. It waits until all own names are known.
+  struct Renamed {
+    std::string key;
+    Statement statement;
+    std::string cause;  ///< why its value cannot be read, if so
+  };
+
+  [[nodiscard]] std::string message(std::string_view key, std::string_view cause) const {
+    return fmt::format("{}: {}: {}", origin_, key_text(key), cause);
+  }
+
   void fault(std::string_view key, std::string_view cause) {
-    const std::string name = key.size() > 60 ? quoted_excerpt(key) : printable(key);
-    result_.faults.push_back(fmt::format("{}: {}: {}", origin_, name, cause));
+    result_.faults.push_back(message(key, cause));
+  }
+
+  void ignore(const std::string& key, std::string_view how) {
+    result_.warnings.push_back(fmt::format("The key {} {}.", quoted_excerpt(key), how));
+    const std::size_t dot = key.find('.');
+    const std::string section = lowered(key.substr(0, dot));
+    if (dot != std::string::npos && std::ranges::find(sections_, section) != sections_.end()) {
+      result_.ignored_keys.insert(section + "." + key_text(key.substr(dot + 1)));
+    }
   }
 
   void duplicate(std::string_view key, int first_line, int line) {
@@ -134,34 +110,116 @@ class Sorter {
   }
 
   void add_key(const std::string& key, const Entry& entry) {
-    const Field* field = find_field(key);
+    const auto [field, name] = match_key(key);
     if (field == nullptr) {
       add_unknown(key);
       return;
     }
+    const bool own = lowered(key) == lowered(field->key);
     Statement statement{.field = field, .state = Statement::State::faulty};
+    std::string cause;
     try {
       statement = read_value(*field, entry.value);
     } catch (const ValueError& error) {
-      fault(field->key, shown(entry.value) + " " + error.what());
+      cause = shown(entry.value) + " " + error.what();
+      statement.fault = message(own ? field->key : key, cause);
     }
     statement.origin = origin_;
     statement.line = entry.line;
-    const auto [first, is_new] = result_.by_key.emplace(field->key, statement);
+    if (!own) statement.alias = key_text(key.substr(key.find('.') + 1));
+    if (name == KeyMatch::Name::own || !extras_allowed_) {
+      place(statement);
+    } else if (statement.state != Statement::State::withdrawn && has_room(key)) {
+      (name == KeyMatch::Name::alias ? aliased_ : loose_).push_back({key, statement, cause});
+    }
+  }
+
+  void place(const Statement& statement) {
+    const auto [found, is_new] = result_.by_key.emplace(statement.field->key, statement);
     if (is_new) return;
-    if (entry.line > 0) duplicate(field->key, first->second.line, entry.line);
-    first->second = statement;
+    Statement& first = found->second;
+    if (!first.fault.empty()) result_.faults.push_back(first.fault);
+    if (statement.line > 0 && first.alias == statement.alias) {
+      duplicate(found->first, first.line, statement.line);
+    } else if (statement.line > 0) {
+      fault(found->first,
+            fmt::format("duplicate key, as {} on line {} and as {} on line {}; keep one of them",
+                        first.name(), first.line, statement.name(), statement.line));
+    }
+    first = statement;
+  }
+
+  /// Beside the motor constant that it stands for, a key such as "Kt" is only a note.
+  void place_alias(const Renamed& renamed) {
+    const Field& field = *renamed.statement.field;
+    const auto own = result_.by_key.find(field.key);
+    const bool beside = own != result_.by_key.end() && own->second.alias.empty();
+    if (beside && (field.section().empty() || result_.find(field.key) == nullptr)) {
+      loose_.push_back(renamed);
+    } else {
+      place(renamed.statement);
+    }
+  }
+
+  /// Why a statement under a loose name does not count; empty if it does.
+  [[nodiscard]] std::string objection(const Renamed& renamed) const {
+    const Statement& statement = renamed.statement;
+    for (const auto& [key, other] : result_.by_key) {
+      if (result_.find(key) != nullptr && !other.loose && clash(other, statement)) {
+        return fmt::format("{} is given too", other.name());
+      }
+    }
+    if (!renamed.cause.empty()) return renamed.cause;
+    const bool disputed = std::ranges::any_of(loose_, [&](const Renamed& rival) {
+      const Statement& other = rival.statement;
+      return rival.cause.empty() && clash(other, statement) &&
+             (other.field != statement.field || other.number != statement.number ||
+              other.text != statement.text);
+    });
+    return disputed ? fmt::format("another key states {} differently; keep one of them",
+                                  statement.field->key)
+                    : "";
+  }
+
+  void place_loose_names() {
+    std::ranges::sort(loose_, {}, &Renamed::key);
+    for (Renamed& renamed : loose_) {
+      const std::string_view key = renamed.statement.field->key;
+      if (const std::string why = objection(renamed); !why.empty()) {
+        ignore(renamed.key, "was ignored: " + why);
+        result_.unread.emplace(key, message(renamed.key, why));
+      } else {
+        renamed.statement.loose = true;
+        result_.by_key[key] = renamed.statement;
+      }
+    }
+  }
+
+  void place_unknown(const Unknown& unknown) {
+    // Beside the motor constant that it resembles, a key such as "resistance" is a note.
+    const bool beside =
+        result_.by_key.contains(unknown.meant) && find_field(unknown.meant)->section().empty();
+    if (!unknown.meant.empty() && !(beside && extras_allowed_)) {
+      fault(unknown.key, key_advice(unknown.key, unknown.meant));
+      result_.misspelt.insert(unknown.meant);
+    } else if (extras_allowed_) {
+      ignore(unknown.key, "is not known and was ignored");
+    } else {
+      fault(unknown.key, "unknown key; \"pmsm-synth schema motor\" lists the keys");
+    }
   }
 
   void add_unknown(const std::string& key) {
+    if (has_room(key)) unknown_.push_back({key, near_miss(key)});
+  }
+
+  bool has_room(const std::string& key) {
     constexpr std::size_t most = 200;
-    if (unknown_.size() < most) {
-      unknown_.push_back({key, near_miss(key)});
-    } else if (!overflowed_) {
-      overflowed_ = true;
+    if (++waiting_ == most + 1) {
       fault(key,
             fmt::format("more than {} unknown keys; move them into an object of their own", most));
     }
+    return waiting_ <= most;
   }
 
   std::string origin_;
@@ -170,45 +228,39 @@ class Sorter {
   Statements result_;
   std::map<std::string_view, int> section_lines_;
   std::vector<Unknown> unknown_;
+  std::vector<Renamed> aliased_;
+  std::vector<Renamed> loose_;
+  std::size_t waiting_ = 0;
   bool in_section_ = false;
-  bool overflowed_ = false;
 };
 
-bool excludes(const Statement& stated, const Field& other) {
-  const Field& field = *stated.field;
-  if (field.key == other.key) return true;
-  const auto is_axis = [](const Field& f) { return f.key == "L_d" || f.key == "L_q"; };
-  return stated.state != Statement::State::withdrawn && !field.group.empty() &&
-         field.group == other.group && !(is_axis(field) && is_axis(other));
-}
-
 }  // namespace
-
-Statement read_value(const Field& field, const RawValue& value) {
-  Statement statement{.field = &field};
-  const bool scalar = value.type == Type::number || value.type == Type::string;
-  if (value.type == Type::null) {
-    statement.state = Statement::State::withdrawn;
-  } else if (!scalar && !(field.kind == Kind::spread && value.type == Type::list)) {
-    throw ValueError(fmt::format("is the wrong kind of value; write one like {}", field.example));
-  } else if (field.kind == Kind::text) {
-    statement.text = trimmed(value.text);
-  } else if (field.kind == Kind::choice) {
-    statement.number = read_choice(field, value.text);
-  } else if (field.kind == Kind::spread) {
-    statement.spread = read_spread(field, value);
-  } else {
-    const Quantity quantity = read_in_range(field, value.text);
-    statement.number = quantity.value;
-    statement.has_unit = quantity.has_unit;
-  }
-  return statement;
-}
 
 const Statement* Statements::find(std::string_view key) const {
   const auto found = by_key.find(key);
   const bool stated = found != by_key.end() && found->second.state != Statement::State::withdrawn;
   return stated ? &found->second : nullptr;
+}
+
+const Statement* Statements::magnet() const {
+  const Statement* best = nullptr;
+  for (const Field& field : fields()) {
+    const Statement* stated = field.group == "magnet" ? find(field.key) : nullptr;
+    if (stated != nullptr && (best == nullptr || (best->loose && !stated->loose))) best = stated;
+  }
+  return best;
+}
+
+std::vector<std::string> Statements::all_faults() const {
+  std::multimap<int, std::string> by_line;
+  for (const auto& [key, statement] : by_key) {
+    if (!statement.fault.empty()) by_line.emplace(statement.line, statement.fault);
+  }
+  std::vector<std::string> all;
+  all.reserve(by_line.size() + faults.size());
+  for (const auto& [line, fault] : by_line) all.push_back(fault);
+  all.insert(all.end(), faults.begin(), faults.end());
+  return all;
 }
 
 void Statements::fill_from(const Statements& weaker) {
@@ -221,6 +273,8 @@ void Statements::fill_from(const Statements& weaker) {
   }
   for (const Statement& statement : open) by_key.emplace(statement.field->key, statement);
   misspelt.insert(weaker.misspelt.begin(), weaker.misspelt.end());
+  unread.insert(weaker.unread.begin(), weaker.unread.end());
+  ignored_keys.insert(weaker.ignored_keys.begin(), weaker.ignored_keys.end());
   faults.insert(faults.end(), weaker.faults.begin(), weaker.faults.end());
   warnings.insert(warnings.end(), weaker.warnings.begin(), weaker.warnings.end());
 }

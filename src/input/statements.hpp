@@ -24,17 +24,33 @@ struct Statement {
   bool has_unit = false;
   Spread spread;
   std::string text;
+  std::string alias;               ///< the key as typed, if that is not the field's own name
+  bool loose = false;              ///< under one of the field's loose names
+  std::string fault;               ///< the whole message, if it is faulty
+  std::vector<std::string> notes;  ///< how the value was arrived at, for the echo
+
+  /// What the source calls it.
+  [[nodiscard]] std::string_view name() const { return alias.empty() ? field->key : alias; }
 };
 
 /// All that one source says, each value read and checked on its own.
 struct Statements {
   std::map<std::string_view, Statement> by_key;
   std::set<std::string_view> misspelt;  ///< keys and sections that were meant, and already reported
-  std::vector<std::string> faults;
+  /// Why a value under a loose name was passed over, in case that its key turns out to be missing.
+  std::map<std::string_view, std::string> unread;
+  std::vector<std::string> faults;  ///< those that a stronger source cannot mend
   std::vector<std::string> warnings;
+  std::set<std::string> ignored_keys;
+
+  /// The faults of the values, in the order of their lines, and then all others.
+  [[nodiscard]] std::vector<std::string> all_faults() const;
 
   /// The statement of `key`; null if there is none or it is withdrawn.
   [[nodiscard]] const Statement* find(std::string_view key) const;
+
+  /// The magnet constant that counts: the first in the table, loose names last. Null if none.
+  [[nodiscard]] const Statement* magnet() const;
 
   /// Adds what `weaker` says about anything that this leaves open. A key also shuts out the other
   /// keys of its group, so that R here replaces R_ll there.
@@ -45,8 +61,5 @@ Statements read_statements(const std::vector<Entry>& entries, const std::string&
 
 /// From KEY=VALUE settings; a later one replaces an earlier one of the same key.
 Statements read_settings(const std::vector<std::string>& settings);
-
-/// Throws ValueError.
-Statement read_value(const Field& field, const RawValue& value);
 
 }  // namespace pmsm_synth

@@ -78,11 +78,23 @@ class Scanner {
     result_.text += replaced(std::string(take(end + 1)), "\t", "\\t");
   }
 
+  void drop_trailing_comma() {
+    std::string& text = result_.text;
+    const std::size_t comma = text.find_last_not_of(" \n");
+    if (comma == std::string::npos || comma == 0 || text[comma] != ',') return;
+    const std::size_t before = text.find_last_not_of(" \n", comma - 1);
+    if (before != std::string::npos && text[before] != '{' && text[before] != '[')
+      text[comma] = ' ';
+  }
+
   void copy_punctuation() {
     const char c = take(1).front();
     if (c == '\0') fail("holds a zero byte; save the file as plain text");
     if (c == ':') result_.key_lines.push_back(string_line_);
-    if (c == '}' || c == ']') --depth_;
+    if (c == '}' || c == ']') {
+      --depth_;
+      drop_trailing_comma();
+    }
     if ((c == '{' || c == '[') && ++depth_ > max_depth) {
       fail(fmt::format("nested more than {} levels deep; a motor file needs 3", max_depth));
     }

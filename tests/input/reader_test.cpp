@@ -70,6 +70,8 @@ TEST(Reader, HoweverAFileWasTypedItGivesTheSameReport) {
            {"\"R\"", "\" r \""},
            {"\"target\"", "\"TARGET\""},
            {"i_max", "I_Max"},
+           {" }", ", /* last */ }"},
+           {"}\n}", "},\n}"},
            {"0.0755", "\" 0,0755 \""},
            {"0.0755", ".0755"},
            {"\"n_p\": 10", "\"poles\": \"20.0\""},
@@ -102,7 +104,7 @@ TEST(Reader, EachFaultNamesItsPlaceCauseAndCure) {
   };
   for (const Case& c : std::initializer_list<Case>{
            {"0.031,", "0.031", "line 4: broken JSON: a comma"},
-           {"kHz\" }", "kHz\", }", "line 5: broken JSON: a comma stands before"},
+           {"kHz\" }", "kHz\",, }", "line 5: broken JSON: a key in double quotes"},
            {"\"R\": 0.0755,", "", "R: missing; add \"R\""},
            {"\"n_p\": 10", "\"n_p\": 10,\n\"N_P\": 10", "n_p: duplicate key, on lines 3 and 4"},
            {"\"target\"", "\"envelope\": {}, \"target\"", "envelope: duplicate key"},
@@ -115,7 +117,7 @@ TEST(Reader, EachFaultNamesItsPlaceCauseAndCure) {
            {"\"target\"", "\"targets\"", "targets: unknown key; did you mean \"target\"?"},
            {"\"target\"", "\"drive\"",
             "drive.bandwidth: unknown key; did you mean \"target.bandwidth\"?"},
-           {"\"n_p\"", "\"pole_pairs\"", "pole_pairs: unknown key; did you mean \"n_p\"?"},
+           {"\"R\"", "\"resistance\"", "resistance: may be per phase or between terminals"},
            {"59.5 µH", "59.5 V", "L: \"59.5 V\" is a DC voltage, but an inductance is needed"},
            {"0.0755", "NaN", "R: \"NaN\" is not a finite number"},
            {"0.0755", "-1", "R: -1 is out of range; give"},
@@ -136,11 +138,11 @@ TEST(Reader, EachFaultNamesItsPlaceCauseAndCure) {
 
 TEST(Reader, ReportsAllFaultsAtOnce) {
   const std::string faults =
-      faults_of(R"({"R": 1e999, "L": "3 rpm", "poles": 5, "envelope": {"imax": 3},
+      faults_of(R"({"R": 1e999, "L": "3 rpm", "poles": 5, "envelope": {"i_mx": 3},
       "tolerance": {"R": 20, "L": [0.2, -0.2]}, "joint": {"stiffness": 1, "link_inertia": 1, "shaped_inertia": 1},
       "drive": {"sampling_frequency": "20 kHz", "pwm_frequency": "30 kHz", "delay_samples": 5}})");
   for (const std::string key :
-       {"R", "L", "poles", "k_t", "envelope.imax", "envelope.speed_max", "tolerance.R",
+       {"R", "L", "poles", "k_t", "envelope.i_mx", "envelope.speed_max", "tolerance.R",
         "tolerance.L", "joint.motor_inertia", "drive.pwm_frequency", "drive.delay_samples"}) {
     EXPECT_TRUE(contains(faults, "knee.json: " + key + ": "));
   }

@@ -32,8 +32,12 @@ struct MotorFile {
   std::string name;
   std::string description;
   std::string source;
-  std::vector<std::string> assumptions;  ///< each default that was used
+  /// Each default that was used, and what each name or value became that is not taken as typed.
+  std::vector<std::string> assumptions;
   std::vector<std::string> warnings;
+  /// The dotted keys inside a section that had no effect, sorted and fit to print. Each also has a
+  /// warning.
+  std::vector<std::string> ignored_keys;
 };
 
 /// Reads motor files, with the same shared keys and overrides for each. It may be used from several
