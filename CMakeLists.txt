@@ -8,6 +8,7 @@ option(PMSM_SYNTH_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(PMSM_SYNTH_BENCHMARKS "Build the benchmarks" OFF)
 option(PMSM_SYNTH_FUZZER "Build the motor reader's fuzzer (needs clang)" OFF)
 option(PMSM_SYNTH_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(PMSM_SYNTH_UNITY "Compile each folder as one unit, which is quicker from scratch" ON)
 option(PMSM_SYNTH_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

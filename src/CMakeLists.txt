@@ -1,14 +1,31 @@
-# The firmware's source as a string literal, for the generated headers. Editing it reconfigures.
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS firmware/current_loop.h)
-file(READ firmware/current_loop.h firmware_source)
-file(CONFIGURE OUTPUT generated/current_loop.inc
-  CONTENT "R\"firmware(@firmware_source@)firmware\"\n" @ONLY)
+# The firmware's sources as string literals, for the generated headers. Editing one reconfigures.
+file(GLOB firmware_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} firmware/*.h)
+foreach(path IN LISTS firmware_sources)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  file(READ ${path} text)
+  file(CONFIGURE OUTPUT generated/${path}.inc CONTENT "R\"firmware(@text@)firmware\"\n" @ONLY)
+endforeach()
 
-file(GLOB library_sources CONFIGURE_DEPENDS
-  numerics/*.cpp model/*.cpp control/*.cpp synthesis/*.cpp analysis/*.cpp input/*.cpp output/*/*.cpp)
-add_library(pmsm_synth STATIC ${library_sources})
+add_library(pmsm_synth STATIC)
 add_library(pmsm_synth::pmsm_synth ALIAS pmsm_synth)
+# Most of the compiler's time goes into library headers, so each folder is compiled as one unit.
+foreach(folder numerics model control synthesis analysis input output/content output/render
+    output/firmware)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  target_sources(pmsm_synth PRIVATE ${sources})
+  string(MAKE_C_IDENTIFIER ${folder} group)
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+set_target_properties(pmsm_synth PROPERTIES
+  UNITY_BUILD ${PMSM_SYNTH_UNITY} UNITY_BUILD_MODE GROUP
+  # So that the archive can go into a shared object, such as a plug-in or a Python module.
+  POSITION_INDEPENDENT_CODE ON)
 target_compile_features(pmsm_synth PUBLIC cxx_std_20)
+# Without it, position-independent code would not inline the library's own functions.
+target_compile_options(pmsm_synth PRIVATE -fno-semantic-interposition
+  # No complex number here is infinite, so a product needs no test for that.
+  $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+target_compile_definitions(pmsm_synth PRIVATE PMSM_SYNTH_VERSION="${PROJECT_VERSION}")
 target_include_directories(pmsm_synth
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR}/generated)
@@ -16,12 +33,11 @@ target_include_directories(pmsm_synth
 target_link_libraries(pmsm_synth
   PUBLIC Eigen3::Eigen
   PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
-set_property(SOURCE output/content/report.cpp
-  PROPERTY COMPILE_DEFINITIONS PMSM_SYNTH_VERSION="${PROJECT_VERSION}")
 
 file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(pmsm-synth ${program_sources})
 add_executable(pmsm_synth::pmsm-synth ALIAS pmsm-synth)
 target_include_directories(pmsm-synth PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(pmsm-synth PRIVATE pmsm_synth CLI11::CLI11 fmt::fmt Threads::Threads)
-set_target_properties(pmsm-synth PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set_target_properties(pmsm-synth PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  UNITY_BUILD ${PMSM_SYNTH_UNITY} UNITY_BUILD_BATCH_SIZE 0)

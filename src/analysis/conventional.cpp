@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/drive_plant.hpp"
 #include "numerics/search.hpp"
-#include "pmsm_synth/model/linear_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -18,24 +18,16 @@ LinearController tustin_controller(const Motor& motor, Variant variant,
   const Matrix kp = omega_bw * Matrix{{motor.L_d, 0}, {0, motor.L_q}};
   const Matrix ki_T = omega_bw * motor.R * setting.period * Matrix::Identity();
   const Matrix decoupling = setting.omega * Matrix{{0, -motor.L_q}, {motor.L_d, 0}};
-  const double lead = variant == Variant::angle_advance ? setting.delay_samples + 0.5 : 0;
+  const double lead = variant == Variant::angle_advance ? setting.delay() + 0.5 : 0;
   const Matrix advance = rotation(lead * setting.omega * setting.period);
   return {.P = advance * (kp + ki_T / 2), .Q = advance * ki_T, .D = advance * decoupling};
 }
 
 Shortfall shortfall_at(const Specification& spec, Variant variant, double frequency, double speed) {
-  const LinearLoop loop = conventional_loop(spec, variant, frequency, speed);
-  if (!loop.stable()) return Shortfall::unstable;
-  if (loop.coupling() > conventional_coupling_limit) return Shortfall::coupling;
-  const FrequencyResponse response = loop.response();
-  if (response.peak() > conventional_peak_limit) return Shortfall::peak;
-  const double edge = two_pi * spec.target.bandwidth / frequency;
-  if (!(response.lowest_gain(edge) >= half_power_gain)) return Shortfall::bandwidth;
-  if (spec.target.max_delay) {
-    const double delay = response.equivalent_delay(edge) / frequency;
-    if (delay + spec.drive.communication_delay > *spec.target.max_delay) return Shortfall::delay;
-  }
-  return Shortfall::none;
+  Requirement requirement = requirement_of(spec);
+  requirement.max_peak = decibels(conventional_peak_limit);
+  requirement.max_coupling = conventional_coupling_limit;
+  return requirement.shortfall(conventional_loop(spec, variant, frequency, speed));
 }
 
 /// The last point along `path` up to which `holds` is true; empty if it is not at the start.
@@ -71,12 +63,6 @@ std::string_view name_of(Variant variant) {
   return variant == Variant::plain ? "plain" : "angle_advance";
 }
 
-std::string_view name_of(Shortfall shortfall) {
-  static constexpr std::array names{"none",     "instability", "peak",
-                                    "coupling", "bandwidth",   "delay"};
-  return names.at(static_cast<std::size_t>(shortfall));
-}
-
 LinearLoop conventional_loop(const Specification& spec, Variant variant, double sampling_frequency,
                              double speed) {
   const LoopSetting setting = loop_setting(spec, sampling_frequency, speed);
@@ -93,10 +79,7 @@ ControllerFactory conventional_controller(const Specification& spec, Variant var
       if (!integral) {
         // The integrator starts at the voltage that holds `start`, back-EMF included.
         const Vector held{start.d, start.q};
-        integral =
-            rotation(setting.delay_samples * setting.omega * setting.period) *
-                sample_plant(spec.motor, setting.omega, setting.period).steady_voltage(held) -
-            c.D * held;
+        integral = plant_inverse(spec.motor, setting).holding(held) - c.D * held;
       }
       const Vector current{now.current.d, now.current.q};
       const Vector error = Vector{now.reference.d, now.reference.q} - current;

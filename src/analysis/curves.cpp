@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/law.hpp"
 #include "numerics/search.hpp"
-#include "pmsm_synth/model/linear_loop.hpp"
+#include "synthesis/corner_loops.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -28,8 +29,7 @@ void add_speed_curves(const Evaluation& evaluation, Curves& curves) {
       curves.bounds[k].kind = bounds[k].kind;
       curves.bounds[k].frequency.push_back(bounds[k].frequency);
     }
-    const VoltageNeed need = spec.tolerance ? corner_voltage(spec, f_s, design.gains.K).need
-                                            : nominal_voltage(spec, f_s, design.gains.K);
+    const VoltageNeed need = corner_voltage(spec, f_s, design.gains.K).need;
     curves.dc_link.push_back(link(need.sized(spec.target.voltage_sizing)));
     curves.steady_dc_link.push_back(link(need.steady));
   }
@@ -68,9 +68,7 @@ void add_frequency_curves(const Design& design, Curves& curves) {
   curves.frequency = log_grid(std::min(f_bw, highest) / 50, highest, 160);
 
   const auto synthesised = [&](const Deviation& corner, double speed) {
-    const LoopSetting setting = loop_setting(spec, f_s, speed);
-    const LinearLoop loop(deviated(spec.motor, corner), setting,
-                          cancelling_controller(spec.motor, setting, design.gains.K));
+    const LinearLoop loop = unit_loop(spec, corner, f_s, speed).scaled(design.gains.K);
     return bode_of(loop, curves.frequency, design.period());
   };
   const double top = spec.envelope.speed_max;
@@ -94,7 +92,7 @@ void add_frequency_curves(const Design& design, Curves& curves) {
 void add_step_curves(const Design& design, const Coefficients& coefficients, Curves& curves) {
   const Specification& spec = design.spec;
   const double amplitude = spec.signal_current();
-  const int count = settling_samples(design.gains.K, spec.drive.delay_samples) * 2 / 3;
+  const int count = law_of(spec).settling(spec, design.gains.K) * 2 / 3;
   const int stride = 1 + count / 300;
   for (int k = 0; k < count; k += stride) curves.time.push_back(k * design.period());
 

@@ -2,27 +2,20 @@
 
 #include <algorithm>
 
+#include "analysis/verdict.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
 
 namespace pmsm_synth {
 namespace {
-
-void add_verification(Evaluation& result) {
-  const Design& design = result.design;
-  result.checks = design.checks;
-  if (!can_simulate(design)) return;
-  result.coefficients = fit_coefficients(design);
-  result.verification = verify(design, shipped_controller(*result.coefficients));
-  std::ranges::copy(result.verification->checks, std::back_inserter(result.checks));
-}
 
 void add_deviations(const Specification& spec, Evaluation& result) {
   const Design& design = result.design;
   if (spec.tolerance) {
     Specification nominal = spec;
     nominal.tolerance.reset();
-    result.nominal = synthesize(nominal);
-    if (!all_pass(design.checks)) result.failing_tolerances = failing_tolerances(spec);
+    Verdict verdict = judge(synthesize(nominal), Thoroughness::verdict);
+    if (verdict.passed() && !result.passed()) result.failing_tolerances = blamed_tolerances(spec);
+    result.nominal = std::move(verdict.design);
     return;
   }
   for (const Deviation& deviation : typical_deviations) {
@@ -35,8 +28,20 @@ void add_deviations(const Specification& spec, Evaluation& result) {
 }  // namespace
 
 Evaluation evaluate(Specification spec) {
-  if (spec.envelope.speed_from_supply) spec.envelope.speed_max = highest_speed(spec).value_or(0);
-  Evaluation result{.design = synthesize(spec)};
+  return evaluate(std::move(spec), [](std::string_view) {});
+}
+
+Evaluation evaluate(Specification spec, const Progress& progress) {
+  if (spec.envelope.speed_from_supply) {
+    progress("finding the top speed");
+    spec.envelope.speed_max = highest_speed(spec).value_or(0);
+  }
+  progress("designing and simulating");
+  Verdict verdict = judge(synthesize(spec), Thoroughness::report);
+  Evaluation result{.design = std::move(verdict.design),
+                    .coefficients = std::move(verdict.coefficients),
+                    .verification = std::move(verdict.verification),
+                    .checks = std::move(verdict.checks)};
   const Design& design = result.design;
 
   const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
@@ -48,12 +53,15 @@ Evaluation evaluate(Specification spec) {
   result.ripple_advice = ripple_advice(design);
   if (spec.drive.dc_voltage) result.supply_reach = supply_reach(design);
 
-  add_verification(result);
+  progress("comparing designs");
   std::ranges::transform(variants, result.conventional.begin(),
                          [&](Variant variant) { return compare_conventional(design, variant); });
   if (spec.joint) result.joint = analyse_joint(design);
   add_deviations(spec, result);
-  if (!result.passed() && spec.drive.is_given()) result.ways_out = ways_out(spec, design);
+  if (!result.passed() && spec.drive.is_given()) {
+    progress("finding ways out");
+    result.ways_out = ways_out(spec, design);
+  }
   return result;
 }
 

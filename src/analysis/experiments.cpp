@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "control/law.hpp"
 #include "pmsm_synth/model/frequency_response.hpp"
 #include "pmsm_synth/model/switching.hpp"
 
@@ -59,14 +60,18 @@ double ripple_of(const Simulation& simulation) {
 TestBench::TestBench(const Design& design, ControllerFactory controller)
     : design_(design),
       controller_(std::move(controller)),
-      settling_(std::min(settling_samples(design.gains.K, design.spec.drive.delay_samples),
-                         longest_run)) {}
+      settling_(std::min(law_of(design.spec).settling(design.spec, design.gains.K), longest_run)) {}
 
 Simulation TestBench::start(const Motor& motor, double speed, double i_q, double v_dc) const {
+  return start_moving(motor, {.omega = speed * motor.n_p}, i_q, v_dc);
+}
+
+Simulation TestBench::start_moving(const Motor& motor, const RotorMotion& rotor, double i_q,
+                                   double v_dc) const {
   const SimulationSetup setup{.motor = motor,
                               .period = design_.period(),
                               .delay_samples = design_.spec.drive.delay_samples,
-                              .rotor = {.omega = speed * motor.n_p},
+                              .rotor = rotor,
                               .current = {0, i_q}};
   return {setup, controller_(setup.current, v_dc)};
 }
@@ -92,8 +97,7 @@ double TestBench::asked_voltage(double speed) const {
 SpeedFigures TestBench::at_speed(double speed) const {
   const Specification& spec = design_.spec;
   const double i_max = spec.envelope.i_max;
-  const std::vector<double> ideal =
-      ideal_step(design_.gains.K, spec.drive.delay_samples, settling_);
+  const std::vector<double> ideal = law_of(spec).step(spec, design_.gains.K, settling_);
   SpeedFigures figures{.speed = speed, .voltage = asked_voltage(speed)};
   const auto step_to = [&](double i_q) {
     Simulation simulation = start(spec.motor, speed, 0);
@@ -168,14 +172,10 @@ std::optional<double> TestBench::sweep_error() const {
   const double last_start = count < whole ? omega - alpha * count * T : -omega;
   double worst = 0;
   for (const double first : nine_speeds(-omega, last_start)) {
-    const SimulationSetup setup{.motor = spec.motor,
-                                .period = T,
-                                .delay_samples = spec.drive.delay_samples,
-                                .rotor = {.omega = first, .alpha = alpha},
-                                .current = {0, i_max}};
-    Simulation simulation(setup, controller_(setup.current, unlimited_dc_link));
+    Simulation simulation =
+        start_moving(spec.motor, {.omega = first, .alpha = alpha}, i_max, unlimited_dc_link);
     for (int k = 0; k <= count; ++k) {
-      raise(worst, distance(simulation.step(setup.current).current, i_max) / i_max);
+      raise(worst, distance(simulation.step({0, i_max}).current, i_max) / i_max);
     }
   }
   return worst;

@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "analysis/verdict.hpp"
 #include "numerics/search.hpp"
-#include "pmsm_synth/analysis/verification.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/model/switching.hpp"
 
@@ -40,10 +40,7 @@ Specification with(Specification spec, Lever lever, double value) {
   return spec;
 }
 
-bool passes_simulation(const Design& design) {
-  return can_simulate(design) &&
-         all_pass(verify(design, shipped_controller(fit_coefficients(design))).checks);
-}
+bool passes(const Design& design) { return judge(design, Thoroughness::verdict).passed(); }
 
 /// Whether a check that fails in `before` still does in `after`.
 bool shares_failure(const Design& before, const Design& after) {
@@ -62,9 +59,6 @@ std::optional<double> highest_passing(const Specification& spec, Lever lever,
                                       const std::vector<double>& path) {
   const auto design_at = [&](double value) {
     return synthesize(with(spec, lever, round_down(value, 4)));
-  };
-  const auto passes = [](const Design& design) {
-    return all_pass(design.checks) && passes_simulation(design);
   };
   Design above = design_at(path.front());
   if (passes(above)) return round_down(path.front(), 4);
@@ -165,6 +159,13 @@ std::optional<double> highest_speed(const Specification& spec) {
 }
 
 std::vector<std::string_view> failing_tolerances(const Specification& spec) {
+  Specification nominal = spec;
+  nominal.tolerance.reset();
+  if (!spec.tolerance || !passes(synthesize(nominal))) return {};
+  return blamed_tolerances(spec);
+}
+
+std::vector<std::string_view> blamed_tolerances(const Specification& spec) {
   struct Entry {
     std::string_view key;
     Spread Tolerance::*spread;
@@ -175,9 +176,8 @@ std::vector<std::string_view> failing_tolerances(const Specification& spec) {
   const auto holds = [&](const std::optional<Tolerance>& tolerance) {
     Specification trial = spec;
     trial.tolerance = tolerance;
-    return all_pass(synthesize(trial).checks);
+    return passes(synthesize(trial));
   };
-  if (!spec.tolerance || !holds(std::nullopt)) return {};
 
   std::vector<std::string_view> decisive;
   std::vector<std::string_view> failing_alone;

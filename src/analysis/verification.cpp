@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/law.hpp"
 #include "pmsm_synth/model/frequency_response.hpp"
 #include "pmsm_synth/model/switching.hpp"
 
@@ -35,9 +36,9 @@ double worst(const std::vector<SpeedFigures>& speeds, double SpeedFigures::*figu
 
 /// The overshoot of the ideal loop at the largest K that the chosen response allows.
 double allowed_overshoot(const Specification& spec) {
-  const int n = spec.drive.delay_samples;
-  const double K = response_limit(spec.target.response, n);
-  return std::max(std::ranges::max(ideal_step(K, n, settling_samples(K, n))) - 1, 0.0);
+  const Law& law = law_of(spec);
+  const double K = law.highest_gain(spec);
+  return std::max(std::ranges::max(law.step(spec, K, law.settling(spec, K))) - 1, 0.0);
 }
 
 double delay_slack(const Design& design) {
@@ -49,47 +50,42 @@ Checks speed_checks(const Design& design, const std::vector<SpeedFigures>& speed
   const double available =
       design.supply() * usable_range(design.spec.drive, design.timing.pwm_frequency);
   return {
-      {"bandwidth", "bandwidth, lowest of nine speeds", worst(speeds, &SpeedFigures::bandwidth, -1),
-       at_least, target.bandwidth * (1 - bandwidth_slack), "Hz"},
-      {"equivalent_delay", "equivalent delay", worst(speeds, &SpeedFigures::equivalent_delay),
-       at_most, target.max_delay.value_or(design.gains.equivalent_delay) + delay_slack(design),
-       "s"},
-      {"overshoot", "overshoot of a step to i_max", worst(speeds, &SpeedFigures::overshoot),
-       at_most, allowed_overshoot(design.spec) + tracking_limit, "ratio"},
-      {"d_axis_coupling", "d-axis current during that step", worst(speeds, &SpeedFigures::coupling),
-       at_most, tracking_limit, "ratio"},
-      {"step_tracking", "distance from the ideal step response",
-       worst(speeds, &SpeedFigures::tracking_error), at_most, tracking_limit, "ratio"},
-      {"voltage", "phase voltage asked for, against what the DC link gives",
-       worst(speeds, &SpeedFigures::voltage), at_most, available * (1 + voltage_slack), "V"},
-      {"torque_ripple", "torque ripple between samples", worst(speeds, &SpeedFigures::ripple),
-       at_most, target.torque_ripple * (1 + ripple_slack), "ratio"},
+      make_check(CheckId::bandwidth, worst(speeds, &SpeedFigures::bandwidth, -1),
+                 target.bandwidth * (1 - bandwidth_slack)),
+      make_check(CheckId::equivalent_delay, worst(speeds, &SpeedFigures::equivalent_delay),
+                 target.max_delay.value_or(design.gains.equivalent_delay) + delay_slack(design)),
+      make_check(CheckId::overshoot, worst(speeds, &SpeedFigures::overshoot),
+                 allowed_overshoot(design.spec) + tracking_limit),
+      make_check(CheckId::d_axis_coupling, worst(speeds, &SpeedFigures::coupling), tracking_limit),
+      make_check(CheckId::step_tracking, worst(speeds, &SpeedFigures::tracking_error),
+                 tracking_limit),
+      make_check(CheckId::voltage, worst(speeds, &SpeedFigures::voltage),
+                 available * (1 + voltage_slack)),
+      make_check(CheckId::torque_ripple, worst(speeds, &SpeedFigures::ripple),
+                 target.torque_ripple * (1 + ripple_slack)),
   };
 }
 
 void check_reversal(const Design& design, const ReversalFigures& reversal, Checks& checks) {
-  checks.push_back({"reversal_voltage", "use of the voltage circle in a saturating reversal",
-                    reversal.voltage_use, at_most, 1, "ratio"});
-  checks.push_back({"reversal_overshoot", "overshoot of that reversal", reversal.overshoot, at_most,
-                    2 * allowed_overshoot(design.spec) + saturation_allowance, "ratio"});
-  checks.push_back({"reversal_recovery", "error left after that reversal", reversal.recovery_error,
-                    at_most, tracking_limit, "ratio"});
+  checks.push_back(make_check(CheckId::reversal_voltage, reversal.voltage_use, 1));
+  checks.push_back(make_check(CheckId::reversal_overshoot, reversal.overshoot,
+                              2 * allowed_overshoot(design.spec) + saturation_allowance));
+  checks.push_back(make_check(CheckId::reversal_recovery, reversal.recovery_error, tracking_limit));
 }
 
 void check_corners(const Design& design, const CornerFigures& worst, const TestBench& bench,
                    Checks& checks) {
   const Target& target = design.spec.target;
   const auto simulate = [&](const WorstCase& at) { return bench.in_corner(at.corner, at.speed); };
-  checks.push_back({"corner_bandwidth_simulated",
-                    "lowest gain up to the bandwidth, simulated corner",
-                    simulate(worst.lowest_gain).lowest_gain, at_least,
-                    decibels(half_power_gain) - gain_slack, "dB"});
-  checks.push_back({"corner_peak_simulated", "resonant peak, simulated corner",
-                    simulate(worst.peak).peak, at_most, target.max_peak + gain_slack, "dB"});
+  checks.push_back(make_check(CheckId::corner_bandwidth_simulated,
+                              simulate(worst.lowest_gain).lowest_gain,
+                              decibels(half_power_gain) - gain_slack));
+  checks.push_back(make_check(CheckId::corner_peak_simulated, simulate(worst.peak).peak,
+                              target.max_peak + gain_slack));
   if (target.max_delay) {
-    checks.push_back({"corner_delay_simulated", "equivalent delay, simulated corner",
-                      simulate(worst.delay).equivalent_delay, at_most,
-                      *target.max_delay + delay_slack(design), "s"});
+    checks.push_back(make_check(CheckId::corner_delay_simulated,
+                                simulate(worst.delay).equivalent_delay,
+                                *target.max_delay + delay_slack(design)));
   }
 }
 
@@ -98,9 +94,7 @@ void check_corners(const Design& design, const CornerFigures& worst, const TestB
 bool can_simulate(const Design& design) {
   const Motor& motor = design.spec.motor;
   const double T = design.period();
-  const bool oversampled =
-      std::ranges::find(design.checks, "oversampling", &Check::name) != design.checks.end();
-  return !oversampled && std::isfinite(design.dc_link) &&
+  return !fails(design.checks, CheckId::oversampling) && std::isfinite(design.dc_link) &&
          design.spec.omega_max() * T <= pi * (1 + bound_slack) && motor.R * T / motor.L_min() <= 20;
 }
 
@@ -119,8 +113,7 @@ Verification verify(const Design& design, const ControllerFactory& controller) {
   result.checks = speed_checks(design, result.speeds);
   check_reversal(design, result.reversal, result.checks);
   if (const std::optional<double> error = bench.sweep_error()) {
-    result.checks.push_back({"acceleration_tracking", "current error at full acceleration", *error,
-                             at_most, sweep_limit, "ratio"});
+    result.checks.push_back(make_check(CheckId::acceleration_tracking, *error, sweep_limit));
   }
   if (design.robustness) check_corners(design, design.robustness->response, bench, result.checks);
   return result;

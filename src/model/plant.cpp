@@ -6,6 +6,8 @@
 #include <complex>
 #include <unsupported/Eigen/MatrixFunctions>
 
+#include "model/motor_flow.hpp"
+
 namespace pmsm_synth {
 namespace {
 
@@ -24,24 +26,27 @@ SampledPlant sample_surface(const Motor& motor, double omega, double period) {
   return {.F = as_matrix(a * r), .B = as_matrix(b * r), .g = {g.real(), g.imag()}};
 }
 
-/// The states are the fluxes L_d i_d and L_q i_q, the volt-seconds v T and the constant ω ψ T, and
-/// time counts in periods. All entries are then pure numbers, whatever the motor's size.
-SampledPlant sample_salient(const Motor& motor, double omega, double period) {
-  using Augmented = Eigen::Matrix<double, 5, 5>;
+/// The motor's equations. The states are the fluxes L_d i_d and L_q i_q, the volt-seconds v T and
+/// the constant ω ψ T, and time counts in periods. All entries are then pure numbers, whatever the
+/// motor's size.
+Eigen::Matrix<double, 5, 5> motor_rates(const Motor& motor, double omega, double period) {
   const double turn = omega * period;
   const double decay_d = motor.R * period / motor.L_d;
   const double decay_q = motor.R * period / motor.L_q;
-  const Augmented rate{{-decay_d, turn, 1, 0, 0},
-                       {-turn, -decay_q, 0, 1, -1},
-                       {0, 0, 0, turn, 0},
-                       {0, 0, -turn, 0, 0},
-                       {0, 0, 0, 0, 0}};
-  const Augmented step = rate.exp();
+  return Eigen::Matrix<double, 5, 5>{{-decay_d, turn, 1, 0, 0},
+                                     {-turn, -decay_q, 0, 1, -1},
+                                     {0, 0, 0, turn, 0},
+                                     {0, 0, -turn, 0, 0},
+                                     {0, 0, 0, 0, 0}};
+}
+
+SampledPlant sample_salient(const Motor& motor, double omega, double period) {
+  const Eigen::Matrix<double, 5, 5> step = motor_rates(motor, omega, period).exp();
   const Matrix to_flux{{motor.L_d, 0}, {0, motor.L_q}};
   const Matrix to_current{{1 / motor.L_d, 0}, {0, 1 / motor.L_q}};
   return {.F = to_current * step.block<2, 2>(0, 0) * to_flux,
           .B = to_current * step.block<2, 2>(0, 2) * period,
-          .g = to_current * step.block<2, 1>(0, 4) * (turn * motor.psi)};
+          .g = to_current * step.block<2, 1>(0, 4) * (omega * period * motor.psi)};
 }
 
 /// The larger eigenvalue of the Hermitian matrix [a c; conj(c) b], given |c|².
@@ -66,6 +71,24 @@ Vector SampledPlant::steady_voltage(const Vector& current) const {
 SampledPlant sample_plant(const Motor& motor, double omega, double period) {
   return motor.salient() ? sample_salient(motor, omega, period)
                          : sample_surface(motor, omega, period);
+}
+
+FilteredFlow filtered_flow(const Motor& motor, double omega, double duration, double tau) {
+  const SampledPlant plant = sample_plant(motor, omega, duration);
+  if (tau == 0) return {.F = plant.F, .B = plant.B};
+  // Two more states, L_q y, with dy/dt = (i - y)/τ - jωy.
+  const double decay = duration / tau;
+  const Matrix to_flux{{motor.L_d, 0}, {0, motor.L_q}};
+  Eigen::Matrix<double, 7, 7> rates = Eigen::Matrix<double, 7, 7>::Zero();
+  rates.block<5, 5>(0, 0) = motor_rates(motor, omega, duration);
+  rates.block<2, 2>(5, 0) = decay * motor.L_q * to_flux.inverse();
+  rates.block<2, 2>(5, 5) = as_matrix({-decay, -omega * duration});
+  const Eigen::Matrix<double, 7, 7> step = rates.exp();
+  return {.F = plant.F,
+          .B = plant.B,
+          .F_y = step.block<2, 2>(5, 5),
+          .C = step.block<2, 2>(5, 0) * to_flux / motor.L_q,
+          .G = step.block<2, 2>(5, 2) * duration / motor.L_q};
 }
 
 Matrix rotation(double angle) { return as_matrix(std::polar(1.0, angle)); }

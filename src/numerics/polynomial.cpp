@@ -1,7 +1,8 @@
 #include "numerics/polynomial.hpp"
 
 #include <algorithm>
-#include <unsupported/Eigen/Polynomials>
+
+#include "numerics/own_eigen.hpp"
 
 namespace pmsm_synth {
 namespace {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "pmsm_synth/synthesis/joint.hpp"
 #include "pmsm_synth/synthesis/pwm.hpp"
@@ -17,12 +18,9 @@ void size_loop(Design& design) {
   const double f_s = design.sampling_frequency();
   const double K = spec.tolerance ? robust_gain(spec, f_s) : nominal_gain(spec, f_s);
   design.gains = gains_for(spec, f_s, K);
-  if (!spec.tolerance) {
-    design.voltage = nominal_voltage(spec, f_s, K);
-    return;
-  }
   const CornerVoltage voltage = corner_voltage(spec, f_s, K);
   design.voltage = voltage.need;
+  if (!spec.tolerance) return;
   design.robustness = {.response = corner_figures(spec, corners(spec.tolerance), f_s, K),
                        .ripple = corner_ripple(spec, f_s),
                        .voltage = voltage.sized};
@@ -40,6 +38,23 @@ void size(Design& design, const Timing& timing) {
   design.checks = design_checks(design);
 }
 
+/// A ripple limit that is only advice gives way where its PWM frequency would lose too much of a
+/// given supply to the dead time. Then the most PWM periods that the supply allows are taken.
+void spare_the_supply(Design& design, double minimum) {
+  const Drive& drive = design.spec.drive;
+  const int periods = design.timing.periods_per_sample;
+  if (design.spec.target.pwm_ripple || drive.dead_time == 0 || periods == 1 ||
+      !fails(design.checks, CheckId::dc_link)) {
+    return;
+  }
+  Design slower = design;
+  const auto fits = [&](double count) {
+    size(slower, timing_for(drive, minimum, static_cast<int>(count)));
+    return !fails(slower.checks, CheckId::dc_link);
+  };
+  if (fits(1) && fits(last_good(fits, 1, periods, 0.25 / periods))) design = slower;
+}
+
 /// With a free PWM frequency: the lowest multiple of the sampling frequency that meets the ripple
 /// limit. If dead time or timer allow none, the sampling frequency itself.
 void size_for_ripple(Design& design, double minimum) {
@@ -55,6 +70,7 @@ void size_for_ripple(Design& design, double minimum) {
   if (!fewest_periods(design.spec.pwm_ripple_limit(), slowest.sampling_frequency, trial)) {
     size(design, slowest);
   }
+  spare_the_supply(design, minimum);
 }
 
 /// With a fixed PWM frequency: the lowest sampling frequency that divides it and passes, among the
@@ -73,6 +89,15 @@ void size_for_fixed_pwm(Design& design, double minimum) {
 
 }  // namespace
 
+Design resampled(Design design, double minimum) {
+  if (design.spec.drive.pwm_frequency) {
+    size_for_fixed_pwm(design, minimum);
+  } else {
+    size_for_ripple(design, minimum);
+  }
+  return design;
+}
+
 Design synthesize(const Specification& spec) {
   Design design{.spec = spec};
   double& bandwidth = design.spec.target.bandwidth;
@@ -86,12 +111,7 @@ Design synthesize(const Specification& spec) {
         {BoundKind::tolerance, tolerance_bound(design.spec, highest_finite(design.bounds))});
   }
   const double minimum = highest_finite(design.bounds);
-  if (spec.drive.pwm_frequency) {
-    size_for_fixed_pwm(design, minimum);
-  } else {
-    size_for_ripple(design, minimum);
-  }
-  return design;
+  return resampled(std::move(design), minimum);
 }
 
 Published published_figures(const Design& design) {

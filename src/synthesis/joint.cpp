@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "control/law.hpp"
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/torque_loop.hpp"
-#include "pmsm_synth/synthesis/gain.hpp"
 #include "pmsm_synth/synthesis/sampling.hpp"
 #include "pmsm_synth/synthesis/timing.hpp"
 
@@ -36,10 +36,8 @@ std::optional<double> required_bandwidth(const Specification& spec) {
   return lowest_bandwidth(joint, [&](double bandwidth) {
     trial.target.bandwidth = bandwidth;
     const auto meets_at = [&](double frequency) {
-      const double edge = two_pi * bandwidth / frequency;
-      const double delay = equivalent_delay(edge, spec.drive.delay_samples) / frequency;
-      return meets_requirement(joint,
-                               {1 / (two_pi * bandwidth), delay + spec.drive.communication_delay});
+      return meets_requirement(
+          joint, {1 / (two_pi * bandwidth), law_of(spec).target_delay(trial, frequency)});
     };
     // Less delay is not always better for a mode, so the rounded frequency has to do as well.
     const double minimum = std::max(floor, highest_finite(loop_bounds(trial)));

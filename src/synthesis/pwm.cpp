@@ -24,9 +24,7 @@ std::optional<double> series_inductance(const Design& design, double pwm_frequen
     Specification spec = design.spec;
     spec.motor.L_d += inductance;
     spec.motor.L_q += inductance;
-    const VoltageNeed need =
-        spec.tolerance ? corner_voltage(spec, design.sampling_frequency(), design.gains.K).need
-                       : nominal_voltage(spec, design.sampling_frequency(), design.gains.K);
+    const VoltageNeed need = corner_voltage(spec, design.sampling_frequency(), design.gains.K).need;
     return ripple_with(spec, need, pwm_frequency) <= spec.pwm_ripple_limit();
   };
   double too_little = 0;

@@ -4,77 +4,31 @@
 #include <cmath>
 #include <limits>
 
+#include "control/law.hpp"
 #include "numerics/search.hpp"
-#include "pmsm_synth/model/linear_loop.hpp"
+#include "pmsm_synth/model/requirement.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
 #include "pmsm_synth/synthesis/gain.hpp"
 #include "pmsm_synth/synthesis/sampling.hpp"
+#include "synthesis/corner_loops.hpp"
 
 namespace pmsm_synth {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-/// One corner at one speed, with a loop gain of 1.
-struct CornerLoop {
-  Deviation corner;
-  double speed = 0;
-  LinearLoop unit_loop;
-};
-
-/// Nine speeds, and a few more where the electrical frequency is near the bandwidth. A mismatch
-/// dents the response at the electrical frequency, over a width of R/L. The dent does the most harm
-/// at the band's edge, which the nine may step over.
-std::vector<double> corner_speeds(const Specification& spec) {
-  std::vector<double> speeds = nine_speeds(spec.envelope.speed_max, 0);
-  const double width = spec.motor.R / spec.motor.L_q;
-  for (const double offset : {-2.4, -1.4, -0.8, -0.4, 0.0, 0.4, 0.8, 1.4, 2.4}) {
-    const double speed = (two_pi * spec.target.bandwidth + offset * width) / spec.motor.n_p;
-    if (speed > 0 && speed < spec.envelope.speed_max) speeds.push_back(speed);
-  }
-  return speeds;
-}
-
-/// The loops of all `corners`. Corners that differ in k_t alone share their linear loop, so the
-/// last of them, which has the most back-EMF, stands for them all.
-std::vector<CornerLoop> corner_loops(const Specification& spec,
-                                     const std::vector<Deviation>& corners,
-                                     double sampling_frequency) {
-  std::vector<CornerLoop> loops;
-  for (const double speed : corner_speeds(spec)) {
-    const LoopSetting setting = loop_setting(spec, sampling_frequency, speed);
-    const LinearController controller = cancelling_controller(spec.motor, setting, 1);
-    for (const Deviation& corner : corners) {
-      const bool covered = std::ranges::any_of(corners, [&](const Deviation& other) {
-        return other.R == corner.R && other.L == corner.L && other.k_t > corner.k_t;
-      });
-      if (covered) continue;
-      loops.push_back({corner, speed, {deviated(spec.motor, corner), setting, controller}});
-    }
-  }
-  return loops;
-}
-
-void keep_highest(WorstCase& worst, const WorstCase& candidate) {
-  if (candidate.value > worst.value) worst = candidate;
-}
-
-void keep_lowest(WorstCase& worst, const WorstCase& candidate) {
-  if (candidate.value < worst.value) worst = candidate;
-}
-
 /// The search for K at one sampling frequency.
 class GainSearch {
  public:
   GainSearch(const Specification& spec, double sampling_frequency)
-      : spec_(spec),
-        period_(1 / sampling_frequency),
-        edge_(std::min(two_pi * spec.target.bandwidth * period_, pi)),
-        limit_(response_limit(spec.target.response, spec.drive.delay_samples)),
+      : requirement_(requirement_of(spec)),
+        limit_(law_of(spec).highest_gain(spec)),
         loops_(corner_loops(spec, corners(spec.tolerance), sampling_frequency)),
         wide_enough_(std::min(nominal_gain(spec, sampling_frequency), limit_)) {
     for (const CornerLoop& loop : loops_) {
-      const Predicate is_wide = [&](double K) { return has_bandwidth(loop.unit_loop.scaled(K)); };
+      const Predicate is_wide = [&](double K) {
+        return requirement_.has_bandwidth(loop.unit_loop.scaled(K));
+      };
       if (is_wide(wide_enough_)) continue;
       reaches_bandwidth_ = is_wide(limit_);
       wide_enough_ = reaches_bandwidth_ ? last_good(is_wide, limit_, wide_enough_, 1e-6) : limit_;
@@ -99,33 +53,16 @@ class GainSearch {
   }
 
   bool holds(double K) {
-    const auto failing = std::ranges::find_if_not(
-        loops_, [&](const CornerLoop& loop) { return meets_target(loop.unit_loop.scaled(K)); });
+    const auto failing = std::ranges::find_if_not(loops_, [&](const CornerLoop& loop) {
+      return requirement_.shortfall(loop.unit_loop.scaled(K)) == Shortfall::none;
+    });
     if (failing == loops_.end()) return true;
     std::iter_swap(failing, loops_.begin());  // it is the likeliest to fail next time
     return false;
   }
 
  private:
-  /// The margin keeps the final checks, which repeat this in other units, clear of rounding.
-  static constexpr double margin = 1e-9;
-
-  [[nodiscard]] bool has_bandwidth(const LinearLoop& loop) const {
-    return loop.response().lowest_gain(edge_) >= half_power_gain + margin;
-  }
-
-  [[nodiscard]] bool meets_target(const LinearLoop& loop) const {
-    const FrequencyResponse response = loop.response();
-    if (decibels(response.peak()) > spec_.target.max_peak + margin) return false;
-    if (!has_bandwidth(loop) || !loop.stable()) return false;
-    return !spec_.target.max_delay ||
-           response.equivalent_delay(edge_) * period_ + spec_.drive.communication_delay <=
-               *spec_.target.max_delay;
-  }
-
-  const Specification& spec_;
-  double period_;
-  double edge_;
+  Requirement requirement_;
   double limit_;
   std::vector<CornerLoop> loops_;
   double wide_enough_;
@@ -136,8 +73,7 @@ class GainSearch {
 
 CornerFigures corner_figures(const Specification& spec, const std::vector<Deviation>& corners,
                              double sampling_frequency, double K) {
-  const double period = 1 / sampling_frequency;
-  const double edge = std::min(two_pi * spec.target.bandwidth * period, pi);
+  const Requirement requirement = requirement_of(spec);
   CornerFigures worst{.bandwidth = {.value = infinity},
                       .lowest_gain = {.value = infinity},
                       .peak = {.value = -infinity},
@@ -150,13 +86,11 @@ CornerFigures corner_figures(const Specification& spec, const std::vector<Deviat
       ++worst.unstable.value;
       continue;
     }
-    const FrequencyResponse response = loop.response();
-    keep_lowest(worst.bandwidth, here(response.bandwidth() * sampling_frequency / two_pi));
-    keep_lowest(worst.lowest_gain, here(response.lowest_gain(edge)));
-    const double peak = decibels(response.peak());
-    keep_highest(worst.peak, here(peak < 1e-8 ? 0 : peak));
-    keep_highest(worst.delay,
-                 here(response.equivalent_delay(edge) * period + spec.drive.communication_delay));
+    const LoopFigures figures = requirement.figures(loop);
+    keep_lowest(worst.bandwidth, here(figures.bandwidth));
+    keep_lowest(worst.lowest_gain, here(figures.lowest_gain));
+    keep_highest(worst.peak, here(figures.peak));
+    keep_highest(worst.delay, here(figures.delay));
   }
   return worst;
 }
@@ -167,26 +101,6 @@ WorstCase corner_ripple(const Specification& spec, double sampling_frequency) {
   for (const Deviation& corner : corners(spec.tolerance)) {
     const double ripple = torque_ripple(deviated(spec.motor, corner), top, 1 / sampling_frequency);
     keep_highest(worst, {ripple, corner, spec.envelope.speed_max});
-  }
-  return worst;
-}
-
-CornerVoltage corner_voltage(const Specification& spec, double sampling_frequency, double K) {
-  const double period = 1 / sampling_frequency;
-  const VoltageSizing sizing = spec.target.voltage_sizing;
-  CornerVoltage worst{.need = nominal_voltage(spec, sampling_frequency, K)};
-  worst.sized = {.value = worst.need.sized(sizing), .speed = spec.envelope.speed_max};
-  for (const CornerLoop& at : corner_loops(spec, corners(spec.tolerance), sampling_frequency)) {
-    const LinearLoop loop = at.unit_loop.scaled(K);
-    if (!loop.stable()) continue;
-    const VoltageNeed need =
-        voltage_need(spec, deviated(spec.motor, at.corner), at.speed * spec.motor.n_p, period,
-                     {loop.voltage_gain(0), loop.peak_voltage_gain(), loop.summed_voltage_gain()});
-    for (const auto figure : {&VoltageNeed::g_max, &VoltageNeed::feedforward, &VoltageNeed::steady,
-                              &VoltageNeed::sinusoidal, &VoltageNeed::worst_case}) {
-      worst.need.*figure = std::max(worst.need.*figure, need.*figure);
-    }
-    keep_highest(worst.sized, {need.sized(sizing), at.corner, at.speed});
   }
   return worst;
 }

@@ -5,13 +5,12 @@
 #include <string_view>
 
 #include "pmsm_synth/analysis/shipped_controller.hpp"
+#include "pmsm_synth/model/requirement.hpp"
 #include "pmsm_synth/synthesis/design.hpp"
 
 // The design that most firmware uses: per axis a Tustin PI with kp = 2π f_bw L and ki = 2π f_bw R,
 // continuous-time decoupling of the measured current, and back-EMF feedforward.
 namespace pmsm_synth {
-
-class LinearLoop;
 
 enum class Variant {
   plain,
@@ -25,10 +24,6 @@ std::string_view name_of(Variant variant);
 /// The pass criteria, besides stability, the bandwidth and any delay budget.
 inline constexpr double conventional_peak_limit = 1.01;
 inline constexpr double conventional_coupling_limit = 0.05;
-
-enum class Shortfall { none, unstable, peak, coupling, bandwidth, delay };
-
-std::string_view name_of(Shortfall shortfall);
 
 /// The conventional loop on the nominal motor at the mechanical `speed`.
 LinearLoop conventional_loop(const Specification& spec, Variant variant, double sampling_frequency,

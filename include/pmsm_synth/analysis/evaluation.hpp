@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -46,10 +47,16 @@ struct Evaluation {
   std::vector<WayOut> ways_out;                      ///< if given hardware falls short
   std::vector<std::string_view> failing_tolerances;  ///< if tolerances are to blame
 
-  [[nodiscard]] bool passed() const { return verification && all_pass(checks); }
+  [[nodiscard]] bool passed() const { return passes(verification, checks); }
 };
 
-/// The whole job: synthesis, verification by simulation, and the comparisons.
+/// The whole job: synthesis, verification by simulation, and the comparisons. A sampling frequency
+/// that is left open is raised as far as it takes to pass every check.
 Evaluation evaluate(Specification spec);
+
+/// Is told what comes next, in words such as "finding ways out".
+using Progress = std::function<void(std::string_view stage)>;
+
+Evaluation evaluate(Specification spec, const Progress& progress);
 
 }  // namespace pmsm_synth

@@ -54,6 +54,8 @@ class TestBench {
                                  double v_dc = unlimited_dc_link) const;
 
  private:
+  [[nodiscard]] Simulation start_moving(const Motor& motor, const RotorMotion& rotor, double i_q,
+                                        double v_dc) const;
   [[nodiscard]] double asked_voltage(double speed) const;
 
   const Design& design_;

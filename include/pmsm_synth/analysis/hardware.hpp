@@ -43,4 +43,7 @@ std::optional<double> highest_speed(const Specification& spec);
 /// one that fails on its own, or else all. Empty if the nominal design fails too.
 std::vector<std::string_view> failing_tolerances(const Specification& spec);
 
+/// The same, for a `spec` that is known to pass without its tolerances.
+std::vector<std::string_view> blamed_tolerances(const Specification& spec);
+
 }  // namespace pmsm_synth

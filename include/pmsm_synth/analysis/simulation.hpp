@@ -4,23 +4,13 @@
 #include <functional>
 #include <vector>
 
+#include "pmsm_synth/control/controller.hpp"
 #include "pmsm_synth/model/acceleration.hpp"
 #include "pmsm_synth/model/motor.hpp"
 
 // A controller in closed loop with the motor's differential equations. Nothing here uses the
 // sampled plant that the design is made from.
 namespace pmsm_synth {
-
-/// What a controller is told at each sample.
-struct Measurement {
-  Dq reference;
-  Dq current;
-  double omega = 0;  ///< electrical, rad/s
-  double alpha = 0;  ///< electrical, rad/s²
-};
-
-/// Returns the voltage in the rotor's frame at the instant of the sample.
-using Controller = std::function<Dq(const Measurement&)>;
 
 /// The current after `duration` seconds, during which `voltage` (as the rotor sees it at the start)
 /// stays still in the stator frame. Runge-Kutta steps keep the error under 1e-6 of the larger of

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "pmsm_synth/analysis/experiments.hpp"
@@ -24,5 +25,12 @@ bool can_simulate(const Design& design);
 /// Runs `controller` through all experiments on the design's motor, and holds the results against
 /// what the design promises.
 Verification verify(const Design& design, const ControllerFactory& controller);
+
+/// The one meaning of "passes": the design was simulated, and all `checks` hold, which are the
+/// design's own and the simulation's.
+inline bool passes(const std::optional<Verification>& verification,
+                   const std::vector<Check>& checks) {
+  return verification && all_pass(checks);
+}
 
 }  // namespace pmsm_synth

@@ -45,6 +45,13 @@ struct Deviation {
   bool operator==(const Deviation&) const = default;
 };
 
+/// The worst value of one figure, and where it occurs.
+struct WorstCase {
+  double value = 0;
+  Deviation corner;
+  double speed = 0;  ///< mechanical, rad/s
+};
+
 inline Motor deviated(Motor motor, const Deviation& by) {
   motor.R *= 1 + by.R;
   motor.L_d *= 1 + by.L;

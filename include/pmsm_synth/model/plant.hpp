@@ -11,8 +11,9 @@ using Vector = Eigen::Vector2d;
 
 /// One period of the motor at constant speed, with the voltage held still in the stator frame:
 /// i[k+1] = F i[k] + B v + g. Vectors are (d, q); v is the voltage as the rotor sees it at the
-/// start of the period.
-struct SampledPlant {
+/// start of the period. The alignment is the one that Eigen asks for under -mavx, so that the size
+/// does not depend on the compiler's flags.
+struct alignas(32) SampledPlant {
   Matrix F;
   Matrix B;  ///< A/V
   Vector g;  ///< the back-EMF's share, A

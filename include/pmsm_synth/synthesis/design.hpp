@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "pmsm_synth/model/check.hpp"
@@ -33,6 +34,8 @@ struct Design {
   double pwm_ripple = 0;  ///< at the PWM frequency, A peak to peak
   std::optional<Robustness> robustness;
   std::vector<Check> checks;  ///< those that need no simulation
+  /// With a `verification` bound: the names of the checks that fail without it.
+  std::vector<std::string> raised_by;
 
   [[nodiscard]] double sampling_frequency() const { return timing.sampling_frequency; }
   [[nodiscard]] double period() const { return 1 / timing.sampling_frequency; }
@@ -40,8 +43,12 @@ struct Design {
   [[nodiscard]] double supply() const { return spec.drive.dc_voltage.value_or(dc_link); }
 };
 
-/// Runs the steps in turn: joint, bounds, timing, gain, voltage and PWM.
+/// Runs the steps in turn: joint, bounds, timing, gain, voltage and PWM. It simulates nothing, so
+/// `evaluate` may yet have to raise the sampling frequency.
 Design synthesize(const Specification& spec);
+
+/// `design` worked out again for the lowest sampling frequency on offer from `minimum` upwards.
+Design resampled(Design design, double minimum);
 
 /// What the paper's formulas give as they are printed, for its readers. Nothing is sized from it.
 struct Published {

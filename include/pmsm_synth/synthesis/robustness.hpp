@@ -8,13 +8,6 @@
 // The nominal controller on motors that are off their nominal values.
 namespace pmsm_synth {
 
-/// The worst value of one figure, and where it occurs.
-struct WorstCase {
-  double value = 0;
-  Deviation corner;
-  double speed = 0;  ///< mechanical, rad/s
-};
-
 /// The worst figures over some corners, each at nine or more speeds from zero to the top one. The
 /// figures of the response cover the stable loops only.
 struct CornerFigures {
@@ -30,13 +23,6 @@ CornerFigures corner_figures(const Specification& spec, const std::vector<Deviat
 
 /// The largest torque ripple over the specification's corners.
 WorstCase corner_ripple(const Specification& spec, double sampling_frequency);
-
-struct CornerVoltage {
-  VoltageNeed need;  ///< each figure is the largest over the corners
-  WorstCase sized;   ///< the one that the DC link is sized for
-};
-
-CornerVoltage corner_voltage(const Specification& spec, double sampling_frequency, double K);
 
 /// The lowest K, up to the response's limit, at which every corner is stable and meets the
 /// bandwidth, `max_peak` and `max_delay`. If there is none, the K that comes nearest to the

@@ -32,6 +32,14 @@ VoltageNeed voltage_need(const Specification& spec, const Motor& motor, double o
 /// The need of the nominal motor at top speed under the loop gain `K`.
 VoltageNeed nominal_voltage(const Specification& spec, double sampling_frequency, double K);
 
+struct CornerVoltage {
+  VoltageNeed need;  ///< each figure is the largest over the corners
+  WorstCase sized;   ///< the one that the DC link is sized for
+};
+
+/// The need over the specification's corners and speeds; without tolerances, the nominal one.
+CornerVoltage corner_voltage(const Specification& spec, double sampling_frequency, double K);
+
 /// The DC link that gives `phase_voltage`; infinite if the dead time leaves no range.
 double dc_link_for(double phase_voltage, const Drive& drive, double pwm_frequency);
 

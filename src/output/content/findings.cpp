@@ -45,8 +45,8 @@ void warn_of_switching(const Evaluation& evaluation, Sentences& warnings) {
         "A PWM frequency of {} is above the 200 kHz that most inverters reach.{}",
         precise(timing.pwm_frequency, "Hz"), inductor_advice(evaluation.ripple_advice)));
   }
-  const auto dead_time = std::ranges::find(design.checks, "dead_time", &Check::name);
-  if (dead_time != design.checks.end() && dead_time->passed() && dead_time->value > 0.2) {
+  const Check* dead_time = find_check(design.checks, CheckId::dead_time);
+  if (dead_time != nullptr && dead_time->passed() && dead_time->value > 0.2) {
     warnings.push_back(
         fmt::format("The dead time takes {} of the voltage range at {}. A lower "
                     "drive.pwm_frequency takes less.",
@@ -110,18 +110,31 @@ std::string missed_bound(const Design& design, const Bound& bound) {
 std::string corner_clause(const Design& design, const Check& check) {
   if (!design.robustness) return "";
   const Robustness& worst = *design.robustness;
-  const std::array<std::pair<std::string_view, const WorstCase*>, 6> places{{
-      {"corner_stability", &worst.response.unstable},
-      {"corner_bandwidth", &worst.response.lowest_gain},
-      {"corner_peak", &worst.response.peak},
-      {"corner_delay", &worst.response.delay},
-      {"corner_ripple", &worst.ripple},
-      {"dc_link", &worst.voltage},
-  }};
-  for (const auto& [name, place] : places) {
-    if (check.name.starts_with(name)) return fmt::format(" ({})", place_text(*place));
+  const auto at = [](const WorstCase& place) { return fmt::format(" ({})", place_text(place)); };
+  switch (check.id) {
+    case CheckId::corner_stability:
+      return at(worst.response.unstable);
+    case CheckId::corner_bandwidth:
+    case CheckId::corner_bandwidth_simulated:
+      return at(worst.response.lowest_gain);
+    case CheckId::corner_peak:
+    case CheckId::corner_peak_simulated:
+      return at(worst.response.peak);
+    case CheckId::corner_delay:
+    case CheckId::corner_delay_simulated:
+      return at(worst.response.delay);
+    case CheckId::corner_ripple:
+      return at(worst.ripple);
+    case CheckId::dc_link:
+      return at(worst.voltage);
+    default:
+      return "";
   }
-  return "";
+}
+
+bool is_about_the_joint(const Check& check) {
+  return check.id == CheckId::joint_bandwidth || check.id == CheckId::joint_stability ||
+         check.id == CheckId::joint_frequency || check.id == CheckId::joint_damping;
 }
 
 std::string failure_of(const Evaluation& evaluation, const Check& check) {
@@ -134,21 +147,22 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
   }
   const std::string value = check_figure(check, check.value, digits);
   const std::string limit = check_figure(check, check.limit, digits);
-  if (check.name == "pwm_ripple" && std::isfinite(check.value)) return excess_ripple(evaluation);
-  if (check.name == "dc_link" && std::isfinite(check.value)) {
+  if (check.id == CheckId::pwm_ripple && std::isfinite(check.value))
+    return excess_ripple(evaluation);
+  if (check.id == CheckId::dc_link && std::isfinite(check.value)) {
     return fmt::format("The target needs a DC link of {}{}, but drive.dc_voltage is {}.", value,
                        corner_clause(design, check), limit);
   }
-  if (check.name == "computation_time") {
+  if (check.id == CheckId::computation_time) {
     return fmt::format(
         "drive.computation_time ({}) allows sampling at {} at most, but the design samples at {}.",
         value, engineering(1 / check.value, "Hz", 4), precise(design.sampling_frequency(), "Hz"));
   }
-  if (check.name == "dead_time") {
+  if (check.id == CheckId::dead_time) {
     return fmt::format("drive.dead_time leaves no voltage at a PWM frequency of {}.",
                        precise(design.timing.pwm_frequency, "Hz"));
   }
-  if (check.name == "oversampling") {
+  if (check.id == CheckId::oversampling) {
     return fmt::format(
         "Sampling {} times faster than the bandwidth is more than single precision carries (the "
         "limit is {}). Raise target.bandwidth, or relax what sets the sampling frequency.",
@@ -162,11 +176,11 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
 /// For a design that holds on paper but not in the simulation.
 std::string_view simulation_advice(const Evaluation& evaluation) {
   const bool only_the_sweep = std::ranges::all_of(evaluation.checks, [](const Check& check) {
-    return check.passed() || check.name == "acceleration_tracking";
+    return check.passed() || check.id == CheckId::acceleration_tracking;
   });
   return only_the_sweep
              ? "If the load keeps the acceleration lower, state envelope.acceleration_max. "
-               "Otherwise set a higher drive.sampling_frequency."
+               "Otherwise the drive has to sample faster."
              : "The design holds in exact arithmetic, but not with the header's single-precision "
                "controller. Check the units; a higher bandwidth or a lower top speed eases it.";
 }
@@ -208,8 +222,8 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
     if (!bound.met_by(design.sampling_frequency())) failures.push_back(missed_bound(design, bound));
   }
   for (const Check& check : design.checks) {
-    const bool told = check.name.starts_with("sampling_") ||
-                      (joint_impossible && check.name.starts_with("joint_"));
+    const bool told =
+        check.id == CheckId::sampling || (joint_impossible && is_about_the_joint(check));
     if (!check.passed() && !told) failures.push_back(failure_of(evaluation, check));
   }
   if (!evaluation.failing_tolerances.empty()) {

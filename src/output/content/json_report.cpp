@@ -94,8 +94,10 @@ void describe_sampling(Out& out, const Evaluation& evaluation) {
   out.number("frequency_hz", design.sampling_frequency(), "the one that all figures are for");
   out.nullable("minimum_hz", binding.frequency, "the highest bound; null if none is enough");
   out.text("binding", name_of(binding.kind), "the name of that bound");
+  out.texts("raised_by", design.raised_by,
+            "with a verification bound: the checks that fail without it");
   out.object("bounds_hz", "lower bounds; null if one cannot be met", [&](Out& o) {
-    for (int k = 0; k <= static_cast<int>(BoundKind::tolerance); ++k) {
+    for (int k = 0; k <= static_cast<int>(BoundKind::verification); ++k) {
       const auto kind = static_cast<BoundKind>(k);
       const auto bound = std::ranges::find(design.bounds, kind, &Bound::kind);
       o.if_any(name_of(kind),

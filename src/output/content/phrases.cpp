@@ -40,6 +40,12 @@ std::string way_out_text(const WayOut& way) {
                      in_rpm ? fmt::format(" ({:g} rpm)", round_down(*way.value / rpm, 4)) : "");
 }
 
+std::vector<std::string> ways_out_lines(const Evaluation& evaluation) {
+  std::vector<std::string> lines;
+  for (const WayOut& way : evaluation.ways_out) lines.push_back(way_out_text(way));
+  return lines;
+}
+
 std::string conventional_frequency(const Conventional& conventional) {
   if (conventional.minimum_frequency) return engineering(*conventional.minimum_frequency, "Hz");
   return "no frequency up to " + engineering(conventional.searched_up_to, "Hz");
@@ -62,6 +68,13 @@ std::string sampling_text(const Design& design) {
   if (!std::isfinite(binding.frequency)) {
     return fmt::format("no frequency meets the {} bound; the figures are for {}",
                        name_of(binding.kind), f_s);
+  }
+  if (binding.kind == BoundKind::verification) {
+    const Bound below = binding_bound({design.bounds.begin(), design.bounds.end() - 1});
+    return fmt::format("{}{}, raised to pass {}; {} alone needs {}", f_s,
+                       drive.pwm_frequency ? " from the given PWM" : "",
+                       fmt::join(design.raised_by, " and "), name_of(below.kind),
+                       engineering(below.frequency, "Hz", 5));
   }
   const std::string minimum = engineering(binding.frequency, "Hz", 5);
   if (drive.sampling_frequency || drive.pwm_frequency) {

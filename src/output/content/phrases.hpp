@@ -23,6 +23,9 @@ std::string typed_value(Lever lever, double value);
 /// "target.bandwidth = 520.3 Hz", or that this key alone cannot do it.
 std::string way_out_text(const WayOut& way);
 
+/// A line for each way out.
+std::vector<std::string> ways_out_lines(const Evaluation& evaluation);
+
 /// The conventional design's lowest sampling frequency, or that it has none.
 std::string conventional_frequency(const Conventional& conventional);
 

@@ -49,13 +49,15 @@ Plot sampling_plot(const Design& design, const Curves& curves) {
     panel.series.push_back({std::string(name_of(bound.kind)) + remark, style.colour, style.mark,
                             curves.speed, bound.frequency});
   }
-  if (const double robust = frequency_of(design.bounds, BoundKind::tolerance);
-      robust > 0 && std::isfinite(robust)) {
-    panel.series.push_back({"tolerance (for the whole envelope)",
+  for (const auto& [kind, mark] : {std::pair{BoundKind::tolerance, Mark::dash_dot},
+                                   std::pair{BoundKind::verification, Mark::dotted}}) {
+    const double frequency = frequency_of(design.bounds, kind);
+    if (frequency == 0 || !std::isfinite(frequency)) continue;
+    panel.series.push_back({fmt::format("{} (for the whole envelope)", name_of(kind)),
                             colour::grey,
-                            Mark::dash_dot,
+                            mark,
                             {0, curves.speed.back()},
-                            {robust, robust}});
+                            {frequency, frequency}});
   }
   return {"sampling", "The lower bounds on the sampling frequency, as the top speed rises.",
           to_svg({"Bounds on the sampling frequency", speed_axis(), {panel}})};

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -28,9 +26,7 @@ void add_verdict(Document& document, const Report& report) {
         "to build.");
     document.bullets(report.failures);
   }
-  if (!report.evaluation.ways_out.empty()) {
-    std::vector<std::string> ways;
-    std::ranges::transform(report.evaluation.ways_out, std::back_inserter(ways), way_out_text);
+  if (const std::vector<std::string> ways = ways_out_lines(report.evaluation); !ways.empty()) {
     document.paragraph(
         "Ways out: the highest value of each key that passes, with all else unchanged.");
     document.bullets(ways);

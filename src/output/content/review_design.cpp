@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "control/law.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/review.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -120,8 +121,7 @@ void add_gain(Document& document, const Design& design) {
                   precise(design.sampling_frequency(), "Hz"), significant(gains.K, 6),
                   engineering(gains.bandwidth, "Hz"), engineering(gains.equivalent_delay, "s"),
                   gains.gain_margin, gains.phase_margin));
-  document.formula(
-      fmt::format("H(z) = K / (z^n (z - 1) + K),   n = {}", design.spec.drive.delay_samples));
+  document.formula(law_of(design.spec).ideal_formula(design.spec));
   document.figure("bode");
   document.paragraph(
       "At standstill each axis is an ordinary PI controller, given here in three equal forms. At "

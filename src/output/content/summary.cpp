@@ -142,9 +142,7 @@ void add_input(Screen& screen, const Report& report) {
 std::string summary_text(const Report& report) {
   Screen screen{fmt::format("{}: {}\n", printable(report.name), report.passed() ? "PASS" : "FAIL")};
   screen.lines("Why", report.failures);
-  std::vector<std::string> ways;
-  std::ranges::transform(report.evaluation.ways_out, std::back_inserter(ways), way_out_text);
-  screen.lines("Ways out", ways);
+  screen.lines("Ways out", ways_out_lines(report.evaluation));
   add_answer(screen, report.evaluation);
   add_evidence(screen, report.evaluation);
   add_input(screen, report);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "control/law.hpp"
 #include "output/render/escape.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/report.hpp"
@@ -11,8 +12,8 @@
 namespace pmsm_synth {
 namespace {
 
-constexpr std::string_view controller_source =
-#include "current_loop.inc"
+constexpr std::string_view common_source =
+#include "firmware/common.h.inc"
     ;
 
 constexpr std::string_view interface_source = R"(
@@ -97,33 +98,48 @@ std::string macros(const Design& design, const Coefficients& coefficients) {
   return text;
 }
 
-std::string series_text(const Coefficients::Series& series) {
+/// A field's type and value in C.
+struct CField {
+  std::string_view type;
+  std::string value;
+};
+
+CField in_c(bool flag) { return {"int", flag ? "1" : "0"}; }
+
+CField in_c(float value) { return {"float", literal(value)}; }
+
+CField in_c(const Coefficients::Series& series) {
   std::vector<std::string> terms;
   std::ranges::transform(series, std::back_inserter(terms), literal);
   if (terms.empty()) terms.push_back(literal(0));
-  return fmt::format("{{{}, {{{}}}}}", terms.size(), fmt::join(terms, ", "));
+  return {"pmsm_series", fmt::format("{{{}, {{{}}}}}", terms.size(), fmt::join(terms, ", "))};
 }
 
-std::string matrix_text(const std::array<Coefficients::Series, 4>& entries) {
-  std::array<std::string, 4> texts;
-  std::ranges::transform(entries, texts.begin(), series_text);
-  return fmt::format("{{{{{}}}}}", fmt::join(texts, ",\n      "));
+CField in_c(const Coefficients::MatrixSeries& entries) {
+  std::vector<std::string> texts;
+  for (const Coefficients::Series& entry : entries) texts.push_back(in_c(entry).value);
+  return {"pmsm_matrix_series", fmt::format("{{{{{}}}}}", fmt::join(texts, ",\n      "))};
 }
 
-std::string model_text(const Coefficients& c) {
+/// The type `pmsm_model`, and this design's value of it.
+std::string model_text(const Coefficients& coefficients) {
+  std::string members;
+  std::string values;
+  coefficients.for_each_field([&](const char* name, const auto& value, const char* comment) {
+    const CField field = in_c(value);
+    members += fmt::format("  {:<29} /* {} */\n", fmt::format("{} {};", field.type, name), comment);
+    values += fmt::format("    {}, /* {} */\n", field.value, name);
+  });
   return fmt::format(R"(
-/* This design's constants, in the order of pmsm_model. */
+typedef struct {{
+{}}} pmsm_model;
+
+/* This design's constants. */
 static const pmsm_model pmsm_design = {{
-    {}, {}, {}, {}, {}, {},
-    {},
-    {},
-    {},
-    {}}};
+{}}};
+
 )",
-                     c.salient ? 1 : 0, literal(c.loop_gain), literal(c.inverse_speed_range),
-                     literal(c.voltage_per_dc), literal(c.lead_time),
-                     literal(c.half_turn_per_alpha), matrix_text(c.gain), matrix_text(c.impedance),
-                     series_text(c.emf_d), series_text(c.emf_q));
+                     members, values);
 }
 
 }  // namespace
@@ -171,8 +187,9 @@ std::string c_header(const Report& report, std::string_view prefix) {
 #define PMSM_NAME )",
       version(), report.input_hash, uppered(report.input_hash));
   return prefixed(opening) + c_string(report.name.substr(0, longest_name)) +
-         prefixed(fmt::format("\n{}\n{}{}{}\n#endif\n", macros(report.design(), coefficients),
-                              controller_source, model_text(coefficients), interface_source));
+         prefixed(fmt::format("\n{}\n{}{}{}{}\n#endif\n", macros(report.design(), coefficients),
+                              common_source, model_text(coefficients),
+                              law_of(coefficients).firmware_source(), interface_source));
 }
 
 }  // namespace pmsm_synth

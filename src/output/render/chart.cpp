@@ -14,9 +14,9 @@ namespace pmsm_synth {
 namespace {
 
 // The layout, in pixels.
-constexpr double width = 760;
+constexpr double page_width = 760;
 constexpr double left = 76;
-constexpr double right = width - 26;
+constexpr double right = page_width - 26;
 constexpr double title_height = 40;
 constexpr double panel_gap = 24;
 constexpr double line_height = 20;
@@ -131,7 +131,7 @@ std::string legend_svg(const Chart& chart, double& y) {
       seen.emplace_back(series.label);
       const double room =
           swatch_width + 16 + character_width * static_cast<double>(character_count(series.label));
-      if (x > left && x + room > width) {
+      if (x > left && x + room > page_width) {
         x = left;
         y += line_height;
       }
@@ -186,7 +186,7 @@ std::string to_svg(const Chart& chart) {
       "{1}\" role=\"img\" "
       "font-family=\"sans-serif\" font-size=\"12\">\n<title>{2}</title>\n"
       "<rect width=\"{0}\" height=\"{1}\" fill=\"#fff\"/>\n{3}</svg>\n",
-      width, std::ceil(y + 14), xml_text(chart.title), body);
+      page_width, std::ceil(y + 14), xml_text(chart.title), body);
 }
 
 }  // namespace pmsm_synth

@@ -34,7 +34,7 @@ std::string cell_html(const std::string& text, const std::string& link) {
   return fmt::format(R"(<td{}><a href="{}">{}</a></td>)", kind, url_path(link), xml_text(text));
 }
 
-struct Renderer {
+struct HtmlRenderer {
   const std::vector<Plot>& plots;
 
   std::string operator()(const Heading& block) const {
@@ -92,7 +92,7 @@ std::string to_html(const Document& document, const std::vector<Plot>& plots) {
 <h1>{0}</h1>
 )",
                                  xml_text(document.title), style);
-  for (const auto& block : document.blocks) html += std::visit(Renderer{plots}, block);
+  for (const auto& block : document.blocks) html += std::visit(HtmlRenderer{plots}, block);
   return html + "</body>\n</html>\n";
 }
 

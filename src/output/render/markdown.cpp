@@ -40,7 +40,7 @@ std::string table_text(const Table& table) {
   return text;
 }
 
-struct Renderer {
+struct MarkdownRenderer {
   const std::vector<Plot>& plots;
   std::string_view stem;
 
@@ -73,7 +73,7 @@ std::string to_markdown(const Document& document, const std::vector<Plot>& plots
                         std::string_view stem) {
   std::string text = "# " + markdown_text(document.title) + "\n";
   for (const auto& block : document.blocks) {
-    const std::string part = std::visit(Renderer{plots, stem}, block);
+    const std::string part = std::visit(MarkdownRenderer{plots, stem}, block);
     if (!part.empty()) text += "\n" + part;
   }
   return text;

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "pmsm_synth/model/frequency_response.hpp"
+#include "pmsm_synth/model/specification.hpp"
+
+namespace pmsm_synth {
+
+class LinearLoop;
+
+enum class Shortfall { none, unstable, peak, coupling, bandwidth, delay };
+
+std::string_view name_of(Shortfall shortfall);
+
+/// The figures of a stable loop at one speed.
+struct LoopFigures {
+  double bandwidth = 0;    ///< Hz
+  double lowest_gain = 0;  ///< up to the required bandwidth
+  double peak = 0;         ///< dB
+  double delay = 0;        ///< s, communication included
+};
+
+/// What a linear loop has to do, besides being stable. The search for a gain, the checks of the
+/// tolerance corners and the conventional designs are all judged by one of these.
+struct Requirement {
+  double bandwidth = 0;  ///< Hz; the gain stays at or above -3 dB up to here
+  double max_peak = 0;   ///< dB
+  std::optional<double> max_coupling;
+  std::optional<double> max_delay;  ///< s, communication included
+  double communication_delay = 0;   ///< s
+
+  /// With a hair to spare, so that rounding does not decide for a loop that lies on the limit.
+  [[nodiscard]] bool has_bandwidth(const LinearLoop& loop) const;
+  /// The first criterion that `loop` misses.
+  [[nodiscard]] Shortfall shortfall(const LinearLoop& loop) const;
+  /// The values that `shortfall` goes by, to the bit.
+  [[nodiscard]] LoopFigures figures(const LinearLoop& loop) const;
+};
+
+/// What `spec` asks of each tolerance corner.
+Requirement requirement_of(const Specification& spec);
+
+}  // namespace pmsm_synth

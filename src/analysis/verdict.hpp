@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "pmsm_synth/analysis/verification.hpp"
+
+// The way from a design to its verdict. The report, the choice of the sampling frequency and every
+// search for what passes take it, so they cannot disagree.
+namespace pmsm_synth {
+
+struct Verdict {
+  Design design;
+  /// Both are empty for a design that was not simulated.
+  std::optional<Coefficients> coefficients;
+  std::optional<Verification> verification;
+  std::vector<Check> checks;  ///< the design's, then the simulation's
+
+  [[nodiscard]] bool passed() const { return passes(verification, checks); }
+};
+
+enum class Thoroughness {
+  report,   ///< simulates a design that has failed already too, for its report
+  verdict,  ///< stops as soon as the design is sure to fail
+};
+
+/// Checks and simulates `design`. If it fails, the file leaves the sampling frequency open and a
+/// higher one passes, the verdict is that of the lowest such design instead.
+Verdict judge(Design design, Thoroughness thoroughness);
+
+}  // namespace pmsm_synth

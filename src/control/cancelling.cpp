@@ -1,0 +1,242 @@
+// The cancelling law. It integrates the error into the current that it wants, and inverts the plant
+// to get it:
+//
+//     x[k] = x[k-1] + K (i_ref[k] - i[k])        v[k] = rot(nωT) B⁻¹ (x[k] - F x[k-1] - g)
+
+#include "pmsm_synth/control/cancelling.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <limits>
+#include <memory>
+
+#include "control/firmware_model.hpp"
+#include "control/law.hpp"
+#include "control/speed_fit.hpp"
+#include "model/loop_equation.hpp"
+#include "numerics/search.hpp"
+
+namespace pmsm_synth {
+namespace cancelling_firmware {
+#include "firmware/cancelling.h"
+}  // namespace cancelling_firmware
+
+namespace {
+
+/// D = zⁿ (z - 1) on the unit circle, in a form that keeps its digits at low frequencies.
+std::complex<double> open_denominator(double frequency, int n) {
+  const double delay = (n + 0.5) * frequency;
+  return 2 * std::sin(frequency / 2) * std::complex{-std::sin(delay), std::cos(delay)};
+}
+
+/// K rises with the band edge up to here, and has passed the stability limit by then.
+double highest_band_edge(int n) { return pi / (n + 0.5); }
+
+AxisGains axis_gains(double R, double L, double sampling_frequency, double K) {
+  const double exponent = -R / (L * sampling_frequency);
+  const double a = std::exp(exponent);
+  const double b = -std::expm1(exponent) / R;
+  return {.a = a, .b = b, .kp = K * a / b, .ki = K * R * sampling_frequency};
+}
+
+/// Where T_d uses up the budget. A budget so wide that every stable loop meets it gives the lowest
+/// frequency at which the loop is stable.
+double delay_bound(const Specification& spec, double max_delay) {
+  const double budget = max_delay - spec.drive.communication_delay;
+  if (budget <= 0) return std::numeric_limits<double>::infinity();
+  const int n = spec.drive.delay_samples;
+  const double omega_bw = two_pi * spec.target.bandwidth;
+  const double lag = omega_bw * budget;
+  const double widest = band_edge(stability_limit(n), n);
+  const auto excess = [&](double edge) { return edge * equivalent_delay(edge, n) - lag; };
+  if (excess(widest) <= 0) return omega_bw / widest;
+  // T_d lies between n + ½ and 2n + 1 samples.
+  return omega_bw / find_root(excess, lag / (2 * n + 1), std::min(lag / (n + 0.25), widest));
+}
+
+/// Where in its period a voltage acts on the next sample, on average: ½ for a slow winding, and
+/// later for one that forgets the start of the period.
+double centre_of_effect(double decay) {
+  return decay < 1e-4 ? 0.5 : -1 / std::expm1(-decay) - 1 / decay;
+}
+
+class CancellingLaw final : public Law {
+ public:
+  [[nodiscard]] double nominal_gain(const Specification& spec, double f_s) const override {
+    const int n = spec.drive.delay_samples;
+    const double edge = two_pi * spec.target.bandwidth / f_s;
+    const double K = loop_gain(edge, n);
+    const bool usable = edge < highest_band_edge(n) && K < 0.9 * stability_limit(n);
+    return usable ? K : highest_gain(spec);
+  }
+
+  [[nodiscard]] double highest_gain(const Specification& spec) const override {
+    return response_limit(spec.target.response, spec.drive.delay_samples);
+  }
+
+  [[nodiscard]] Gains gains(const Specification& spec, double f_s, double K) const override {
+    const Motor& motor = spec.motor;
+    const int n = spec.drive.delay_samples;
+    const double wanted = two_pi * spec.target.bandwidth / f_s;
+    const bool on_target = K == loop_gain(wanted, n);
+    const double edge = on_target ? wanted : band_edge(K, n);
+    const double crossover = 2 * std::asin(K / 2);
+    return {
+        .K = K,
+        .bandwidth = on_target ? spec.target.bandwidth : edge * f_s / two_pi,
+        .equivalent_delay = equivalent_delay(edge, n) / f_s + spec.drive.communication_delay,
+        .gain_margin = decibels(stability_limit(n) / K),
+        .phase_margin = 90 - (n + 0.5) * crossover * 180 / pi,
+        .d = axis_gains(motor.R, motor.L_d, f_s, K),
+        .q = axis_gains(motor.R, motor.L_q, f_s, K),
+    };
+  }
+
+  [[nodiscard]] double target_delay(const Specification& spec, double f_s) const override {
+    const double edge = two_pi * spec.target.bandwidth / f_s;
+    return equivalent_delay(edge, spec.drive.delay_samples) / f_s + spec.drive.communication_delay;
+  }
+
+  [[nodiscard]] std::vector<Bound> bounds(const Specification& spec) const override {
+    const int n = spec.drive.delay_samples;
+    const double f_bw = spec.target.bandwidth;
+    std::vector<Bound> result{
+        {BoundKind::bandwidth, 4 * (2 * n + 1) * f_bw},
+        {BoundKind::response, two_pi * f_bw / band_edge(highest_gain(spec), n)}};
+    if (spec.target.max_delay) {
+      result.push_back({BoundKind::delay, delay_bound(spec, *spec.target.max_delay)});
+    }
+    return result;
+  }
+
+  [[nodiscard]] ControllerForm linear_form(const Specification& spec,
+                                           const LoopSetting& setting) const override {
+    return form_of(cancelling_controller(spec.motor, setting, 1));
+  }
+
+  [[nodiscard]] std::string ideal_formula(const Specification& spec) const override {
+    return "H(z) = K / (z^n (z - 1) + K),   n = " + std::to_string(spec.drive.delay_samples);
+  }
+
+  [[nodiscard]] std::vector<double> step(const Specification& spec, double K,
+                                         int count) const override {
+    return ideal_step(K, spec.drive.delay_samples, count);
+  }
+
+  [[nodiscard]] int settling(const Specification& spec, double K) const override {
+    return settling_samples(K, spec.drive.delay_samples);
+  }
+
+  [[nodiscard]] Coefficients coefficients(const Specification& spec, double f_s, const Gains& gains,
+                                          double voltage_range) const override {
+    const Motor& motor = spec.motor;
+    const double T = 1 / f_s;
+    const double n = spec.drive.delay_samples;
+    const double lead = n + centre_of_effect(motor.R * T / motor.L_q);
+    Coefficients result{
+        .salient = motor.salient(),
+        .loop_gain = static_cast<float>(gains.K),
+        .inverse_speed_range = static_cast<float>(1 / fitted_speed_range(spec, f_s)),
+        // Two parts in a million less, so that float rounding cannot carry a voltage past the
+        // circle.
+        .voltage_per_dc = static_cast<float>(voltage_range * (1 - 2e-6)),
+        .lead_time = static_cast<float>(lead * T),
+        // By sample n + 1 the rotor has gained α ((n + 1) T)² / 2; the lead has already supplied
+        // (n + 1) T α lead T of that.
+        .half_turn_per_alpha = static_cast<float>((n + 1) * ((n + 1) / 2 - lead) * T * T / 2),
+    };
+
+    constexpr double goal = 1e-4;
+    // A steady voltage error δv moves the current by about δv b/K before the integrator removes it.
+    const double weight = std::max(gains.d.b, gains.q.b) / gains.K;
+    const double emf_weight = weight / spec.envelope.i_max;
+    SpeedFit fit(spec, f_s, result.speed_range());
+    result.gain = fit.matrix([&](const PlantInverse& p) -> Matrix { return gains.K * p.per_step; },
+                             weight, goal);
+    // The controller's zero cancels a pole that only R keeps inside the unit circle. An error in Z
+    // moves that zero, so it has to be small against R too.
+    result.impedance =
+        fit.matrix(&PlantInverse::impedance, weight, std::min(goal, 1e-3 * motor.R * weight));
+    result.emf_d = fit.series([](const auto& p) { return p.back_emf.x(); }, 2, emf_weight, goal);
+    result.emf_q = fit.series([](const auto& p) { return p.back_emf.y(); }, 1, emf_weight, goal);
+    result.fit_error = fit.worst_error();
+    return result;
+  }
+
+  [[nodiscard]] std::string_view firmware_source() const override {
+    return
+#include "firmware/cancelling.h.inc"
+        ;
+  }
+
+  [[nodiscard]] ControllerFactory firmware(const Coefficients& coefficients) const override {
+    using namespace cancelling_firmware;
+    const auto model = std::make_shared<const pmsm_model>(to_firmware(coefficients));
+    return [model](Dq start, double v_dc) -> Controller {
+      pmsm_state state;
+      pmsm_reset_to(&state, to_firmware(start));
+      return [model, state, link = static_cast<float>(v_dc)](const Measurement& now) mutable {
+        const pmsm_dq error = pmsm_error(to_firmware(now.reference), to_firmware(now.current));
+        const auto omega = static_cast<float>(now.omega);
+        const auto alpha = static_cast<float>(now.alpha);
+        const pmsm_dq v =
+            alpha == 0 ? pmsm_run(model.get(), &state, error, omega, link)
+                       : pmsm_run_accelerating(model.get(), &state, error, omega, alpha, link);
+        return Dq{v.d, v.q};
+      };
+    };
+  }
+};
+
+}  // namespace
+
+const Law& cancelling_law() {
+  static const CancellingLaw law;
+  return law;
+}
+
+LinearController cancelling_controller(const Motor& motor, const LoopSetting& setting, double K) {
+  const PlantInverse inverse = plant_inverse(motor, setting);
+  return {.P = K * inverse.per_step, .Q = K * inverse.impedance};
+}
+
+double loop_gain(double band_edge, int n) {
+  const std::complex<double> D = open_denominator(band_edge, n);
+  // The positive root of |D + K|² = 2 K².
+  return D.real() + std::hypot(D.real(), std::abs(D));
+}
+
+double band_edge(double K, int n) {
+  return find_root([&](double edge) { return loop_gain(edge, n) - K; }, 0, highest_band_edge(n));
+}
+
+double equivalent_delay(double band_edge, int n) {
+  // arg(D + K) - π/4, turned first so that lags beyond π do not wrap.
+  const std::complex<double> closed = open_denominator(band_edge, n) + loop_gain(band_edge, n);
+  const double delay = (n + 0.5) * band_edge;
+  return (delay + std::arg(closed * std::polar(1.0, -pi / 4 - delay))) / band_edge;
+}
+
+double response_limit(Response response, int n) {
+  return response == Response::no_peak ? 1.0 / (2 * n + 1)
+                                       : std::pow(n, n) / std::pow(n + 1, n + 1);
+}
+
+double stability_limit(int n) { return 2 * std::sin(pi / (4 * n + 2)); }
+
+std::vector<double> ideal_step(double K, int n, int count) {
+  const auto delay = static_cast<std::size_t>(n) + 1;
+  std::vector<double> y(static_cast<std::size_t>(count));
+  for (std::size_t k = delay; k < y.size(); ++k) y[k] = y[k - 1] + K * (1 - y[k - delay]);
+  return y;
+}
+
+int settling_samples(double K, int n) {
+  // The slowest pole lies at least K inside the unit circle for a small K, and comes back to the
+  // circle as K nears the stability limit.
+  const double decay = std::min(K, (1 - K / stability_limit(n)) / (2 * n + 1));
+  return static_cast<int>(std::min(14 / decay, 1e9)) + 4 * (n + 1);
+}
+
+}  // namespace pmsm_synth

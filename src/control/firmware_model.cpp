@@ -1,0 +1,41 @@
+#include "control/firmware_model.hpp"
+
+#include <algorithm>
+
+namespace pmsm_synth {
+
+static_assert(Coefficients::max_terms == PMSM_MAX_TERMS);
+
+std::size_t Coefficients::longest_series() const {
+  std::size_t longest = 0;
+  for_each_field([&]<typename Type>(const char*, const Type& value, const char*) {
+    if constexpr (std::is_same_v<Type, Series>) longest = std::max(longest, value.size());
+    if constexpr (std::is_same_v<Type, MatrixSeries>) {
+      for (const Series& entry : value) longest = std::max(longest, entry.size());
+    }
+  });
+  return longest;
+}
+
+pmsm_dq to_firmware(Dq value) { return {static_cast<float>(value.d), static_cast<float>(value.q)}; }
+
+pmsm_series to_firmware(const Coefficients::Series& terms) {
+  pmsm_series series{.terms = static_cast<int>(terms.size()), .c = {}};
+  std::ranges::copy(terms, std::begin(series.c));
+  return series;
+}
+
+pmsm_matrix_series to_firmware(const Coefficients::MatrixSeries& entries) {
+  pmsm_matrix_series matrix{};
+  std::ranges::transform(entries, std::begin(matrix.entry),
+                         [](const Coefficients::Series& entry) { return to_firmware(entry); });
+  return matrix;
+}
+
+pmsm_model to_firmware(const Coefficients& coefficients) {
+#define PMSM_SYNTH_VALUE(type, name, comment) to_firmware(coefficients.name),
+  return {PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_VALUE)};
+#undef PMSM_SYNTH_VALUE
+}
+
+}  // namespace pmsm_synth

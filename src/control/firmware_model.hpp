@@ -1,0 +1,24 @@
+#pragma once
+
+#include "firmware/common.h"
+#include "pmsm_synth/control/coefficients.hpp"
+#include "pmsm_synth/model/motor.hpp"
+
+// `Coefficients` as the firmware's source sees them when it is compiled into the simulator.
+namespace pmsm_synth {
+
+pmsm_dq to_firmware(Dq value);
+inline int to_firmware(bool value) { return value ? 1 : 0; }
+inline float to_firmware(float value) { return value; }
+pmsm_series to_firmware(const Coefficients::Series& terms);
+pmsm_matrix_series to_firmware(const Coefficients::MatrixSeries& entries);
+
+struct pmsm_model {
+#define PMSM_SYNTH_MEMBER(type, name, comment) decltype(to_firmware(Coefficients::type{})) name;
+  PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_MEMBER)
+#undef PMSM_SYNTH_MEMBER
+};
+
+pmsm_model to_firmware(const Coefficients& coefficients);
+
+}  // namespace pmsm_synth

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "pmsm_synth/control/coefficients.hpp"
+#include "pmsm_synth/control/controller.hpp"
+#include "pmsm_synth/control/gains.hpp"
+#include "pmsm_synth/model/bound.hpp"
+#include "pmsm_synth/model/specification.hpp"
+
+namespace pmsm_synth {
+
+struct ControllerForm;
+struct LoopSetting;
+
+/// A control law with one gain K. The synthesis, the analysis and the outputs know a law by this
+/// alone. Frequencies are in Hz, and f_s is the sampling frequency.
+class Law {
+ public:
+  virtual ~Law() = default;
+
+  /// The K for the target's bandwidth on the nominal motor, or a safe one if that is out of reach.
+  [[nodiscard]] virtual double nominal_gain(const Specification& spec, double f_s) const = 0;
+  /// The largest K that the target's response allows.
+  [[nodiscard]] virtual double highest_gain(const Specification& spec) const = 0;
+  [[nodiscard]] virtual Gains gains(const Specification& spec, double f_s, double K) const = 0;
+  /// The equivalent delay of the loop that has just the target's bandwidth, communication included.
+  [[nodiscard]] virtual double target_delay(const Specification& spec, double f_s) const = 0;
+  /// The bounds on f_s that the law itself sets, in the order of `BoundKind`.
+  [[nodiscard]] virtual std::vector<Bound> bounds(const Specification& spec) const = 0;
+
+  /// The controller for the nominal motor, with K as its gain.
+  [[nodiscard]] virtual ControllerForm linear_form(const Specification& spec,
+                                                   const LoopSetting& setting) const = 0;
+
+  /// The closed loop on the nominal motor, as a formula for people.
+  [[nodiscard]] virtual std::string ideal_formula(const Specification& spec) const = 0;
+  /// The first `count` samples of its unit step.
+  [[nodiscard]] virtual std::vector<double> step(const Specification& spec, double K,
+                                                 int count) const = 0;
+  /// A number of samples after which that step is within about 1e-6 of its end.
+  [[nodiscard]] virtual int settling(const Specification& spec, double K) const = 0;
+
+  /// The firmware's constants. `voltage_range` is the phase peak that one volt of DC link gives.
+  [[nodiscard]] virtual Coefficients coefficients(const Specification& spec, double f_s,
+                                                  const Gains& gains,
+                                                  double voltage_range) const = 0;
+  /// The law's file in src/firmware, as text and as compiled code.
+  [[nodiscard]] virtual std::string_view firmware_source() const = 0;
+  [[nodiscard]] virtual ControllerFactory firmware(const Coefficients& coefficients) const = 0;
+};
+
+const Law& cancelling_law();
+
+/// The law that a specification asks for, and the one that some constants were made for.
+inline const Law& law_of(const Specification& /*spec*/) { return cancelling_law(); }
+inline const Law& law_of(const Coefficients& /*coefficients*/) { return cancelling_law(); }
+
+}  // namespace pmsm_synth

@@ -1,0 +1,53 @@
+#include "control/speed_fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/series_fit.hpp"
+
+namespace pmsm_synth {
+
+double fitted_speed_range(const Specification& spec, double sampling_frequency) {
+  const LoopSetting top = loop_setting(spec, sampling_frequency, spec.envelope.speed_max);
+  const double T = top.period;
+  const double alpha = spec.motor.n_p * spec.acceleration_max().value_or(0);
+  const double look_ahead = std::min((top.delay() + 1) * alpha * T, 0.5 / T);
+  // A motor that is meant to stand still may yet be turned by its load.
+  return std::max(1.2 * top.omega + look_ahead, 0.01 / T);
+}
+
+SpeedFit::SpeedFit(const Specification& spec, double sampling_frequency, double speed_range)
+    : salient_(spec.motor.salient()) {
+  LoopSetting setting = loop_setting(spec, sampling_frequency, 0);
+  standstill_ = plant_inverse(spec.motor, setting);
+  // Chebyshev's nodes, which bring a least-squares fit close to the best uniform one.
+  constexpr int count = 32;
+  for (int k = 0; k < count; ++k) {
+    nodes_.push_back(std::cos(pi / 2 * k / count));
+    setting.omega = nodes_.back() * speed_range;
+    inverses_.push_back(plant_inverse(spec.motor, setting));
+  }
+}
+
+Coefficients::Series SpeedFit::series(const std::function<double(const PlantInverse&)>& f,
+                                      int power, double weight, double goal) {
+  SeriesSamples samples{.u = nodes_, .power = power, .at_zero = f(standstill_)};
+  std::ranges::transform(inverses_, std::back_inserter(samples.values), std::cref(f));
+  SeriesFit fit = fit_series(samples, goal / weight, Coefficients::max_terms);
+  worst_ = std::max(worst_, weight * fit.error);
+  return std::move(fit.terms);
+}
+
+Coefficients::MatrixSeries SpeedFit::matrix(const std::function<Matrix(const PlantInverse&)>& f,
+                                            double weight, double goal) {
+  Coefficients::MatrixSeries entries;
+  for (int k = 0; k < (salient_ ? 4 : 2); ++k) {
+    const int row = k % 2;
+    const int col = k / 2;
+    entries.at(static_cast<std::size_t>(k)) = series(
+        [&](const PlantInverse& at) { return f(at)(row, col); }, row == col ? 0 : 1, weight, goal);
+  }
+  return entries;
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "model/drive_plant.hpp"
+#include "pmsm_synth/control/coefficients.hpp"
+
+namespace pmsm_synth {
+
+/// The electrical speed up to which a controller's series have to hold, rad/s.
+double fitted_speed_range(const Specification& spec, double sampling_frequency);
+
+/// Fits the firmware's series to parts of the nominal plant's inverse, as functions of the speed,
+/// and remembers the worst error.
+class SpeedFit {
+ public:
+  SpeedFit(const Specification& spec, double sampling_frequency, double speed_range);
+
+  /// A series for f / u^power, with u the speed over the range. `weight` turns an error in f into
+  /// one in current over i_max, which is to stay within `goal`.
+  Coefficients::Series series(const std::function<double(const PlantInverse&)>& f, int power,
+                              double weight, double goal);
+  /// The same for a matrix, in the layout of the firmware's `pmsm_matrix_series`.
+  Coefficients::MatrixSeries matrix(const std::function<Matrix(const PlantInverse&)>& f,
+                                    double weight, double goal);
+
+  [[nodiscard]] double worst_error() const { return worst_; }
+
+ private:
+  bool salient_;
+  PlantInverse standstill_;
+  std::vector<double> nodes_;
+  std::vector<PlantInverse> inverses_;
+  double worst_ = 0;
+};
+
+}  // namespace pmsm_synth

@@ -1,0 +1,88 @@
+/* The controller is C99 and float only: no heap, no mutable globals, one library call (sqrtf).
+ * The guards against NaN need IEEE comparisons: do not build with -ffinite-math-only, which
+ * -ffast-math and -Ofast include. */
+
+#if defined(__GNUC__)
+#define PMSM_INLINE static inline __attribute__((always_inline))
+#define PMSM_FUNCTION static inline __attribute__((unused))
+#define PMSM_SQRT __builtin_sqrtf
+#else
+#include <math.h>
+#define PMSM_INLINE static inline
+#define PMSM_FUNCTION static inline
+#define PMSM_SQRT sqrtf
+#endif
+
+/* a b + c, in one instruction where there is one. Strict ISO modes would not fuse it unasked. */
+#if defined(__GNUC__) && defined(__FP_FAST_FMAF) && defined(__OPTIMIZE__)
+#define PMSM_MUL_ADD(a, b, c) __builtin_fmaf(a, b, c)
+#else
+#define PMSM_MUL_ADD(a, b, c) ((a) * (b) + (c))
+#endif
+
+#ifndef PMSM_MAX_TERMS
+#define PMSM_MAX_TERMS 12
+#endif
+
+/* Bits of pmsm_state.status. Each describes the latest step only. */
+#define PMSM_SATURATED 1U /* the voltage was cut back to what v_dc can give */
+#define PMSM_OVERSPEED 2U /* the speed was past the fitted range, and that range's end was used */
+#define PMSM_BAD_INPUT 4U /* an input was NaN or infinite, or v_dc <= 0; the state was kept */
+
+/* A current (A) or a voltage (V) in the rotor frame, as phase peaks. */
+typedef struct {
+  float d, q;
+} pmsm_dq;
+
+/* c[0] + c[1] s + c[2] s^2 + ..., where s = u^2 and u is the speed over the fitted range. */
+typedef struct {
+  int terms;
+  float c[PMSM_MAX_TERMS];
+} pmsm_series;
+
+/* The entries dd, qd, dq and qq. Those off the diagonal are u times their series. A surface
+ * motor stores two: its qq equals dd, and its dq is -qd. */
+typedef struct {
+  pmsm_series entry[4];
+} pmsm_matrix_series;
+
+typedef struct {
+  float dd, qd, dq, qq;
+} pmsm_matrix;
+
+PMSM_INLINE int pmsm_is_finite(float x) { return x * 0.0F == 0.0F; }
+
+PMSM_INLINE float pmsm_norm2(pmsm_dq v) { return PMSM_MUL_ADD(v.d, v.d, v.q * v.q); }
+
+/* The number of terms is a constant of the design, so an optimising compiler leaves no loop. */
+PMSM_INLINE float pmsm_sum(const pmsm_series* series, float s) {
+  float sum = series->c[series->terms - 1];
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__) && defined(__OPTIMIZE__)
+#pragma GCC unroll 12
+#endif
+  for (int k = series->terms - 2; k >= 0; --k) sum = PMSM_MUL_ADD(sum, s, series->c[k]);
+  return sum;
+}
+
+PMSM_INLINE pmsm_matrix pmsm_matrix_at(const pmsm_matrix_series* series, int salient, float u,
+                                       float s) {
+  pmsm_matrix m;
+  m.dd = pmsm_sum(&series->entry[0], s);
+  m.qd = u * pmsm_sum(&series->entry[1], s);
+  m.dq = salient ? u * pmsm_sum(&series->entry[2], s) : -m.qd;
+  m.qq = salient ? pmsm_sum(&series->entry[3], s) : m.dd;
+  return m;
+}
+
+/* m x + y */
+PMSM_INLINE pmsm_dq pmsm_apply(pmsm_matrix m, pmsm_dq x, pmsm_dq y) {
+  y.d = PMSM_MUL_ADD(m.dd, x.d, PMSM_MUL_ADD(m.dq, x.q, y.d));
+  y.q = PMSM_MUL_ADD(m.qd, x.d, PMSM_MUL_ADD(m.qq, x.q, y.q));
+  return y;
+}
+
+PMSM_INLINE pmsm_dq pmsm_error(pmsm_dq reference, pmsm_dq measured) {
+  reference.d -= measured.d;
+  reference.q -= measured.q;
+  return reference;
+}

@@ -1,0 +1,90 @@
+#include "pmsm_synth/model/check.hpp"
+
+#include <array>
+
+namespace pmsm_synth {
+namespace {
+
+struct CheckText {
+  CheckId id;
+  const char* name;
+  const char* meaning;
+  Check::Kind kind;
+  const char* unit;
+};
+
+constexpr auto check_texts = std::to_array<CheckText>({
+    {CheckId::other, "other", "", at_most, ""},
+    {CheckId::sampling, "sampling", "sampling frequency", at_least, "Hz"},
+    {CheckId::oversampling, "oversampling", "sampling frequency over bandwidth", at_most, ""},
+    {CheckId::computation_time, "computation_time", "computation time, against one sampling period",
+     at_most, "s"},
+    {CheckId::timer_frequency, "timer_frequency",
+     "distance of the timer's frequency from the one given", at_most, "ratio"},
+    {CheckId::dead_time, "dead_time", "share of the voltage range that the dead time takes",
+     at_most, "ratio"},
+    {CheckId::dc_link, "dc_link", "DC link needed, against the supply", at_most, "V"},
+    {CheckId::pwm_ripple, "pwm_ripple", "switching ripple, peak to peak", at_most, "A"},
+    {CheckId::corner_stability, "corner_stability", "unstable loops among the corners and speeds",
+     at_most, ""},
+    {CheckId::corner_bandwidth, "corner_bandwidth", "lowest gain up to the bandwidth, worst corner",
+     at_least, "dB"},
+    {CheckId::corner_peak, "corner_peak", "resonant peak, worst corner", at_most, "dB"},
+    {CheckId::corner_delay, "corner_delay", "equivalent delay, worst corner", at_most, "s"},
+    {CheckId::corner_ripple, "corner_ripple", "torque ripple between samples, worst corner",
+     at_most, "ratio"},
+    {CheckId::joint_bandwidth, "joint_bandwidth", "bandwidth, against what the joint needs",
+     at_least, "Hz"},
+    {CheckId::joint_stability, "joint_stability", "stability of the torque loop (1 if stable)",
+     at_least, ""},
+    {CheckId::joint_frequency, "joint_frequency", "shift of the torque mode's natural frequency",
+     at_most, "ratio"},
+    {CheckId::joint_damping, "joint_damping", "shift of the torque mode's damping ratio", at_most,
+     "ratio"},
+    {CheckId::bandwidth, "bandwidth", "bandwidth, lowest of nine speeds", at_least, "Hz"},
+    {CheckId::equivalent_delay, "equivalent_delay", "equivalent delay", at_most, "s"},
+    {CheckId::overshoot, "overshoot", "overshoot of a step to i_max", at_most, "ratio"},
+    {CheckId::d_axis_coupling, "d_axis_coupling", "d-axis current during that step", at_most,
+     "ratio"},
+    {CheckId::step_tracking, "step_tracking", "distance from the ideal step response", at_most,
+     "ratio"},
+    {CheckId::voltage, "voltage", "phase voltage asked for, against what the DC link gives",
+     at_most, "V"},
+    {CheckId::torque_ripple, "torque_ripple", "torque ripple between samples", at_most, "ratio"},
+    {CheckId::reversal_voltage, "reversal_voltage",
+     "use of the voltage circle in a saturating reversal", at_most, "ratio"},
+    {CheckId::reversal_overshoot, "reversal_overshoot", "overshoot of that reversal", at_most,
+     "ratio"},
+    {CheckId::reversal_recovery, "reversal_recovery", "error left after that reversal", at_most,
+     "ratio"},
+    {CheckId::acceleration_tracking, "acceleration_tracking", "current error at full acceleration",
+     at_most, "ratio"},
+    {CheckId::corner_bandwidth_simulated, "corner_bandwidth_simulated",
+     "lowest gain up to the bandwidth, simulated corner", at_least, "dB"},
+    {CheckId::corner_peak_simulated, "corner_peak_simulated", "resonant peak, simulated corner",
+     at_most, "dB"},
+    {CheckId::corner_delay_simulated, "corner_delay_simulated",
+     "equivalent delay, simulated corner", at_most, "s"},
+});
+
+static_assert(std::ranges::all_of(check_texts, [](const CheckText& text) {
+  return &text == &check_texts.at(static_cast<std::size_t>(text.id));
+}));
+
+}  // namespace
+
+Check make_check(CheckId id, double value, double limit) {
+  const CheckText& text = check_texts.at(static_cast<std::size_t>(id));
+  return {text.name, text.meaning, value, text.kind, limit, text.unit, id};
+}
+
+const Check* find_check(const std::vector<Check>& checks, CheckId id) {
+  const auto found = std::ranges::find(checks, id, &Check::id);
+  return found == checks.end() ? nullptr : &*found;
+}
+
+bool fails(const std::vector<Check>& checks, CheckId id) {
+  return std::ranges::any_of(checks, [&](const Check& c) { return c.id == id && !c.passed(); });
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,50 @@
+#include "synthesis/corner_loops.hpp"
+
+#include <algorithm>
+
+#include "control/law.hpp"
+#include "model/loop_equation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// Nine speeds, and a few more where the electrical frequency is near the bandwidth. A mismatch
+/// dents the response at the electrical frequency, over a width of R/L. The dent does the most harm
+/// at the band's edge, which the nine may step over.
+std::vector<double> corner_speeds(const Specification& spec) {
+  std::vector<double> speeds = nine_speeds(spec.envelope.speed_max, 0);
+  const double width = spec.motor.R / spec.motor.L_q;
+  for (const double offset : {-2.4, -1.4, -0.8, -0.4, 0.0, 0.4, 0.8, 1.4, 2.4}) {
+    const double speed = (two_pi * spec.target.bandwidth + offset * width) / spec.motor.n_p;
+    if (speed > 0 && speed < spec.envelope.speed_max) speeds.push_back(speed);
+  }
+  return speeds;
+}
+
+}  // namespace
+
+LinearLoop unit_loop(const Specification& spec, const Deviation& corner, double sampling_frequency,
+                     double speed) {
+  const LoopSetting setting = loop_setting(spec, sampling_frequency, speed);
+  return {deviated(spec.motor, corner), setting, law_of(spec).linear_form(spec, setting)};
+}
+
+std::vector<CornerLoop> corner_loops(const Specification& spec,
+                                     const std::vector<Deviation>& corners,
+                                     double sampling_frequency) {
+  std::vector<CornerLoop> loops;
+  for (const double speed : corner_speeds(spec)) {
+    const LoopSetting setting = loop_setting(spec, sampling_frequency, speed);
+    const ControllerForm controller = law_of(spec).linear_form(spec, setting);
+    for (const Deviation& corner : corners) {
+      const bool covered = std::ranges::any_of(corners, [&](const Deviation& other) {
+        return other.R == corner.R && other.L == corner.L && other.k_t > corner.k_t;
+      });
+      if (covered) continue;
+      loops.push_back({corner, speed, {deviated(spec.motor, corner), setting, controller}});
+    }
+  }
+  return loops;
+}
+
+}  // namespace pmsm_synth
