@@ -4,23 +4,20 @@ include(GoogleTest)
 
 file(GLOB test_sources CONFIGURE_DEPENDS support/*.cpp *_test.cpp */*_test.cpp)
 add_executable(pmsm_synth_tests ${test_sources})
-target_include_directories(pmsm_synth_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(pmsm_synth_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(pmsm_synth_tests PRIVATE
   pmsm_synth fmt::fmt nlohmann_json::nlohmann_json GTest::gtest_main rapidcheck)
 target_compile_definitions(pmsm_synth_tests PRIVATE
   SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" PROGRAM_FOLDER="$<TARGET_FILE_DIR:pmsm-synth>")
 # The tests' time goes into compiling them, not into running them.
 target_compile_options(pmsm_synth_tests PRIVATE -O0)
+set_target_properties(pmsm_synth_tests PROPERTIES
+  UNITY_BUILD ${PMSM_SYNTH_UNITY} UNITY_BUILD_BATCH_SIZE 16)
 
 set(motors ${PROJECT_SOURCE_DIR}/motors)
 pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/m2.json)
 pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/mj5208.json
   SET drive.delay_samples=3 drive.modulation=spwm drive.max_modulation=0.9)
 
-# The sanitizers slow the arithmetic some twenty times, so they get the first cases only.
-set(random_cases 100)
-if(PMSM_SYNTH_SANITIZE)
-  set(random_cases 25)
-endif()
 gtest_discover_tests(pmsm_synth_tests DISCOVERY_TIMEOUT 60
-  PROPERTIES TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=20261221 max_success=${random_cases}")
+  PROPERTIES TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=20261221 max_success=100")

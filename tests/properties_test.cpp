@@ -61,9 +61,26 @@ void add_any_options(Settings& settings) {
   maybe("joint.damping_ratio", 0.05, 5);
 }
 
-Settings with(Settings settings, const std::string& more) {
-  settings.push_back(more);
-  return settings;
+/// A motor that could be built, in a joint that could use it, with no hardware fixed.
+Settings plausible_motor() {
+  const double i_max = decades(0.5, 100);
+  const double back_emf = decades(5, 200);
+  const double R = back_emf / i_max * decades(0.01, 0.5);
+  const double L = R * decades(1e-4, 2e-2);
+  const double speed = decades(10, 2000);
+  const double k_t = 1.5 * back_emf / speed;
+  return {fmt::format("R={}", R),
+          fmt::format("L_d={}", L),
+          fmt::format("L_q={}", one_in(3) ? L * decades(1, 2) : L),
+          fmt::format("n_p={}", std::round(decades(1, 21))),
+          fmt::format("k_t={}", k_t),
+          fmt::format("J={}", k_t * i_max / speed * decades(1e-3, 1)),
+          fmt::format("envelope.i_max={}", i_max),
+          fmt::format("envelope.speed_max={}", speed),
+          fmt::format("target.bandwidth={}", decades(50, 3000)),
+          fmt::format("target.response={}", one_in(4) ? "monotonic" : "no-peak"),
+          fmt::format("target.voltage_sizing={}", one_in(4) ? "worst-case" : "sinusoidal"),
+          fmt::format("drive.delay_samples={}", std::round(decades(1, 3)))};
 }
 
 bool same_figures(const Design& a, const Design& b, double tolerance) {
@@ -106,6 +123,21 @@ TEST(Properties, EveryRunEndsInAFiniteCheckedDesignOrARefusal) {
   EXPECT_GT(refused, 0);
 }
 
+TEST(Properties, WhateverTheToolIsFreeToChoosePasses) {
+  int raised = 0;
+  EXPECT_TRUE(rc::check([&] {
+    const Settings settings = plausible_motor();
+    RC_LOG() << fmt::to_string(fmt::join(settings, " ")) << '\n';
+    const Evaluation result = evaluate(spec_of("m2", settings));
+    RC_ASSERT(failing(result.checks).empty());
+    RC_ASSERT(result.passed());
+    const bool by_checks = binding_bound(result.design.bounds).kind == BoundKind::verification;
+    RC_ASSERT(by_checks == !result.design.raised_by.empty());
+    raised += by_checks ? 1 : 0;
+  }));
+  EXPECT_GT(raised, 0);
+}
+
 TEST(Properties, OtherUnitsGiveTheSameDesign) {
   EXPECT_TRUE(rc::check([] {
     const Settings settings = any_motor();
@@ -128,7 +160,7 @@ TEST(Properties, OtherUnitsGiveTheSameDesign) {
 TEST(Properties, AStricterTargetNeverLowersTheMinimumFrequency) {
   EXPECT_TRUE(rc::check([] {
     const Settings settings =
-        with(any_motor(), fmt::format("target.max_delay={}", decades(1e-6, 1)));
+        joined(any_motor(), {fmt::format("target.max_delay={}", decades(1e-6, 1))});
     const Specification spec = spec_of("m2", settings);
     const double factor = decades(1.001, 10);
     const double minimum = highest_finite(sampling_bounds(spec));
@@ -138,7 +170,7 @@ TEST(Properties, AStricterTargetNeverLowersTheMinimumFrequency) {
           fmt::format("target.max_delay={}", spec.target.max_delay.value() / factor),
           fmt::format("envelope.speed_max={}", spec.envelope.speed_max * factor),
           std::string("target.response=monotonic")}) {
-      RC_ASSERT(highest_finite(sampling_bounds(spec_of("m2", with(settings, stricter)))) >=
+      RC_ASSERT(highest_finite(sampling_bounds(spec_of("m2", joined(settings, {stricter})))) >=
                 minimum * (1 - 1e-9));
     }
   }));

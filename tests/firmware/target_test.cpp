@@ -42,9 +42,15 @@ float use_@(@_state* s, @_dq i) {
       for level in -O0 -Os -O2; do $compiler $strict $level -c all.c -o all.o; done
     done
     clang -x c -std=c99 $strict -fsyntax-only m2.h)");
-  // On the target: no library call at all, and nothing in RAM.
-  EXPECT_EQ(box.expect("arm-none-eabi-nm all.o | grep -iv ' [tr] ' | awk '{print $NF}'"),
-            "sqrtf\n");
+  // On the target nothing lies in RAM. The one library call is sqrtf, and the documented flags
+  // remove that too.
+  const std::string foreign_symbols =
+      R"(arm-none-eabi-nm all.o | awk '$(NF-1) !~ /^[TtRr]$/ {print $NF}')";
+  EXPECT_EQ(box.expect(foreign_symbols), "sqrtf\n");
+  box.expect(
+      "arm-none-eabi-gcc -std=c99 -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16 -O2 "
+      "-fno-math-errno -c all.c");
+  EXPECT_EQ(box.expect(foreign_symbols), "");
 }
 
 TEST(Target, ClosedLoopUnderQemuAgreesWithTheHost) {

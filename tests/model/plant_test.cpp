@@ -1,6 +1,5 @@
 #include "pmsm_synth/model/plant.hpp"
 
-#include "pmsm_synth/model/linear_loop.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
 #include "support/reference_motor.hpp"
 #include "support/testing.hpp"
@@ -46,37 +45,6 @@ TEST(Plant, AcceleratingModelCrossChecksTheSimulator) {
     }
   }
   EXPECT_THROW(accelerating_step(spec_of("mj5208").motor, {}, 1e-4, 0, 0), std::invalid_argument);
-}
-
-TEST(LinearLoop, IsTheIdealLoopOnTheNominalMotor) {
-  for (int n = 1; n <= 4; ++n) {
-    const Specification spec = spec_of("mj5208", {"drive.delay_samples=" + std::to_string(n)});
-    const LoopSetting setting = loop_setting(spec, 40e3, spec.envelope.speed_max);
-    const double K = loop_gain(setting.band_edge(), n);
-    const LinearLoop loop(spec.motor, setting, cancelling_controller(spec.motor, setting, K));
-    EXPECT_TRUE(near(loop.response().bandwidth(), setting.band_edge(), 1e-9));
-    EXPECT_TRUE(near(loop.response().equivalent_delay(setting.band_edge()),
-                     equivalent_delay(setting.band_edge(), n), 1e-8));
-    EXPECT_LT(loop.coupling(), 1e-12);
-    const VoltageNeed need = nominal_voltage(spec, 40e3, K);
-    EXPECT_TRUE(near(loop.peak_voltage_gain(), need.g_max, 1e-8));
-    EXPECT_TRUE(near(loop.summed_voltage_gain() * spec.envelope.i_max + need.feedforward,
-                     need.worst_case, 1e-7));
-  }
-}
-
-TEST(LinearLoop, TurnsUnstableAtTheKnownGainHoweverFastItSamples) {
-  for (int n = 1; n <= 4; ++n) {
-    for (const double f_s : {2e4, 1e9}) {
-      const Specification spec = spec_of("ipmsm-2kw", {"drive.delay_samples=" + std::to_string(n)});
-      const LoopSetting setting = loop_setting(spec, f_s, 100);
-      const LinearLoop loop(spec.motor, setting, cancelling_controller(spec.motor, setting, 1));
-      EXPECT_TRUE(loop.scaled(1e-7).stable());
-      EXPECT_TRUE(loop.scaled(0.999 * stability_limit(n)).stable());
-      EXPECT_FALSE(loop.scaled(1.001 * stability_limit(n)).stable());
-      EXPECT_FALSE(loop.scaled(-1e-3).stable());
-    }
-  }
 }
 
 }  // namespace

@@ -9,6 +9,11 @@ namespace pmsm_synth::test {
 
 using Settings = std::vector<std::string>;
 
+inline Settings joined(Settings settings, const Settings& more) {
+  settings.insert(settings.end(), more.begin(), more.end());
+  return settings;
+}
+
 std::string read_file(const std::string& path);
 
 /// A file of the repository.

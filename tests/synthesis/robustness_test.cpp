@@ -8,9 +8,7 @@ namespace pmsm_synth::test {
 namespace {
 
 Settings hot(const Settings& more = {}) {
-  Settings settings{"tolerance.R=[-0.1, 0.4]", "tolerance.L=0.2", "tolerance.k_t=0.05"};
-  settings.insert(settings.end(), more.begin(), more.end());
-  return settings;
+  return joined({"tolerance.R=[-0.1, 0.4]", "tolerance.L=0.2", "tolerance.k_t=0.05"}, more);
 }
 
 bool holds(const Design& design, double f_s, double K) {
