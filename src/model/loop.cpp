@@ -39,10 +39,16 @@ std::complex<double> current_response(const LinearLoop::Equation& loop, double f
 }  // namespace
 
 LoopSetting loop_setting(const Specification& spec, double sampling_frequency, double speed) {
-  return {.omega = speed * spec.motor.n_p,
-          .period = 1 / sampling_frequency,
-          .delay_samples = spec.drive.delay_samples,
-          .bandwidth = spec.target.bandwidth};
+  const Drive& drive = spec.drive;
+  LoopSetting setting{.omega = speed * spec.motor.n_p,
+                      .period = 1 / sampling_frequency,
+                      .delay_samples = drive.delay_samples,
+                      .bandwidth = spec.target.bandwidth,
+                      .update_delay = drive.update_delay,
+                      .sensing = drive.sensing};
+  if (drive.update_delay_periods)
+    setting.update_delay = *drive.update_delay_periods * setting.period;
+  return setting;
 }
 
 LinearLoop::LinearLoop(std::shared_ptr<const Equation> equation) : equation_(std::move(equation)) {}

@@ -1,6 +1,7 @@
 #include "pmsm_synth/model/specification.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "numerics/search.hpp"
 
@@ -16,6 +17,17 @@ std::string_view name_of(VoltageSizing sizing) {
 
 std::string_view name_of(Modulation modulation) {
   return modulation_names.at(static_cast<std::size_t>(modulation));
+}
+
+double Envelope::knee_speed() const {
+  return std::min(speed_at_i_max.value_or(i_at_speed_max ? 0 : speed_max), speed_max);
+}
+
+double Envelope::current_at(double speed) const {
+  const double knee = knee_speed();
+  if (std::abs(speed) <= knee || knee == speed_max) return i_max;
+  return std::lerp(i_max, std::min(i_at_speed_max.value_or(0), i_max),
+                   std::min((std::abs(speed) - knee) / (speed_max - knee), 1.0));
 }
 
 std::optional<double> Specification::acceleration_max() const {

@@ -19,14 +19,6 @@ struct alignas(32) LinearController {
   Matrix W = Matrix::Zero();
 };
 
-/// What lies between the phase currents and the controller's reading. Each is a time in seconds,
-/// and 0 if it is absent.
-struct Sensing {
-  double current_filter = 0;  ///< the time constant of a first-order filter on the phases
-  double current_delay = 0;   ///< a pure delay of the phases; it counts as part of the loop's delay
-  double dq_filter = 0;       ///< τ of y[k] = a y[k-1] + (1 - a) i[k] on d and q, a = τ/(τ + T)
-};
-
 /// The conditions under which a loop runs.
 struct LoopSetting {
   double omega = 0;   ///< electrical speed, rad/s

@@ -32,6 +32,16 @@ struct Envelope {
   /// Asks `evaluate` to replace `speed_max` by the highest speed that the supply allows.
   bool speed_from_supply = false;
   std::optional<double> acceleration_max;  ///< mechanical, rad/s²
+  /// The current is i_max up to this speed, and falls from there in a straight line to
+  /// `i_at_speed_max`. Where only one of the two is given, the other is 0.
+  std::optional<double> speed_at_i_max;
+  std::optional<double> i_at_speed_max;
+
+  /// The highest speed that still has i_max.
+  [[nodiscard]] double knee_speed() const;
+  /// The current at the mechanical `speed`, in either direction of turning, A.
+  [[nodiscard]] double current_at(double speed) const;
+  [[nodiscard]] bool falls() const { return current_at(speed_max) < i_max; }
 };
 
 /// What the current loop has to deliver.
@@ -44,6 +54,20 @@ struct Target {
   std::optional<double> signal_current;  ///< A
   std::optional<double> pwm_ripple;      ///< binding if stated, advisory otherwise
   double max_peak = 1;                   ///< dB
+  /// These two ask `evaluate` to replace the value by the highest one that passes.
+  bool highest_bandwidth = false;
+  bool highest_signal = false;
+  std::optional<double> max_current_error;  ///< rms, over i_max
+};
+
+/// What lies between the phase currents and the controller's reading. Each is a time in seconds,
+/// and 0 if it is absent.
+struct Sensing {
+  double current_filter = 0;  ///< the time constant of a first-order filter on the phases
+  double current_delay = 0;   ///< a pure delay of the phases; it counts as part of the loop's delay
+  double dq_filter = 0;       ///< τ of y[k] = a y[k-1] + (1 - a) i[k] on d and q, a = τ/(τ + T)
+
+  bool operator==(const Sensing&) const = default;
 };
 
 /// The inverter and its processor. Whatever is left empty is chosen by the synthesis.
@@ -58,6 +82,20 @@ struct Drive {
   std::optional<double> pwm_frequency;       ///< Hz
   std::optional<double> dc_voltage;          ///< V
   std::optional<double> timer_clock;         ///< Hz
+  /// From a sample until its duties load, in seconds or in sampling periods. At most one is given,
+  /// and it replaces `delay_samples`.
+  std::optional<double> update_delay;
+  std::optional<double> update_delay_periods;
+  Sensing sensing;
+  double current_noise = 0;              ///< A rms, on each phase
+  std::optional<double> angle_counts;    ///< to a turn of the shaft; empty for an exact angle
+  std::optional<double> angle_tracking;  ///< the natural frequency of the angle's tracker, Hz
+
+  /// From a sample until its duties load, in sampling periods.
+  [[nodiscard]] double delay_periods(double sampling_period) const {
+    return update_delay ? *update_delay / sampling_period
+                        : update_delay_periods.value_or(delay_samples);
+  }
 
   /// Whether some of the hardware exists already, so that it may be too small for the target.
   [[nodiscard]] bool is_given() const {

@@ -13,6 +13,9 @@ struct Timing {
   int periods_per_sample = 1;
   /// With a timer clock: the counts up (and as many down) in one PWM period.
   std::optional<double> timer_period;
+  /// Two samples to a PWM period, each half of the carrier with duties of its own.
+  /// `periods_per_sample` is then 1.
+  bool double_update = false;
 };
 
 /// The timing with so many PWM periods to a sample. It keeps to whatever `drive` fixes, and
