@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "input/unit_grammar.hpp"
 #include "input/values.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
@@ -34,7 +35,7 @@ class Assembler {
     read_envelope(file_.spec.envelope);
     read_target(file_.spec.target);
     read_drive(file_.spec.drive);
-    if (has_section("tolerance")) {
+    if (has_tolerance()) {
       file_.spec.tolerance = {spread("tolerance.R"), spread("tolerance.L"),
                               spread("tolerance.k_t")};
     }
@@ -120,10 +121,38 @@ class Assembler {
     return static_cast<Choice>(static_cast<int>(or_default(key)));
   }
 
+  /// The statements that count and hold a tolerance of their own for `key`.
+  [[nodiscard]] std::vector<const Statement*> carriers(std::string_view key) const {
+    std::vector<const Statement*> found;
+    for (const auto& [name, statement] : statements_.by_key) {
+      const bool counts = statement.field->group != "magnet" || &statement == statements_.magnet();
+      if (counts && statement.own_spread && statement.field->tolerance_key() == key) {
+        found.push_back(&statement);
+      }
+    }
+    return found;
+  }
+
+  [[nodiscard]] bool has_tolerance() const {
+    return has_section("tolerance") || !carriers("tolerance.R").empty() ||
+           !carriers("tolerance.L").empty() || !carriers("tolerance.k_t").empty();
+  }
+
   Spread spread(std::string_view key) {
     if (has(key)) return find(key)->spread;
-    assume(key, "0 %");
-    return {};
+    Spread widest;
+    Keys names;
+    for (const Statement* carrier : carriers(key)) {
+      Spread own = carrier->own_spread.value_or(Spread{});
+      // The magnet is strongest where Kv is lowest.
+      if (carrier->field->key == "Kv") own = {1 / (1 + own.high) - 1, 1 / (1 + own.low) - 1};
+      widest = {std::min(widest.low, own.low), std::max(widest.high, own.high)};
+      names.push_back(carrier->field->key);
+    }
+    assume(key, names.empty()
+                    ? "0 %"
+                    : fmt::format("{}, from {}", spread_text(widest), fmt::join(names, " and ")));
+    return widest;
   }
 
   /// The one of `keys` that is stated; empty if none is.
@@ -173,6 +202,9 @@ class Assembler {
 
     if (const Statement* magnet = statements_.magnet()) {
       motor.psi = flux_linkage_of(*magnet, motor.n_p);
+      if (magnet->field->key == "Ke" && (magnet->marks & (mark::rms | mark::peak)) == 0) {
+        assume("Ke", "peak, as its unit does not say rms");
+      }
     } else {
       missing({"k_t", "Kv", "Ke", "flux_linkage"}, ", or give Kv, Ke or flux_linkage");
     }
@@ -218,7 +250,7 @@ class Assembler {
     }
     target.pwm_ripple = stated("target.pwm_ripple");
     if (!target.pwm_ripple) or_default("target.pwm_ripple");
-    if (has("target.max_peak") || has_section("tolerance")) {
+    if (has("target.max_peak") || has_tolerance()) {
       target.max_peak = or_default("target.max_peak");
     }
   }
@@ -235,15 +267,6 @@ class Assembler {
     drive.pwm_frequency = stated("drive.pwm_frequency");
     drive.dc_voltage = stated("drive.dc_voltage");
     drive.timer_clock = stated("drive.timer_clock");
-    if (!drive.sampling_frequency || !drive.pwm_frequency) return;
-    const double ratio = *drive.pwm_frequency / *drive.sampling_frequency;
-    if (std::abs(std::round(ratio) / ratio - 1) > 1e-4) {
-      fault("drive.pwm_frequency",
-            fmt::format("{} is no whole multiple of drive.sampling_frequency; use {}, or leave one "
-                        "of the two out",
-                        precise(*drive.pwm_frequency, "Hz"),
-                        precise(std::ceil(ratio) * *drive.sampling_frequency, "Hz")));
-    }
   }
 
   Joint read_joint() {

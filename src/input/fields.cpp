@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
+#include "input/unit_grammar.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/specification.hpp"
 
@@ -10,6 +13,8 @@ namespace {
 
 using D = Dimension;
 using Kind = Field::Kind;
+
+constexpr std::array<std::string_view, 2> winding_names{"star", "delta"};
 
 }  // namespace
 
@@ -23,27 +28,29 @@ const std::vector<Field>& fields() {
     {.key = "R", .dimension = D::resistance, .min = 1e-6, .max = 1e5,
      .help = "resistance per phase: half the terminal value, star or delta",
      .example = R"("75.5 mOhm")", .group = "R", .aliases = "Rs phase_resistance R_phase",
-     .loose_names = "R_ph stator_resistance resistance_per_phase"},
+     .loose_names = "R_ph stator_resistance resistance_per_phase", .convention = mark::phase},
     {.key = "R_ll", .dimension = D::resistance, .min = 2e-6, .max = 2e5,
      .help = "resistance between two terminals",
      .example = R"("151 mOhm")", .group = "R", .aliases = "terminal_resistance",
-     .loose_names = "line_to_line_resistance phase_to_phase_resistance resistance_ll R_tt"},
+     .loose_names = "line_to_line_resistance phase_to_phase_resistance resistance_ll R_tt",
+     .convention = mark::line},
     {.key = "L", .dimension = D::inductance, .min = 1e-9, .max = 1e4,
      .help = "inductance per phase: half the terminal value",
      .example = R"("59.5 uH")", .group = "L", .aliases = "Ls phase_inductance L_phase",
-     .loose_names = "L_ph stator_inductance inductance_per_phase"},
+     .loose_names = "L_ph stator_inductance inductance_per_phase", .convention = mark::phase},
     {.key = "L_ll", .dimension = D::inductance, .min = 2e-9, .max = 2e4,
      .help = "inductance between two terminals",
      .example = R"("119 uH")", .group = "L", .aliases = "terminal_inductance",
-     .loose_names = "line_to_line_inductance phase_to_phase_inductance inductance_ll L_tt"},
+     .loose_names = "line_to_line_inductance phase_to_phase_inductance inductance_ll L_tt",
+     .convention = mark::line},
     {.key = "L_d", .dimension = D::inductance, .min = 1e-9, .max = 1e4,
      .help = "d-axis inductance per phase of a salient motor; goes with L_q",
      .example = R"("50 uH")", .group = "L", .aliases = "Lsd",
-     .loose_names = "d_axis_inductance inductance_d"},
+     .loose_names = "d_axis_inductance inductance_d", .convention = mark::phase},
     {.key = "L_q", .dimension = D::inductance, .min = 1e-9, .max = 1e4,
      .help = "q-axis inductance per phase; goes with L_d",
      .example = R"("70 uH")", .group = "L", .aliases = "Lsq",
-     .loose_names = "q_axis_inductance inductance_q"},
+     .loose_names = "q_axis_inductance inductance_q", .convention = mark::phase},
     {.key = "n_p", .kind = Kind::integer, .min = 1, .max = 1000, .help = "pole pairs: half the magnets",
      .example = "10", .group = "n_p", .aliases = "pole_pairs npp pp",
      .loose_names = "number_of_pole_pairs num_pole_pairs pole_pair_count Zp"},
@@ -53,15 +60,15 @@ const std::vector<Field>& fields() {
     {.key = "flux_linkage", .dimension = D::flux, .min = 1e-9, .max = 1e3,
      .help = "magnet flux linkage, phase peak",
      .example = R"("2.067 mWb")", .group = "magnet", .aliases = "psi psi_f flux",
-     .loose_names = "psi_m psi_pm lambda_m lambda_pm"},
+     .loose_names = "psi_m psi_pm lambda_m lambda_pm", .convention = mark::phase},
     {.key = "Ke", .dimension = D::back_emf, .min = 1e-8, .max = 1e4,
      .help = "back-EMF constant, line to line, peak unless the unit says rms; needs its unit",
      .example = R"("3.749 V/krpm")", .group = "magnet", .aliases = "back_emf_constant",
-     .loose_names = "back_emf bemf bemf_constant voltage_constant Kb"},
+     .loose_names = "back_emf bemf bemf_constant voltage_constant Kb", .convention = mark::line},
     {.key = "Kv", .dimension = D::speed_constant, .min = 1e-3, .max = 1e8,
      .help = "speed constant, per peak line-to-line volt",
      .example = R"("266.8 rpm/V")", .group = "magnet", .aliases = "speed_constant",
-     .loose_names = "Kv_rating velocity_constant kn"},
+     .loose_names = "Kv_rating velocity_constant kn", .convention = mark::line},
     {.key = "k_t", .dimension = D::torque_constant, .min = 1e-8, .max = 1e4,
      .help = "torque constant, per peak phase amp unless the unit says Arms",
      .example = R"("31 mNm/A")", .group = "magnet", .aliases = "torque_constant",
@@ -71,17 +78,18 @@ const std::vector<Field>& fields() {
      .loose_names = "Jm J_rotor moment_of_inertia"},
     {.key = "phases", .kind = Kind::integer, .min = 1, .max = 1000, .help = "number of phases; only 3 is supported",
      .example = "3", .loose_names = "phases number_of_phases num_phases n_phases phase_count"},
-    {.key = "winding", .kind = Kind::text, .help = "star or delta; R and L are star equivalent for both",
-     .example = R"("star")", .loose_names = "winding winding_type winding_connection connection"},
+    {.key = "winding", .kind = Kind::choice, .help = "star or delta; R and L are star equivalent for both",
+     .example = R"("star")", .loose_names = "winding winding_type winding_connection connection",
+     .choices = winding_names},
 
     {.key = "envelope.i_max", .dimension = D::current, .min = 1e-4, .max = 1e5,
      .help = "largest phase current, peak unless the unit says Arms",
      .example = R"("10 A")", .aliases = "max_current current_max",
-     .loose_names = "current_limit current_lim peak_current i_peak"},
+     .loose_names = "current_limit current_lim"},
     {.key = "envelope.speed_max", .dimension = D::speed, .min = 1e-6, .max = 1e6,
      .help = "top speed of the motor's shaft; drive.dc_voltage decides it if left out",
      .example = R"("6850 rpm")", .zero_allowed = true, .aliases = "max_speed",
-     .loose_names = "top_speed speed_limit n_max"},
+     .loose_names = "top_speed speed_limit"},
     {.key = "envelope.acceleration_max", .dimension = D::acceleration, .min = 1e-6, .max = 1e10,
      .help = "top acceleration of the motor's shaft; k_t i_max / J if left out",
      .example = R"("20000 rad/s^2")", .zero_allowed = true, .aliases = "max_acceleration accel_max",
@@ -95,17 +103,18 @@ const std::vector<Field>& fields() {
      .help = "largest equivalent delay, communication included", .example = R"("150 us")", .aliases = "delay_max"},
     {.key = "target.torque_ripple", .dimension = D::ratio, .min = 1e-5, .max = 0.5,
      .help = "allowed ripple between samples: half the peak-to-peak of i_q over i_max",
-     .example = R"("1 %")", .fallback = "1 %"},
+     .example = R"("1 %")", .fallback = "1 %", .other_dimension = D::current},
     {.key = "target.response", .kind = Kind::choice, .help = "no resonant peak, or no overshoot either",
      .example = R"("monotonic")", .fallback = "no-peak", .choices = response_names},
     {.key = "target.voltage_sizing", .kind = Kind::choice,
      .help = "whether the DC link covers any sine, or any reference at all",
      .example = R"("worst-case")", .fallback = "sinusoidal", .choices = voltage_sizing_names},
     {.key = "target.signal_current", .dimension = D::current, .min = 1e-8, .max = 1e5,
-     .help = "amplitude that must get the full bandwidth; i_max if left out", .example = R"("2 A")"},
+     .help = "amplitude that must get the full bandwidth; i_max if left out", .example = R"("2 A")",
+     .other_dimension = D::ratio},
     {.key = "target.pwm_ripple", .dimension = D::ratio, .min = 1e-3, .max = 10,
      .help = "allowed switching ripple, peak to peak over i_max; binding only if stated",
-     .example = R"("50 %")", .fallback = "50 %"},
+     .example = R"("50 %")", .fallback = "50 %", .convention = mark::peak_to_peak, .other_dimension = D::current},
     {.key = "target.max_peak", .dimension = D::decibel, .max = 40,
      .help = "allowed resonant peak in the tolerance corners", .example = R"("1 dB")", .fallback = "1 dB"},
 
@@ -121,21 +130,21 @@ const std::vector<Field>& fields() {
      .help = "time that the interrupt takes; it must fit in one period",
      .example = R"("15 us")", .zero_allowed = true},
     {.key = "drive.dead_time", .dimension = D::time, .max = 1e-3,
-     .help = "the inverter's dead time", .example = R"("100 ns")", .fallback = "0 s"},
+     .help = "the inverter's dead time", .example = R"("100 ns")", .fallback = "0 s", .other_dimension = D::ratio},
     {.key = "drive.sampling_frequency", .dimension = D::frequency, .min = 1, .max = 1e9,
      .help = "sampling frequency, if it is already fixed", .example = R"("20 kHz")",
      .aliases = "fs sample_rate sampling_rate",
-     .loose_names = "loop_rate loop_frequency control_frequency"},
+     .loose_names = "loop_rate loop_frequency control_frequency", .other_dimension = D::time},
     {.key = "drive.pwm_frequency", .dimension = D::frequency, .min = 1, .max = 1e9,
      .help = "PWM frequency, if it is already fixed", .example = R"("40 kHz")",
      .aliases = "f_pwm switching_frequency",
-     .loose_names = "pwm_freq pwm_rate f_sw"},
+     .loose_names = "pwm_freq pwm_rate f_sw", .other_dimension = D::time},
     {.key = "drive.dc_voltage", .dimension = D::voltage, .min = 1e-3, .max = 1e6,
      .help = "DC link, if it is already fixed", .example = R"("48 V")",
      .aliases = "Vdc Udc dc_link dc_link_voltage bus_voltage supply_voltage",
      .loose_names = "vbus dc_bus dc_bus_voltage v_supply battery_voltage"},
     {.key = "drive.timer_clock", .dimension = D::frequency, .min = 1e3, .max = 1e11,
-     .help = "clock of the centre-aligned PWM timer", .example = R"("170 MHz")"},
+     .help = "clock of the centre-aligned PWM timer", .example = R"("170 MHz")", .other_dimension = D::time},
 
     {.key = "tolerance.R", .kind = Kind::spread, .dimension = D::ratio, .min = -0.95, .max = 10,
      .help = "spread of the resistance: one ratio for plus and minus, or [low, high]", .example = "[-0.1, 0.4]",
@@ -174,6 +183,16 @@ std::string_view Field::section() const {
 }
 
 std::string_view Field::leaf() const { return key.substr(key.find('.') + 1); }
+
+bool Field::allows(double value) const {
+  return (value >= min && value <= max) || (value == 0 && zero_allowed);
+}
+
+std::string_view Field::tolerance_key() const {
+  if (group == "R") return "tolerance.R";
+  if (group == "L") return "tolerance.L";
+  return group == "magnet" ? "tolerance.k_t" : "";
+}
 
 std::string Field::show(double value) const {
   if (dimension == D::ratio) return fmt::format("{:g} %", 100 * value);

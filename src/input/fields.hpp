@@ -31,9 +31,16 @@ struct Field {
   /// and no other key states the same thing, and is never an error. The key may list itself here.
   std::string_view loose_names;
   std::span<const std::string_view> choices;
+  /// `mark::phase`, `mark::line` or `mark::peak_to_peak`, if the value has to be that.
+  unsigned convention = 0;
+  /// What the value may be given as instead. The table in conversions.cpp says what becomes of it.
+  Dimension other_dimension = Dimension::number;
 
   [[nodiscard]] std::string_view section() const;
   [[nodiscard]] std::string_view leaf() const;
+  [[nodiscard]] bool allows(double value) const;
+  /// The key that a tolerance within the value stands for; empty if there is none.
+  [[nodiscard]] std::string_view tolerance_key() const;
   /// A value in the base unit, with that unit, for a message.
   [[nodiscard]] std::string show(double value) const;
   /// The allowed range, for a message.
@@ -47,9 +54,6 @@ std::vector<std::string_view> sections();
 
 /// A key without what it may be typed with freely: capitals, and the marks that join words.
 std::string squeezed_key(std::string_view key);
-
-/// The words of `Field::aliases` or `Field::loose_names`.
-std::vector<std::string_view> names_in(std::string_view list);
 
 struct KeyMatch {
   enum class Name { own, alias, loose };

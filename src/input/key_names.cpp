@@ -31,7 +31,7 @@ const std::map<std::string, KeyMatch>& key_index() {
     for (const Field& field : fields()) {
       const auto add = [&](std::string_view list, KeyMatch::Name kind) {
         const KeyMatch match{&field, kind};
-        for (const std::string_view name : names_in(list)) {
+        for (const std::string_view name : words_of(list)) {
           if (field.section() != "tolerance") names[squeezed_key(name)] = match;
           if (field.section().empty()) continue;
           names[squeezed_key(fmt::format("{}.{}", field.section(), name))] = match;
@@ -69,7 +69,7 @@ bool has_unit_suffix(std::string_view typed, const Field& field) {
 }
 
 bool is_alias(std::string_view typed, const Field& field) {
-  return std::ranges::any_of(names_in(field.aliases), [&](std::string_view name) {
+  return std::ranges::any_of(words_of(field.aliases), [&](std::string_view name) {
     return squeezed_key(name) == squeezed_key(typed);
   });
 }
@@ -80,15 +80,6 @@ std::string squeezed_key(std::string_view key) {
   std::string result = lowered(key);
   std::erase_if(result, [](char c) { return c == '_' || c == '-' || c == ' '; });
   return result;
-}
-
-std::vector<std::string_view> names_in(std::string_view list) {
-  std::vector<std::string_view> names;
-  while (!list.empty()) {
-    names.push_back(list.substr(0, list.find(' ')));
-    list.remove_prefix(std::min(names.back().size() + 1, list.size()));
-  }
-  return names;
 }
 
 KeyMatch match_key(std::string_view key) {

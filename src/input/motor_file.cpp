@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "input/assembly.hpp"
+#include "input/conversions.hpp"
 #include "input/plausibility.hpp"
 #include "pmsm_synth/input/text.hpp"
 
@@ -19,12 +20,38 @@ std::string joined(const std::vector<std::string>& faults) {
   return text;
 }
 
+struct Decoded {
+  std::vector<Entry> entries;
+  std::string_view guess;  ///< the code page, if it is one that may be wrong
+};
+
+Decoded decode_entries(const Source& file) {
+  try {
+    Decoded decoded{.entries = read_entries(file)};
+    if (is_shift_jis(file.bytes)) decoded.guess = "Shift-JIS";
+    if (has_other_code_page(file.bytes)) decoded.guess = "Windows-1252";
+    return decoded;
+  } catch (const InputError&) {
+    if (file.bytes.size() > max_file_bytes || as_utf8(file.bytes) == file.bytes) throw;
+    // In East Asian code pages, the second byte of a character can be that of a backslash.
+    for (const auto& [encoding, name] : {std::pair{"CP932", "Shift-JIS"}, {"GBK", "GBK"}}) {
+      const std::optional<std::string> text = decode_as(file.bytes, encoding);
+      if (text && std::ranges::count(*text, '\\') < std::ranges::count(file.bytes, '\\')) {
+        return {read_entries({file.origin, *text}), name};
+      }
+    }
+    throw;
+  }
+}
+
 Statements statements_of(const Source& file) {
-  Statements statements = read_statements(read_entries(file), file.origin);
-  if (has_other_code_page(file.bytes)) {
-    statements.warnings.emplace_back(
-        "The file is not valid UTF-8 and was read as Windows-1252, which may garble its texts. "
-        "Save it as UTF-8.");
+  const Decoded decoded = decode_entries(file);
+  Statements statements = read_statements(decoded.entries, file.origin);
+  if (!decoded.guess.empty()) {
+    statements.warnings.push_back(
+        fmt::format("The file is not valid UTF-8 and was read as {}, which may garble its texts. "
+                    "Save it as UTF-8.",
+                    decoded.guess));
   }
   // In a file, null means the same as leaving the key out.
   std::erase_if(statements.by_key, [](const auto& entry) {
@@ -67,6 +94,7 @@ MotorFile MotorReader::read(const Source& file, std::string_view default_name) c
   Statements statements = layers_->settings;
   statements.fill_from(statements_of(file));
   statements.fill_from(layers_->shared);
+  convert_relative_values(statements);
   MotorFile result = assemble(statements, file.origin, default_name);
   // The order of the keys in a file must not show in its reports.
   std::ranges::sort(statements.warnings);

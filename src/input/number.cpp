@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/input/units.hpp"
@@ -69,6 +70,13 @@ int take_exponent(std::string_view& text) {
 
 }  // namespace
 
+double without_noise(double value) {
+  const std::string text = fmt::format("{:.11e}", value);
+  double rounded = value;
+  std::from_chars(text.data(), text.data() + text.size(), rounded);
+  return std::abs(rounded - value) <= 2e-15 * std::abs(value) ? rounded : value;
+}
+
 double TypedNumber::value(int shift) const {
   const std::string text = fmt::format("{}e{}", digits, exponent + shift);
   double result = 0;
@@ -79,10 +87,7 @@ double TypedNumber::value(int shift) const {
 }
 
 TypedNumber split_number(std::string_view text) {
-  std::string plain = replaced(replaced(trimmed(text), "\u2212", "-"), "\u2019", "'");
-  for (const std::string_view space : {"\u00A0", "\u2009", "\u202F"}) {
-    plain = replaced(plain, space, " ");
-  }
+  const std::string plain = replaced(trimmed(text), "\u2019", "'");
   std::string_view rest = plain;
   const bool negative = take_sign(rest);
   std::size_t length = 0;
@@ -90,8 +95,9 @@ TypedNumber split_number(std::string_view text) {
     const char c = rest[length];
     const bool before_digit = length + 1 < rest.size() && is_digit(rest[length + 1]);
     const bool separates = (c == ' ' || c == '\'') && length > 0 && before_digit;
-    // The 1 of "1/min" belongs to the unit.
-    if (separates && rest.substr(length + 1).starts_with("1/")) break;
+    // The 1 of "1/min" and the 10 of "10^-4 kg m2" belong to the unit.
+    const std::string_view after = rest.substr(length + 1);
+    if (separates && (after.starts_with("1/") || after.starts_with("10^"))) break;
     if (!is_digit(c) && c != '.' && c != ',' && !separates) break;
   }
   const std::string_view typed = rest.substr(0, length);

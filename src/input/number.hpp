@@ -5,6 +5,10 @@
 
 namespace pmsm_synth {
 
+/// The short decimal that `value` is but for the rounding of a sum or a quotient, or else `value`.
+/// It makes 1 / 50 µs the very same double as 20 kHz.
+double without_noise(double value);
+
 /// A number as it was typed, split from what follows it.
 struct TypedNumber {
   std::string digits;  ///< sign, digits and at most one decimal point
@@ -17,7 +21,8 @@ struct TypedNumber {
 };
 
 /// Reads the number at the start of `text`, with a decimal point or comma, and with any thousands
-/// separators. Throws ValueError if there is none, or if it can be read in two ways.
+/// separators. The text is in `plain_typography`. Throws ValueError if there is none, or if it can
+/// be read in two ways.
 TypedNumber split_number(std::string_view text);
 
 }  // namespace pmsm_synth

@@ -1,11 +1,14 @@
 #include "input/plausibility.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <array>
+#include <algorithm>
 #include <cmath>
 
-#include "input/assembly.hpp"
+#include "input/magnet_slips.hpp"
+#include "input/unit_grammar.hpp"
+#include "input/values.hpp"
+#include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -13,35 +16,30 @@ namespace {
 
 using Warnings = std::vector<std::string>;
 
-/// The mix-up that would explain why two magnet constants differ by `ratio`, as a clause.
-std::string likely_cause(double ratio) {
-  static constexpr std::array<std::pair<double, std::string_view>, 5> causes{{
-      {2 / std::numbers::sqrt3, "a torque constant for block commutation, 9.55 / Kv"},
-      {std::numbers::sqrt2, "rms for peak"},
-      {std::numbers::sqrt3, "line-to-line for phase"},
-      {2, "poles for pole pairs"},
-      {two_pi, "V/Hz for Wb"},
-  }};
-  for (const auto& [factor, cause] : causes) {
-    if (std::abs(std::max(ratio, 1 / ratio) / factor - 1) < 0.03) {
-      return fmt::format(", which looks like {}", cause);
-    }
+void check_delta(const Statements& statements, Warnings& warnings) {
+  const Statement* winding = statements.find("winding");
+  if (winding == nullptr || value_text(*winding) != "delta") return;
+  std::vector<std::string_view> keys;
+  for (const std::string_view key : {"R", "L", "L_d", "L_q"}) {
+    if (statements.find(key) != nullptr) keys.push_back(key);
   }
-  return "";
+  if (keys.empty()) return;
+  warnings.push_back(fmt::format(
+      "The winding is delta, but {} {} taken as star equivalent. Divide the value of one delta "
+      "branch by 3; give a value between two terminals as R_ll or L_ll, which is twice the star "
+      "equivalent.",
+      fmt::join(keys, " and "), keys.size() > 1 ? "are" : "is"));
 }
 
-void check_magnets(const Statements& statements, const Motor& motor, Warnings& warnings) {
-  std::string_view counts;
-  for (const Field& field : fields()) {
-    const Statement* magnet = statements.find(field.key);
-    if (field.group != "magnet" || magnet == nullptr) continue;
-    if (counts.empty()) counts = field.key;
-    const double ratio = flux_linkage_of(*magnet, motor.n_p) / motor.psi;
-    if (std::abs(ratio - 1) > 0.05) {
-      warnings.push_back(fmt::format("{} and {} disagree by {}{}. {} was used.", counts, field.key,
-                                     percent(std::abs(ratio - 1)), likely_cause(ratio), counts));
-    }
-  }
+/// Firmware often states its limit as the phase voltage over the bus voltage.
+void check_modulation(const Drive& drive, Warnings& warnings) {
+  const double share = drive.max_modulation;
+  if (std::abs(share - 0.5) > 0.0201 && std::abs(share - 1 / std::numbers::sqrt3) > 0.02) return;
+  const double linear_range = drive.modulation == Modulation::svpwm ? 1 / std::numbers::sqrt3 : 0.5;
+  warnings.push_back(fmt::format(
+      "drive.max_modulation = {:g} looks like a share of the bus voltage, but is taken as a share "
+      "of the linear range. If it is of the bus, write \"{:.3g} %\".",
+      share, share > 0.995 * linear_range ? 100 : 100 * share / linear_range));
 }
 
 void check_winding(const Motor& motor, Warnings& warnings) {
@@ -70,9 +68,15 @@ bool is_bare(const Statements& statements, std::string_view key) {
 void check_speed(const Statements& statements, const Specification& spec, Warnings& warnings) {
   const double speed = spec.envelope.speed_max;
   const double f_e = spec.omega_max() / two_pi;
-  const bool far_past_supply = spec.motor.Ke() * speed > 4 * spec.drive.dc_voltage.value_or(250);
-  if (is_bare(statements, "envelope.speed_max") &&
-      (speed >= 2000 || f_e > 3000 || far_past_supply)) {
+  const double back_emf = spec.motor.Ke() * speed;
+  const double supply = spec.drive.dc_voltage.value_or(250);
+  const bool bare = is_bare(statements, "envelope.speed_max");
+  if (bare && spec.drive.dc_voltage && back_emf > supply && back_emf * rpm <= supply) {
+    warnings.push_back(fmt::format(
+        "envelope.speed_max has no unit, so it is {}, where the back-EMF of {} is above the supply "
+        "of {}. If it is in rpm, write \"{:g} rpm\".",
+        speed_text(speed), engineering(back_emf, "V"), precise(supply, "V"), speed));
+  } else if (bare && (speed >= 2000 || f_e > 3000 || back_emf > 4 * supply)) {
     warnings.push_back(fmt::format(
         "envelope.speed_max has no unit, so it is {}. If it is in rpm, write \"{:g} rpm\".",
         speed_text(speed), speed));
@@ -82,6 +86,22 @@ void check_speed(const Statements& statements, const Specification& spec, Warnin
         "that n_p counts pole pairs.",
         engineering(f_e, "Hz")));
   }
+}
+
+/// In much of Europe, "3.000 rpm" is three thousand.
+void check_thousands(const Statements& statements, Warnings& warnings) {
+  const Statement* speed = statements.find("envelope.speed_max");
+  if (speed == nullptr || (speed->marks & mark::turns) == 0 || speed->number >= 100 * rpm) return;
+  const std::string& text = speed->text;
+  const std::size_t point = text.find_first_not_of("0123456789");
+  if (point < 1 || point > 2 || text[0] == '0' || text[point] != '.' ||
+      text.find_first_not_of("0123456789", point + 1) != point + 4) {
+    return;
+  }
+  warnings.push_back(fmt::format(
+      "envelope.speed_max is only {}, as its point marks decimals. If it marks thousands, leave it "
+      "out.",
+      speed_text(speed->number)));
 }
 
 void check_bandwidth(const Statements& statements, double bandwidth, Warnings& warnings) {
@@ -104,11 +124,13 @@ void check_bandwidth(const Statements& statements, double bandwidth, Warnings& w
 
 std::vector<std::string> implausible_values(const Statements& statements,
                                             const Specification& spec) {
-  Warnings warnings;
-  check_magnets(statements, spec.motor, warnings);
+  Warnings warnings = magnet_disagreements(statements, spec.motor);
+  check_delta(statements, warnings);
   check_winding(spec.motor, warnings);
   check_speed(statements, spec, warnings);
+  check_thousands(statements, warnings);
   check_bandwidth(statements, spec.target.bandwidth, warnings);
+  check_modulation(spec.drive, warnings);
   if (spec.target.torque_ripple > 0.2) {
     warnings.push_back(fmt::format(
         "target.torque_ripple allows {} of ripple. A bare number is a ratio, not per cent.",

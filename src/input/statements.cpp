@@ -173,8 +173,7 @@ class Sorter {
     const bool disputed = std::ranges::any_of(loose_, [&](const Renamed& rival) {
       const Statement& other = rival.statement;
       return rival.cause.empty() && clash(other, statement) &&
-             (other.field != statement.field || other.number != statement.number ||
-              other.text != statement.text);
+             (other.field != statement.field || other.number != statement.number);
     });
     return disputed ? fmt::format("another key states {} differently; keep one of them",
                                   statement.field->key)

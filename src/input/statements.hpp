@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <string_view>
@@ -22,12 +23,16 @@ struct Statement {
   State state = State::valid;  ///< withdrawn by a null
   double number = 0;           ///< in the base unit, or the index of a choice
   bool has_unit = false;
+  unsigned marks = 0;  ///< of its unit
+  /// `number` is still electrical, or in the field's other dimension.
+  bool relative = false;
   Spread spread;
-  std::string text;
-  std::string alias;               ///< the key as typed, if that is not the field's own name
-  bool loose = false;              ///< under one of the field's loose names
-  std::string fault;               ///< the whole message, if it is faulty
-  std::vector<std::string> notes;  ///< how the value was arrived at, for the echo
+  std::optional<Spread> own_spread;  ///< a tolerance or a range within the value
+  std::string text;                  ///< of a text, or a number as it was typed
+  std::string alias;                 ///< the key as typed, if that is not the field's own name
+  bool loose = false;                ///< under one of the field's loose names
+  std::string fault;                 ///< the whole message, if it is faulty
+  std::vector<std::string> notes;    ///< how the value was arrived at, for the echo
 
   /// What the source calls it.
   [[nodiscard]] std::string_view name() const { return alias.empty() ? field->key : alias; }

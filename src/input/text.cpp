@@ -15,22 +15,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-std::optional<std::string> convert(std::string_view bytes, const char* from) {
-  iconv_t converter = iconv_open("UTF-8", from);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string input(bytes);
-  std::string output(4 * input.size(), '\0');
-  char* in = input.data();
-  char* out = output.data();
-  std::size_t in_left = input.size();
-  std::size_t out_left = output.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  if (in_left > 0) return std::nullopt;
-  output.resize(output.size() - out_left);
-  return output;
-}
-
 /// The wide encoding that the first bytes show. JSON starts with an ASCII character, so the zero
 /// bytes tell even without a byte-order mark.
 const char* wide_encoding(std::string_view bytes) {
@@ -63,12 +47,48 @@ std::size_t utf8_length(std::string_view bytes) {
   return forbidden ? 0 : length;
 }
 
+bool is_mostly_utf8(std::string_view bytes) {
+  std::size_t valid = 0;
+  std::size_t stray = 0;
+  while (!bytes.empty()) {
+    const std::size_t length = utf8_length(bytes);
+    if (length > 1) valid += length;
+    if (length == 0) ++stray;
+    bytes.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return stray == 0 || valid > 2 * stray;
+}
+
+/// Kana and the common kanji are pairs that start with a byte from 0x81 to 0x9F. In Windows-1252,
+/// those are quotes and dashes, a few letters that come singly, or unused.
+bool has_japanese_pairs(std::string_view bytes) {
+  const auto is_among = [](char c, std::string_view set) {
+    return set.find(c) != std::string::npos;
+  };
+  const auto is_plain = [&](char c) {
+    return static_cast<unsigned char>(c) < 0x80 ||
+           is_among(c, "\x84\x85\x91\x92\x93\x94\x95\x96\x97");
+  };
+  bool after_pair = false;
+  for (std::size_t k = 0; k + 1 < bytes.size(); ++k) {
+    const auto byte = static_cast<unsigned char>(bytes[k]);
+    const bool leads = byte >= 0x81 && byte <= 0x9F;
+    if (is_among(bytes[k], "\x81\x83\x8D\x8F\x90\x9D") ||
+        (leads && after_pair && !std::ranges::all_of(bytes.substr(k - 2, 4), is_plain))) {
+      return true;
+    }
+    after_pair = leads;
+    if (leads || byte >= 0xE0) ++k;
+  }
+  return false;
+}
+
 std::string_view windows_1252(char byte) {
   static const std::array<std::string, 256> table = [] {
     std::array<std::string, 256> characters;
     for (std::size_t k = 0x80; k < characters.size(); ++k) {
       characters[k] =
-          convert(std::string(1, static_cast<char>(k)), "WINDOWS-1252").value_or("\uFFFD");
+          decode_as(std::string(1, static_cast<char>(k)), "WINDOWS-1252").value_or("\uFFFD");
     }
     return characters;
   }();
@@ -85,11 +105,32 @@ std::string recased(std::string_view text, char from, char to) {
 
 }  // namespace
 
+std::optional<std::string> decode_as(std::string_view bytes, const char* from) {
+  iconv_t converter = iconv_open("UTF-8", from);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string input(bytes);
+  std::string output(4 * input.size(), '\0');
+  char* in = input.data();
+  char* out = output.data();
+  std::size_t in_left = input.size();
+  std::size_t out_left = output.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left > 0) return std::nullopt;
+  output.resize(output.size() - out_left);
+  return output;
+}
+
+bool is_shift_jis(std::string_view bytes) {
+  return wide_encoding(bytes) == nullptr && !is_mostly_utf8(bytes) && has_japanese_pairs(bytes) &&
+         decode_as(bytes, "CP932");
+}
+
 std::optional<std::string> decode_text(std::string_view bytes) {
   // A byte-order mark comes out as U+FEFF, which counts as a space.
-  if (const char* encoding = wide_encoding(bytes)) return convert(bytes, encoding);
+  if (const char* encoding = wide_encoding(bytes)) return decode_as(bytes, encoding);
   if (bytes.starts_with("\uFEFF")) bytes.remove_prefix(3);
-  return as_utf8(bytes);
+  return is_shift_jis(bytes) ? decode_as(bytes, "CP932") : as_utf8(bytes);
 }
 
 std::string as_utf8(std::string_view bytes) {
@@ -103,7 +144,8 @@ std::string as_utf8(std::string_view bytes) {
 }
 
 bool has_other_code_page(std::string_view bytes) {
-  if (wide_encoding(bytes) != nullptr || as_utf8(bytes) == bytes) return false;
+  if (wide_encoding(bytes) != nullptr || as_utf8(bytes) == bytes || is_shift_jis(bytes))
+    return false;
   // Western words rarely have four bytes beyond ASCII in a row; those of other scripts do.
   const auto is_high = [](char c, int /*unused*/) { return static_cast<unsigned char>(c) >= 0x80; };
   return std::search_n(bytes.begin(), bytes.end(), 4, 0, is_high) != bytes.end();
@@ -141,6 +183,15 @@ std::string replaced(std::string text, std::string_view from, std::string_view t
     done = at + from.size();
   }
   return result.append(text, done);
+}
+
+std::vector<std::string_view> words_of(std::string_view list) {
+  std::vector<std::string_view> words;
+  while (!list.empty()) {
+    words.push_back(list.substr(0, list.find(' ')));
+    list.remove_prefix(std::min(words.back().size() + 1, list.size()));
+  }
+  return words;
 }
 
 std::string printable(std::string_view text) {

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "input/reading.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "support/sandbox.hpp"
 #include "support/testing.hpp"
@@ -7,32 +8,9 @@
 namespace pmsm_synth::test {
 namespace {
 
-constexpr const char* clean = R"({
-  "name": "Gelenk µ",
-  "R": 0.0755, "L": "59.5 µH", "n_p": 10, "k_t": 0.031,
-  "envelope": { "i_max": 10, "speed_max": "6850 rpm" },
-  "target": { "bandwidth": "1 kHz" }
-}
-)";
-
-std::string edited(std::string_view from, std::string_view to) {
-  EXPECT_TRUE(contains(clean, from));
-  return replaced(clean, from, to);
-}
-
-MotorFile read(const std::string& bytes) { return MotorReader().read({"knee.json", bytes}); }
-
 std::string result_of(const std::string& bytes) {
   const MotorFile file = read(bytes);
   return json_report(make_report(file, evaluate(file.spec)));
-}
-
-std::string faults_of(const std::string& bytes, const Settings& settings = {}) {
-  try {
-    return "accepted " + MotorReader({}, settings).read({"knee.json", bytes}).name;
-  } catch (const InputError& error) {
-    return error.what();
-  }
 }
 
 std::string warnings_of(const Settings& settings) {
@@ -58,6 +36,25 @@ TEST(Reader, StrayByteSpoilsNothingAndAnotherCodePageIsFlagged) {
   EXPECT_TRUE(
       contains(read(edited("Gelenk", "\xCC\xEE\xF2\xEE\xF0")).warnings.at(0), "Save it as UTF-8"));
   EXPECT_EQ(as_utf8("\xED\xA0\x80\xC0\xAF"), "í\u00A0€À¯");
+}
+
+TEST(Reader, EastAsianNamesSurviveTheirBackslashBytes) {
+  const Sandbox box;
+  const auto saved_as = [&](const std::string& encoding, const std::string& name) {
+    box.write("plain", replaced(edited("Gelenk µ", name), "µH", "μH"));
+    return read(box.expect("iconv -f UTF-8 -t " + encoding + " plain"));
+  };
+  for (const std::string name : {"高性能", "ソフト関節モータ", "表"}) {
+    const MotorFile file = saved_as("SHIFT_JIS", name);
+    EXPECT_EQ(file.name, name);
+    EXPECT_EQ(file.spec.motor.L_q, 5.95e-5);
+    EXPECT_TRUE(contains(file.warnings.at(0), "Shift-JIS"));
+  }
+  const std::string in_ascii = edited("µH", "uH");
+  EXPECT_EQ(read(replaced(in_ascii, "Gelenk µ", "\x95\x5C")).name, "表");
+  EXPECT_TRUE(contains(read(replaced(in_ascii, "Gelenk µ", "\xB1\x5C")).warnings.at(0), "GBK"));
+  // The same bytes as Western punctuation before an escape.
+  EXPECT_EQ(read(replaced(in_ascii, "Gelenk µ", "\x93x\x94\x85\\\"")).name, "“x”…\"");
 }
 
 TEST(Reader, HoweverAFileWasTypedItGivesTheSameReport) {
@@ -104,7 +101,7 @@ TEST(Reader, EachFaultNamesItsPlaceCauseAndCure) {
   };
   for (const Case& c : std::initializer_list<Case>{
            {"0.031,", "0.031", "line 4: broken JSON: a comma"},
-           {"kHz\" }", "kHz\",, }", "line 5: broken JSON: a key in double quotes"},
+           {"kHz\" }", "kHz\",, }", "line 5: broken JSON: a comma stands before"},
            {"\"R\": 0.0755,", "", "R: missing; add \"R\""},
            {"\"n_p\": 10", "\"n_p\": 10,\n\"N_P\": 10", "n_p: duplicate key, on lines 3 and 4"},
            {"\"target\"", "\"envelope\": {}, \"target\"", "envelope: duplicate key"},
@@ -210,6 +207,20 @@ TEST(Reader, SettingsBeatTheFileAndTheFileBeatsTheSharedOne) {
   EXPECT_TRUE(near(spec_of("mini-cheetah", {"k_t=0.1"}).motor.k_t(), 0.1, 1e-12));
   EXPECT_TRUE(contains(faults_of(clean, {"mass=1"}), "--set: mass: unknown key"));
   EXPECT_TRUE(contains(faults_of(clean, {"R"}), "KEY=VALUE"));
+}
+
+TEST(Reader, SettingReplacesAValueThatIsBadInAFile) {
+  const std::string bad = edited("0.0755", "\"tbd\", \"J\": -1");
+  EXPECT_EQ(read(bad, {"R=0.2", "J=null"}).spec.motor.R, 0.2);
+  EXPECT_EQ(read(bad, {"R_ll=0.2", "J=1e-5"}).spec.motor.R, 0.1);
+  const std::string faults = faults_of(bad, {"R=0.2"});
+  EXPECT_TRUE(contains(faults, "knee.json: J: -1"));
+  EXPECT_FALSE(contains(faults, "tbd"));
+  EXPECT_TRUE(contains(faults_of(clean, {"R=tbd", "R=0.2"}), "--set: R: \"tbd\""));
+
+  const Source shared{"shared.json", R"({"drive": {"dc_voltage": "6S"}})"};
+  EXPECT_EQ(MotorReader({shared}, {"vbus=19"}).read({"", clean}).spec.drive.dc_voltage, 19);
+  EXPECT_THROW(MotorReader({shared}, {"R=1"}), InputError);
 }
 
 }  // namespace

@@ -57,7 +57,7 @@ class MotorReader {
   std::shared_ptr<const Layers> layers_;
 };
 
-/// The JSON Schema of a motor file, with keys in their documented spelling.
+/// The JSON Schema of a motor file or of a part of one, as --spec takes it.
 std::string motor_schema();
 
 /// A valid motor file to start from.

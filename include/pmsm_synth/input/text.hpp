@@ -4,17 +4,24 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace pmsm_synth {
 
-/// UTF-8 from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or from Windows-1252.
-/// Empty if the bytes break the encoding that they announce.
+/// UTF-8 from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or from Shift-JIS or
+/// Windows-1252. Empty if the bytes break the encoding that they announce.
 std::optional<std::string> decode_text(std::string_view bytes);
+
+/// UTF-8 from the encoding that iconv calls `from`. Empty if the bytes break it.
+std::optional<std::string> decode_as(std::string_view bytes, const char* from);
+
+/// Whether `decode_text` takes `bytes` for Shift-JIS.
+bool is_shift_jis(std::string_view bytes);
 
 /// `bytes`, with each one that is no part of a UTF-8 character read as Windows-1252.
 std::string as_utf8(std::string_view bytes);
 
-/// Whether `bytes` look like neither Unicode nor Windows-1252, so that `decode_text` garbles them.
+/// Whether `bytes` look like none of the encodings of `decode_text`, so that it garbles them.
 bool has_other_code_page(std::string_view bytes);
 
 /// The length in bytes of the space, no-break space or zero-width mark at the start of `text`.
@@ -36,6 +43,9 @@ std::string lowered(std::string_view text);
 std::string uppered(std::string_view text);
 
 std::string replaced(std::string text, std::string_view from, std::string_view to);
+
+/// The parts of `list` between single spaces.
+std::vector<std::string_view> words_of(std::string_view list);
 
 /// `text` on one line, with control characters spelled out (\n, \x1b), so that a terminal shows
 /// them rather than obeys them.

@@ -43,7 +43,8 @@ struct Quantity {
   bool has_unit = false;
 };
 
-/// Reads a number with an optional unit, such as "59.5 µH" or "3,4 Arms". Throws ValueError.
+/// Reads a number with an optional unit, such as "59.5 µH" or "3,4 Arms". Of a value with a
+/// tolerance or a range it gives the middle. Throws ValueError.
 Quantity parse_quantity(std::string_view text, Dimension dimension);
 
 }  // namespace pmsm_synth
