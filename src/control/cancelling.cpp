@@ -1,7 +1,9 @@
 // The cancelling law. It integrates the error into the current that it wants, and inverts the plant
 // to get it:
 //
-//     x[k] = x[k-1] + K (i_ref[k] - i[k])        v[k] = rot(nωT) B⁻¹ (x[k] - F x[k-1] - g)
+//     x[k] = x[k-1] + K (i_ref[k] - i[k])        v[k] = rot(mωT) B⁻¹ (x[k] - F x[k-1] - g)
+//
+// The duties load m periods after their sample, and i[k] is the corrected reading.
 
 #include "pmsm_synth/control/cancelling.hpp"
 
@@ -9,10 +11,11 @@
 #include <cmath>
 #include <complex>
 #include <limits>
-#include <memory>
 
-#include "control/firmware_model.hpp"
+#include "control/drive_constants.hpp"
+#include "control/hosted_firmware.hpp"
 #include "control/law.hpp"
+#include "control/reading.hpp"
 #include "control/speed_fit.hpp"
 #include "model/loop_equation.hpp"
 #include "numerics/search.hpp"
@@ -20,6 +23,7 @@
 namespace pmsm_synth {
 namespace cancelling_firmware {
 #include "firmware/cancelling.h"
+#include "firmware/loop.h"
 }  // namespace cancelling_firmware
 
 namespace {
@@ -112,7 +116,11 @@ class CancellingLaw final : public Law {
 
   [[nodiscard]] ControllerForm linear_form(const Specification& spec,
                                            const LoopSetting& setting) const override {
-    return form_of(cancelling_controller(spec.motor, setting, 1));
+    ControllerForm form = form_of(cancelling_controller(spec.motor, setting, 1));
+    if (setting.sensing != Sensing{}) {
+      form.per_gain.S = times(form.per_gain.S, {reading_correction(setting)});
+    }
+    return form;
   }
 
   [[nodiscard]] std::string ideal_formula(const Specification& spec) const override {
@@ -132,8 +140,8 @@ class CancellingLaw final : public Law {
                                           double voltage_range) const override {
     const Motor& motor = spec.motor;
     const double T = 1 / f_s;
-    const double n = spec.drive.delay_samples;
-    const double lead = n + centre_of_effect(motor.R * T / motor.L_q);
+    const double m = spec.drive.delay_periods(T);
+    const double lead = m + centre_of_effect(motor.R * T / motor.L_q);
     Coefficients result{
         .salient = motor.salient(),
         .loop_gain = static_cast<float>(gains.K),
@@ -142,9 +150,9 @@ class CancellingLaw final : public Law {
         // circle.
         .voltage_per_dc = static_cast<float>(voltage_range * (1 - 2e-6)),
         .lead_time = static_cast<float>(lead * T),
-        // By sample n + 1 the rotor has gained α ((n + 1) T)² / 2; the lead has already supplied
-        // (n + 1) T α lead T of that.
-        .half_turn_per_alpha = static_cast<float>((n + 1) * ((n + 1) / 2 - lead) * T * T / 2),
+        // After m + 1 periods the rotor has gained α ((m + 1) T)² / 2; the lead has already
+        // supplied (m + 1) T α lead T of that.
+        .half_turn_per_alpha = static_cast<float>((m + 1) * ((m + 1) / 2 - lead) * T * T / 2),
     };
 
     constexpr double goal = 1e-4;
@@ -161,6 +169,7 @@ class CancellingLaw final : public Law {
     result.emf_d = fit.series([](const auto& p) { return p.back_emf.x(); }, 2, emf_weight, goal);
     result.emf_q = fit.series([](const auto& p) { return p.back_emf.y(); }, 1, emf_weight, goal);
     result.fit_error = fit.worst_error();
+    set_drive_constants(result, spec, f_s);
     return result;
   }
 
@@ -171,21 +180,12 @@ class CancellingLaw final : public Law {
   }
 
   [[nodiscard]] ControllerFactory firmware(const Coefficients& coefficients) const override {
-    using namespace cancelling_firmware;
-    const auto model = std::make_shared<const pmsm_model>(to_firmware(coefficients));
-    return [model](Dq start, double v_dc) -> Controller {
-      pmsm_state state;
-      pmsm_reset_to(&state, to_firmware(start));
-      return [model, state, link = static_cast<float>(v_dc)](const Measurement& now) mutable {
-        const pmsm_dq error = pmsm_error(to_firmware(now.reference), to_firmware(now.current));
-        const auto omega = static_cast<float>(now.omega);
-        const auto alpha = static_cast<float>(now.alpha);
-        const pmsm_dq v =
-            alpha == 0 ? pmsm_run(model.get(), &state, error, omega, link)
-                       : pmsm_run_accelerating(model.get(), &state, error, omega, alpha, link);
-        return Dq{v.d, v.q};
-      };
-    };
+    return hosted_step<cancelling_firmware::pmsm_state>(coefficients);
+  }
+
+  [[nodiscard]] Interrupt interrupt(const Coefficients& coefficients, const SensorReadings& before,
+                                    double v_dc) const override {
+    return HostedInterrupt<cancelling_firmware::pmsm_state>(coefficients, before, v_dc);
   }
 };
 
@@ -197,7 +197,7 @@ const Law& cancelling_law() {
 }
 
 LinearController cancelling_controller(const Motor& motor, const LoopSetting& setting, double K) {
-  const PlantInverse inverse = plant_inverse(motor, setting);
+  const PlantInverse inverse = reading_inverse(motor, setting);
   return {.P = K * inverse.per_step, .Q = K * inverse.impedance};
 }
 

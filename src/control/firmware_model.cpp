@@ -6,6 +6,22 @@ namespace pmsm_synth {
 
 static_assert(Coefficients::max_terms == PMSM_MAX_TERMS);
 
+bool Coefficients::uses(FirmwarePart part) const {
+  switch (part) {
+    case FirmwarePart::reading:
+      return !reading_im.empty();
+    case FirmwarePart::dq_filter:
+      return filter_pole > 0;
+    case FirmwarePart::dead_time:
+      return duty_per_amp > 0;
+    case FirmwarePart::tracker:
+      return speed_gain > 0;
+    case FirmwarePart::modulation:
+      break;
+  }
+  return true;
+}
+
 std::size_t Coefficients::longest_series() const {
   std::size_t longest = 0;
   for_each_field([&]<typename Type>(const char*, const Type& value, const char*) {
@@ -20,13 +36,13 @@ std::size_t Coefficients::longest_series() const {
 pmsm_dq to_firmware(Dq value) { return {static_cast<float>(value.d), static_cast<float>(value.q)}; }
 
 pmsm_series to_firmware(const Coefficients::Series& terms) {
-  pmsm_series series{.terms = static_cast<int>(terms.size()), .c = {}};
+  pmsm_series series{.terms = std::max(static_cast<int>(terms.size()), 1), .c = {}};
   std::ranges::copy(terms, std::begin(series.c));
   return series;
 }
 
-pmsm_matrix_series to_firmware(const Coefficients::MatrixSeries& entries) {
-  pmsm_matrix_series matrix{};
+pmsm_matrix_fit to_firmware(const Coefficients::MatrixSeries& entries) {
+  pmsm_matrix_fit matrix{};
   std::ranges::transform(entries, std::begin(matrix.entry),
                          [](const Coefficients::Series& entry) { return to_firmware(entry); });
   return matrix;
@@ -34,7 +50,10 @@ pmsm_matrix_series to_firmware(const Coefficients::MatrixSeries& entries) {
 
 pmsm_model to_firmware(const Coefficients& coefficients) {
 #define PMSM_SYNTH_VALUE(type, name, comment) to_firmware(coefficients.name),
-  return {PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_VALUE)};
+#define PMSM_SYNTH_DRIVE_VALUE(part, type, name, comment) PMSM_SYNTH_VALUE(type, name, comment)
+  return {PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_VALUE)
+              PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_DRIVE_VALUE)};
+#undef PMSM_SYNTH_DRIVE_VALUE
 #undef PMSM_SYNTH_VALUE
 }
 

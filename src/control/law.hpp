@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "control/interrupt.hpp"
 #include "pmsm_synth/control/coefficients.hpp"
 #include "pmsm_synth/control/controller.hpp"
 #include "pmsm_synth/control/gains.hpp"
@@ -50,6 +51,10 @@ class Law {
   /// The law's file in src/firmware, as text and as compiled code.
   [[nodiscard]] virtual std::string_view firmware_source() const = 0;
   [[nodiscard]] virtual ControllerFactory firmware(const Coefficients& coefficients) const = 0;
+  /// The header's `update`, behind its tracker if it has one. It takes over from the sample
+  /// `before`.
+  [[nodiscard]] virtual Interrupt interrupt(const Coefficients& coefficients,
+                                            const SensorReadings& before, double v_dc) const = 0;
 };
 
 const Law& cancelling_law();

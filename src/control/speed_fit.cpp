@@ -3,9 +3,22 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/reading.hpp"
 #include "numerics/series_fit.hpp"
 
 namespace pmsm_synth {
+namespace {
+
+/// Chebyshev's nodes, which bring a least-squares fit close to the best uniform one.
+std::vector<double> speed_nodes() {
+  constexpr int count = 32;
+  std::vector<double> nodes;
+  nodes.reserve(count);
+  for (int k = 0; k < count; ++k) nodes.push_back(std::cos(pi / 2 * k / count));
+  return nodes;
+}
+
+}  // namespace
 
 double fitted_speed_range(const Specification& spec, double sampling_frequency) {
   const LoopSetting top = loop_setting(spec, sampling_frequency, spec.envelope.speed_max);
@@ -16,16 +29,26 @@ double fitted_speed_range(const Specification& spec, double sampling_frequency) 
   return std::max(1.2 * top.omega + look_ahead, 0.01 / T);
 }
 
+FactorFit fit_factor(const std::function<Matrix(double)>& factor, double speed_range, double goal) {
+  SeriesSamples real{.u = speed_nodes(), .power = 2};
+  SeriesSamples imaginary{.u = real.u, .power = 1};
+  for (const double u : real.u) {
+    const Matrix value = factor(u * speed_range);
+    real.values.push_back(value(0, 0) - 1);
+    imaginary.values.push_back(value(1, 0));
+  }
+  SeriesFit re = fit_series(real, goal, Coefficients::max_terms);
+  SeriesFit im = fit_series(imaginary, goal, Coefficients::max_terms);
+  return {std::move(re.terms), std::move(im.terms), std::max(re.error, im.error)};
+}
+
 SpeedFit::SpeedFit(const Specification& spec, double sampling_frequency, double speed_range)
-    : salient_(spec.motor.salient()) {
+    : salient_(spec.motor.salient()), nodes_(speed_nodes()) {
   LoopSetting setting = loop_setting(spec, sampling_frequency, 0);
-  standstill_ = plant_inverse(spec.motor, setting);
-  // Chebyshev's nodes, which bring a least-squares fit close to the best uniform one.
-  constexpr int count = 32;
-  for (int k = 0; k < count; ++k) {
-    nodes_.push_back(std::cos(pi / 2 * k / count));
-    setting.omega = nodes_.back() * speed_range;
-    inverses_.push_back(plant_inverse(spec.motor, setting));
+  standstill_ = reading_inverse(spec.motor, setting);
+  for (const double u : nodes_) {
+    setting.omega = u * speed_range;
+    inverses_.push_back(reading_inverse(spec.motor, setting));
   }
 }
 

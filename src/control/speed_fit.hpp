@@ -11,7 +11,17 @@ namespace pmsm_synth {
 /// The electrical speed up to which a controller's series have to hold, rad/s.
 double fitted_speed_range(const Specification& spec, double sampling_frequency);
 
-/// Fits the firmware's series to parts of the nominal plant's inverse, as functions of the speed,
+/// The series of the firmware's `pmsm_turned`, and the larger of their errors.
+struct FactorFit {
+  Coefficients::Series re;
+  Coefficients::Series im;
+  double error = 0;
+};
+
+/// Fits a complex `factor` of the electrical speed, which is 1 at standstill, to within `goal`.
+FactorFit fit_factor(const std::function<Matrix(double)>& factor, double speed_range, double goal);
+
+/// Fits the firmware's series to parts of the nominal `reading_inverse`, as functions of the speed,
 /// and remembers the worst error.
 class SpeedFit {
  public:
@@ -21,7 +31,7 @@ class SpeedFit {
   /// one in current over i_max, which is to stay within `goal`.
   Coefficients::Series series(const std::function<double(const PlantInverse&)>& f, int power,
                               double weight, double goal);
-  /// The same for a matrix, in the layout of the firmware's `pmsm_matrix_series`.
+  /// The same for a matrix, in the layout of the firmware's `pmsm_matrix_fit`.
   Coefficients::MatrixSeries matrix(const std::function<Matrix(const PlantInverse&)>& f,
                                     double weight, double goal);
 

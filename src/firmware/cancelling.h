@@ -1,6 +1,7 @@
 /* The cancelling current loop. It builds on the helpers and the type pmsm_model that precede it.
  *
- * With x the current wanted n + 1 samples ahead and e = reference - measured, each sample does
+ * With x the current wanted once this sample's voltage has acted, and e = reference - measured,
+ * each sample does
  *
  *     v = P(w) e + Z(w) x + E(w)        x += K e
  *
@@ -10,33 +11,27 @@
 typedef struct {
   pmsm_dq wanted; /* x above, A */
   unsigned status;
+#if PMSM_USES_DQ_FILTER
+  pmsm_dq filtered; /* the output of the dq filter in pmsm_update, A */
+#endif
 } pmsm_state;
 
-/* Starts without a bump from the current that flows now. One that is not finite counts as 0. */
-PMSM_FUNCTION void pmsm_reset_to(pmsm_state* state, pmsm_dq measured) {
-  const int usable = pmsm_is_finite(pmsm_norm2(measured));
-  state->wanted.d = usable ? measured.d : 0.0F;
-  state->wanted.q = usable ? measured.q : 0.0F;
-  state->status = usable ? 0U : PMSM_BAD_INPUT;
-}
-
-/* Starts from zero current. */
-PMSM_FUNCTION void pmsm_reset(pmsm_state* state) {
-  const pmsm_dq zero = {0.0F, 0.0F};
-  pmsm_reset_to(state, zero);
-}
+/* Sets the law's own part of the state to that of a loop that has been holding `current`. */
+PMSM_INLINE void pmsm_settle(pmsm_state* state, pmsm_dq current) { state->wanted = current; }
 
 /* One sample at constant speed. Without a usable current or reference, the voltage is the one that
  * holds the last wanted current. Without a usable speed or v_dc, it is zero. */
-PMSM_FUNCTION pmsm_dq pmsm_run(const pmsm_model* model, pmsm_state* state, pmsm_dq error,
-                               float omega_e, float v_dc) {
+PMSM_FUNCTION pmsm_dq pmsm_run(const pmsm_model* model, pmsm_state* state, pmsm_dq reference,
+                               pmsm_dq measured, float omega_e, float v_dc) {
+  pmsm_dq error = {reference.d - measured.d, reference.q - measured.q};
   unsigned status = 0U;
   float u = omega_e * model->inverse_speed_range;
   float s = u * u;
-  if (s > 1.0F) {
-    status = PMSM_OVERSPEED;
-    u = u / (u < 0.0F ? -u : u); /* 1 or -1; an infinite speed becomes NaN */
-    s = u * u;
+  if (pmsm_bits(s) > PMSM_BITS_OF_ONE) {
+    if (pmsm_bits(s) <= PMSM_BITS_OF_INFINITY) status = PMSM_OVERSPEED;
+    /* A speed that is not finite stays so, and spoils the voltage below. */
+    if (pmsm_is_finite(u)) u = u < 0.0F ? -1.0F : 1.0F;
+    s = 1.0F;
   }
   const pmsm_matrix gain = pmsm_matrix_at(&model->gain, model->salient, u, s);
   const pmsm_matrix impedance = pmsm_matrix_at(&model->impedance, model->salient, u, s);
@@ -44,20 +39,21 @@ PMSM_FUNCTION pmsm_dq pmsm_run(const pmsm_model* model, pmsm_state* state, pmsm_
   const pmsm_dq hold = pmsm_apply(impedance, state->wanted, emf);
   pmsm_dq v = pmsm_apply(gain, error, hold);
 
-  /* The headroom is NaN if any input is NaN, and also if the limit is infinite. */
+  /* One test finds a voltage that is too large, and any input that is not usable. */
   const float limit = v_dc * model->voltage_per_dc;
-  const float headroom = limit * limit - pmsm_norm2(v) + (limit - limit);
-  if (!(headroom > 0.0F && limit > 0.0F)) {
-    if (!pmsm_is_finite(headroom)) {
+  float size2 = pmsm_norm2(v);
+  if (pmsm_bits(limit) >= PMSM_BITS_OF_HUGE || pmsm_bits(size2) >= pmsm_bits(limit * limit)) {
+    if (!pmsm_is_finite(size2)) {
       status |= PMSM_BAD_INPUT;
       v = hold;
+      size2 = pmsm_norm2(v);
     }
-    const float size = PMSM_SQRT(pmsm_norm2(v));
-    if (!(limit > 0.0F && pmsm_is_finite(size + limit))) {
+    if (!pmsm_is_finite(size2) || !pmsm_is_finite(limit) || limit <= 0.0F) {
       const pmsm_dq zero = {0.0F, 0.0F};
       state->status = status | PMSM_BAD_INPUT;
       return zero;
     }
+    const float size = PMSM_SQRT(size2);
     if (size > limit) {
       status |= PMSM_SATURATED;
       v.d *= limit / size;
@@ -76,18 +72,4 @@ PMSM_FUNCTION pmsm_dq pmsm_run(const pmsm_model* model, pmsm_state* state, pmsm_
   state->wanted.q += model->loop_gain * error.q;
   state->status = status;
   return v;
-}
-
-/* One sample under acceleration: the same at the speed that the voltage will meet, then turned
- * by 2 atan(t). That form of the rotation keeps the voltage's size for any t. */
-PMSM_FUNCTION pmsm_dq pmsm_run_accelerating(const pmsm_model* model, pmsm_state* state,
-                                            pmsm_dq error, float omega_e, float alpha_e,
-                                            float v_dc) {
-  const pmsm_dq v = pmsm_run(model, state, error, omega_e + alpha_e * model->lead_time, v_dc);
-  const float t = alpha_e * model->half_turn_per_alpha;
-  if (!(t * t < 1.0F)) return v;
-  const float scale = 2.0F / (1.0F + t * t);
-  const pmsm_dq turned = {(scale - 1.0F) * v.d - scale * t * v.q,
-                          (scale - 1.0F) * v.q + scale * t * v.d};
-  return turned;
 }

@@ -1,16 +1,19 @@
 /* The controller is C99 and float only: no heap, no mutable globals, one library call (sqrtf).
- * The guards against NaN need IEEE comparisons: do not build with -ffinite-math-only, which
- * -ffast-math and -Ofast include. */
+ * Its guards against NaN and infinity test bits, so they hold under -ffast-math too. */
+
+#include <stdint.h>
 
 #if defined(__GNUC__)
 #define PMSM_INLINE static inline __attribute__((always_inline))
 #define PMSM_FUNCTION static inline __attribute__((unused))
 #define PMSM_SQRT __builtin_sqrtf
+#define PMSM_ABS __builtin_fabsf
 #else
 #include <math.h>
 #define PMSM_INLINE static inline
 #define PMSM_FUNCTION static inline
 #define PMSM_SQRT sqrtf
+#define PMSM_ABS fabsf
 #endif
 
 /* a b + c, in one instruction where there is one. Strict ISO modes would not fuse it unasked. */
@@ -44,13 +47,38 @@ typedef struct {
  * motor stores two: its qq equals dd, and its dq is -qd. */
 typedef struct {
   pmsm_series entry[4];
-} pmsm_matrix_series;
+} pmsm_matrix_fit;
 
 typedef struct {
   float dd, qd, dq, qq;
 } pmsm_matrix;
 
-PMSM_INLINE int pmsm_is_finite(float x) { return x * 0.0F == 0.0F; }
+/* These rise with x from +0 to infinity. Those of NaN and of negative numbers are higher still. */
+PMSM_INLINE uint32_t pmsm_bits(float x) {
+  union {
+    float real;
+    uint32_t bits;
+  } value;
+  value.real = x;
+#if defined(__clang__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+  /* Hides their origin from an optimiser that takes every float to be finite. */
+  __asm__("" : "+r"(value.bits));
+#endif
+  return value.bits;
+}
+
+#define PMSM_BITS_OF_ONE 0x3F800000U
+#define PMSM_BITS_OF_HUGE 0x5F000000U /* 2^63, whose square is still finite */
+#define PMSM_BITS_OF_INFINITY 0x7F800000U
+
+PMSM_INLINE int pmsm_is_finite(float x) {
+  return (pmsm_bits(x) & PMSM_BITS_OF_INFINITY) != PMSM_BITS_OF_INFINITY;
+}
+
+/* x, kept within plus and minus `bound` (to rounding) without a branch. */
+PMSM_INLINE float pmsm_within(float x, float bound) {
+  return 0.5F * (PMSM_ABS(x + bound) - PMSM_ABS(x - bound));
+}
 
 PMSM_INLINE float pmsm_norm2(pmsm_dq v) { return PMSM_MUL_ADD(v.d, v.d, v.q * v.q); }
 
@@ -64,7 +92,7 @@ PMSM_INLINE float pmsm_sum(const pmsm_series* series, float s) {
   return sum;
 }
 
-PMSM_INLINE pmsm_matrix pmsm_matrix_at(const pmsm_matrix_series* series, int salient, float u,
+PMSM_INLINE pmsm_matrix pmsm_matrix_at(const pmsm_matrix_fit* series, int salient, float u,
                                        float s) {
   pmsm_matrix m;
   m.dd = pmsm_sum(&series->entry[0], s);
@@ -81,8 +109,18 @@ PMSM_INLINE pmsm_dq pmsm_apply(pmsm_matrix m, pmsm_dq x, pmsm_dq y) {
   return y;
 }
 
-PMSM_INLINE pmsm_dq pmsm_error(pmsm_dq reference, pmsm_dq measured) {
-  reference.d -= measured.d;
-  reference.q -= measured.q;
-  return reference;
+/* x times the complex number re + j im. */
+PMSM_INLINE pmsm_dq pmsm_times(pmsm_dq x, float re, float im) {
+  const pmsm_dq product = {PMSM_MUL_ADD(re, x.d, -im * x.q), PMSM_MUL_ADD(re, x.q, im * x.d)};
+  return product;
 }
+
+#if PMSM_USES_READING || PMSM_USES_DEAD_TIME
+/* x times 1 + u^2 re + j u im, with u the speed over the fitted range. */
+PMSM_INLINE pmsm_dq pmsm_turned(pmsm_dq x, const pmsm_series* re, const pmsm_series* im, float u) {
+  u = pmsm_within(u, 1.0F);
+  const float s = u * u;
+  return pmsm_times(x, PMSM_MUL_ADD(s, pmsm_sum(re, s), 1.0F), u * pmsm_sum(im, s));
+}
+
+#endif

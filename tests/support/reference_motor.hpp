@@ -36,6 +36,20 @@ class ReferenceMotor {
   Complex flux_;
 };
 
+/// A first-order filter, stepped by the trapezoidal rule. With a `tau` of 0 it passes its input.
+struct ReferenceFilter {
+  double tau = 0;
+  Complex input;
+  Complex output;
+
+  /// The input moves to `next` in `duration`.
+  void follow(Complex next, double duration) {
+    output =
+        tau > 0 ? output + (input + next - 2.0 * output) * duration / (2 * tau + duration) : next;
+    input = next;
+  }
+};
+
 /// A controller around a `ReferenceMotor`. It starts with the commands that the controller gives
 /// for holding the motor's current.
 class ReferenceLoop {

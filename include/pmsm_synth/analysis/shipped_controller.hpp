@@ -9,4 +9,8 @@ namespace pmsm_synth {
 /// accelerating step whenever it is told of an acceleration.
 ControllerFactory shipped_controller(const Coefficients& coefficients);
 
+/// `coefficients` as the header holds them: with the compensation of the design's dead time, which
+/// depends on its PWM. Only the header's `update` uses that.
+Coefficients with_compensation(Coefficients coefficients, const Design& design);
+
 }  // namespace pmsm_synth

@@ -12,7 +12,8 @@ struct LinearController;
 struct LoopSetting;
 
 /// The controller that cancels `motor` and leaves the loop K / (zⁿ (z - 1)):
-/// K rot(nωT) B⁻¹ (zI - F) / (z - 1).
+/// K rot(nωT) B⁻¹ (zI - F) / (z - 1). It takes the reading as it comes; the shipped controller
+/// first undoes the lag of a current filter or delay.
 LinearController cancelling_controller(const Motor& motor, const LoopSetting& setting, double K);
 
 /// The K that puts the -3 dB point of H at `band_edge`.

@@ -19,7 +19,25 @@
   FIELD(Series, emf_d, "E_d / u^2, V")                                               \
   FIELD(Series, emf_q, "E_q / u, V")
 
+/// The constants of what surrounds the controller, as FIELD(part, type, name, comment). A header
+/// has only those of the parts that its design uses. At their defaults the parts do nothing.
+#define PMSM_SYNTH_DRIVE_FIELDS(FIELD)                                                        \
+  FIELD(modulation, Flag, svpwm, "or else sinusoidal PWM")                                    \
+  FIELD(reading, Series, reading_re, "of the factor that undoes the sensing's lag")           \
+  FIELD(reading, Series, reading_im, "likewise")                                              \
+  FIELD(dq_filter, Real, filter_pole, "the share of its output that the dq filter keeps")     \
+  FIELD(dead_time, Real, dead_time_band, "the current from which compensation is full, A")    \
+  FIELD(dead_time, Real, duty_per_amp, "the compensation within that band, 1/A")              \
+  FIELD(dead_time, Series, advance_re, "of the rotation to the middle of the duties' period") \
+  FIELD(dead_time, Series, advance_im, "likewise")                                            \
+  FIELD(tracker, Real, period, "T, s")                                                        \
+  FIELD(tracker, Real, angle_gain, "the tracker's step in angle, over its miss")              \
+  FIELD(tracker, Real, speed_gain, "its step in speed, over its miss, 1/s")
+
 namespace pmsm_synth {
+
+/// What a header may hold beside the controller. src/firmware has each under `#if PMSM_USES_…`.
+enum class FirmwarePart { modulation, reading, dq_filter, dead_time, tracker };
 
 struct Coefficients {
   using Flag = bool;
@@ -35,11 +53,21 @@ struct Coefficients {
   /// The largest current error that any one series causes, over i_max.
   double fit_error = 0;
 
-  /// Calls `visit(name, value, comment)` for each of the firmware's fields, in their order.
+#define PMSM_SYNTH_MEMBER(part, type, name, comment) type name{};
+  PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_MEMBER)
+#undef PMSM_SYNTH_MEMBER
+
+  [[nodiscard]] bool uses(FirmwarePart part) const;
+
+  /// Calls `visit(name, value, comment)` for each of the header's fields, in their order.
   template <typename Visit>
   void for_each_field(Visit visit) const {
 #define PMSM_SYNTH_VISIT(type, name, comment) visit(#name, name, comment);
     PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_VISIT)
+#undef PMSM_SYNTH_VISIT
+#define PMSM_SYNTH_VISIT(part, type, name, comment) \
+  if (uses(FirmwarePart::part)) visit(#name, name, comment);
+    PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_VISIT)
 #undef PMSM_SYNTH_VISIT
   }
 

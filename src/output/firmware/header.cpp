@@ -3,39 +3,15 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "control/law.hpp"
+#include "output/firmware/source.hpp"
 #include "output/render/escape.hpp"
+#include "pmsm_synth/analysis/shipped_controller.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 // The header is put together under the firmware source's own prefix, which is replaced at the end.
 namespace pmsm_synth {
 namespace {
-
-constexpr std::string_view common_source =
-#include "firmware/common.h.inc"
-    ;
-
-constexpr std::string_view interface_source = R"(
-/* Call once per sample, after pmsm_reset or pmsm_reset_to.
- *   reference, measured   currents, A
- *   omega_e               electrical speed, rad/s: pole pairs times the shaft's speed
- *   v_dc                  the DC link as it is now, V
- * Returns the dq voltage. Both Park transforms take the angle read with the currents; do not
- * advance it, as the controller has done so already. The voltage must take effect
- * PMSM_DELAY_SAMPLES periods after the current was sampled, and stay for one period. */
-PMSM_FUNCTION pmsm_dq pmsm_step(pmsm_state* state, pmsm_dq reference, pmsm_dq measured,
-    float omega_e, float v_dc) {
-  return pmsm_run(&pmsm_design, state, pmsm_error(reference, measured), omega_e, v_dc);
-}
-
-/* The same, for a drive that knows its electrical acceleration alpha_e, rad/s^2. */
-PMSM_FUNCTION pmsm_dq pmsm_step_accelerating(pmsm_state* state, pmsm_dq reference,
-    pmsm_dq measured, float omega_e, float alpha_e, float v_dc) {
-  return pmsm_run_accelerating(&pmsm_design, state, pmsm_error(reference, measured), omega_e,
-      alpha_e, v_dc);
-}
-)";
 
 /// Compilers need not take a longer string literal than 4095 characters.
 constexpr std::size_t longest_name = 1000;
@@ -118,7 +94,7 @@ CField in_c(const Coefficients::Series& series) {
 CField in_c(const Coefficients::MatrixSeries& entries) {
   std::vector<std::string> texts;
   for (const Coefficients::Series& entry : entries) texts.push_back(in_c(entry).value);
-  return {"pmsm_matrix_series", fmt::format("{{{{{}}}}}", fmt::join(texts, ",\n      "))};
+  return {"pmsm_matrix_fit", fmt::format("{{{{{}}}}}", fmt::join(texts, ",\n      "))};
 }
 
 /// The type `pmsm_model`, and this design's value of it.
@@ -173,7 +149,8 @@ std::string c_header(const Report& report, std::string_view prefix) {
   const auto prefixed = [&](const std::string& text) {
     return replaced(replaced(text, "PMSM_", uppered(lower)), "pmsm_", lower);
   };
-  const Coefficients& coefficients = report.evaluation.coefficients.value();
+  const Coefficients coefficients =
+      with_compensation(report.evaluation.coefficients.value(), report.design());
 
   // The guard holds the hash, so that two designs under one prefix clash rather than hide each
   // other.
@@ -187,9 +164,8 @@ std::string c_header(const Report& report, std::string_view prefix) {
 #define PMSM_NAME )",
       version(), report.input_hash, uppered(report.input_hash));
   return prefixed(opening) + c_string(report.name.substr(0, longest_name)) +
-         prefixed(fmt::format("\n{}\n{}{}{}{}\n#endif\n", macros(report.design(), coefficients),
-                              common_source, model_text(coefficients),
-                              law_of(coefficients).firmware_source(), interface_source));
+         prefixed(fmt::format("\n{}\n{}#endif\n", macros(report.design(), coefficients),
+                              firmware_code(coefficients, model_text(coefficients))));
 }
 
 }  // namespace pmsm_synth

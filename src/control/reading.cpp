@@ -1,0 +1,28 @@
+#include "control/reading.hpp"
+
+#include <Eigen/LU>
+#include <cmath>
+
+namespace pmsm_synth {
+
+Matrix reading_correction(const LoopSetting& setting) {
+  const double lag = setting.omega * setting.sensing.current_filter;
+  return Matrix{{1, -lag}, {lag, 1}} * rotation(setting.omega * setting.sensing.current_delay);
+}
+
+PlantInverse reading_inverse(const Motor& motor, const LoopSetting& setting) {
+  const PlantInverse at_loads = plant_inverse(motor, setting);
+  const double delay = setting.delay() + setting.sensing.current_delay / setting.period;
+  if (delay == std::round(delay) && setting.sensing.current_filter == 0) return at_loads;
+  // Without a voltage, both are the short-circuit current. Their distances from it are in a fixed
+  // ratio, which is that of the two impedances.
+  const DrivePlant plant = drive_plant(motor, setting);
+  const Matrix impedance =
+      plant.command.front() * (reading_correction(setting) * plant.reading.front()).inverse();
+  const Matrix admittance = at_loads.impedance.inverse();
+  return {.per_step = at_loads.per_step * admittance * impedance,
+          .impedance = impedance,
+          .back_emf = impedance * admittance * at_loads.back_emf};
+}
+
+}  // namespace pmsm_synth
