@@ -17,7 +17,12 @@ add_library(firmware STATIC firmware.c)
 pmsm_synth_add_header(firmware MOTOR motor.json PREFIX motor)
 
 # One motor file under two prefixes, one of them with two shared files.
-add_library(axes STATIC axes.c)
+file(CONFIGURE OUTPUT axes.c CONTENT [[
+#include "left.h"
+#include "right.h"
+int extra_delay_samples(void) { return LEFT_DELAY_SAMPLES - RIGHT_DELAY_SAMPLES; }
+]])
+add_library(axes STATIC ${CMAKE_CURRENT_BINARY_DIR}/axes.c)
 pmsm_synth_add_header(axes MOTOR motor.json PREFIX left SPEC delay.json SPEC pwm.json)
 pmsm_synth_add_header(axes MOTOR motor.json PREFIX right)
 
