@@ -15,6 +15,34 @@ namespace {
 
 using Status = CatalogRow::Status;
 
+/// The first few of a row's faults. A table may have the same many in every row, and the summaries
+/// are made in memory.
+std::string abridged(const std::string& faults) {
+  constexpr std::ptrdiff_t most = 3;
+  const std::ptrdiff_t count = std::ranges::count(faults, '\n') + 1;
+  if (count <= most) return faults;
+  std::size_t end = 0;
+  for (std::ptrdiff_t k = 0; k < most; ++k) end = faults.find('\n', end) + 1;
+  return fmt::format("{}and {} more", faults.substr(0, end), count - most);
+}
+
+/// A misspelt --column would leave its column to be read as something else.
+void require_use_of(const std::vector<ColumnRule>& rules, const std::vector<Found>& motors) {
+  for (const ColumnRule& rule : rules) {
+    const auto may_have_column = [&](const Found& motor) {
+      if (!motor.table) return !motor.problem.empty();
+      return motor.index == 0 &&
+             std::ranges::any_of(motor.table->columns(), [&](const CsvColumn& column) {
+               return rule.fits(column.heading);
+             });
+    };
+    if (std::ranges::any_of(motors, may_have_column)) continue;
+    throw InputError(
+        {fmt::format("--column: no table has the heading {}; spell it as the table does",
+                     quoted_excerpt(rule.heading))});
+  }
+}
+
 /// The summaries describe the designs. The exit code and the JUnit file also cover what --check and
 /// --strict object to, and whatever stops the run; both come from `results_`, so they agree.
 class Batch {
@@ -31,22 +59,22 @@ class Batch {
           {.stem = "batch", .message = without_folders(error.what(), options_.inputs.front())});
     }
     if (options_.junit) {
-      write_files({{*options_.junit, catalog_junit(results_), kinds::junit}}, inputs_);
+      FileWriter writer(inputs_);
+      writer.add({*options_.junit, catalog_junit(results_), kinds::junit});
+      writer.write();
     }
     return static_cast<Exit>(std::ranges::max(results_, {}, &CatalogRow::status).status);
   }
 
  private:
   void design_all() {
-    // First, so that the JUnit file cannot replace a motor file whatever goes wrong later.
-    motors_ = find_motor_files(options_.inputs, inputs_);
+    find_inputs();
     folder_ = output_folder(options_);
     if (!folder_ && (options_.check || options_.plots)) {
       throw InputError({fmt::format("{}: needs a folder, not standard output; give -o DIR",
                                     options_.check ? "--check" : "--plots")});
     }
     reader_ = reader_for(options_);
-    if (motors_.empty()) throw FileError(options_.inputs.front(), "holds no motor files (*.json)");
 
     results_.resize(motors_.size());
     std::vector<std::string> objections(motors_.size());
@@ -67,6 +95,23 @@ class Batch {
     (options_.junit && is_standard_output(*options_.junit) ? complain : print)(table);
   }
 
+  /// This comes first, so that the JUnit file cannot replace an input whatever goes wrong later.
+  void find_inputs() {
+    std::vector<ColumnRule> rules;
+    try {
+      rules = read_column_rules(options_.columns);
+    } catch (const InputError&) {
+      find_motors(options_.inputs, {}, inputs_);
+      throw;
+    }
+    motors_ = find_motors(options_.inputs, rules, inputs_);
+    if (motors_.empty()) {
+      throw FileError(options_.inputs.front(),
+                      "holds no motor files (*.json); a CSV table has to be named itself");
+    }
+    require_use_of(rules, motors_);
+  }
+
   static void object_to(CatalogRow& row, const std::string& objection) {
     if (objection.empty()) return;
     row.status = std::max(row.status, Status::fail);
@@ -77,37 +122,43 @@ class Batch {
     object_to(results_.emplace_back(CatalogRow{.stem = stem, .status = Status::pass}), objection);
   }
 
-  /// A line for each of `files` that would change.
-  static std::string outdated_among(const std::vector<OutputFile>& files) {
-    std::string outdated;
-    for (const OutputFile& file : files) {
-      if (!is_current(file)) outdated += shown(file.path) + " is missing or out of date.\n";
-    }
-    return outdated;
+  /// Hands `file` to `writer`, or with --check returns a line if it would change.
+  std::string deliver(const OutputFile& file, FileWriter& writer) const {
+    if (options_.check)
+      return is_current(file) ? "" : shown(file.path) + " is missing or out of date.\n";
+    writer.add(file);
+    return "";
   }
 
   /// Fills in `row` and `objections`, and returns the messages for standard error.
   std::string process(const Found& motor, CatalogRow& row, std::string& objections) const {
     const fs::path base = folder_.value_or("") / motor.stem;
     const fs::path header = kinds::header.path_for(base);
-    const std::string origin = shown(motor.path);
+    const std::string origin = motor.origin();
+    // What concerns a whole table is said once, before its first row.
+    const std::vector<std::string> shared =
+        motor.table ? motor.table->warnings() : std::vector<std::string>{};
     std::string messages;
+    for (const std::string& warning : shared) {
+      if (motor.index == 0) messages += warning_line(shown(motor.path), warning);
+    }
     try {
-      if (!motor.problem.empty()) throw std::runtime_error(motor.problem);
-      const MotorFile file = reader_.read(read_source(motor.path), stem_of(motor.path));
+      const MotorFile file = motor.read(reader_);
       const Report report = make_report(file, evaluate(file.spec));
-      messages = findings_text(report, origin) + strict_notice(report, options_, origin);
+      messages += findings_text(report, origin, shared) + strict_notice(report, options_, origin);
       if (options_.strict && !report.warnings.empty()) {
         objections =
             fmt::format("--strict allows no warning: {}\n", fmt::join(report.warnings, " "));
       }
       if (folder_) {
-        const std::string prefix = identifier_from(stem_of(motor.path));
+        const std::string prefix = motor.prefix();
         std::vector<OutputFile> files =
             reports_of(report, base, options_.plots ? plots_of(report) : std::vector<Plot>{});
         if (accepted(report, options_)) files.push_back(header_of(report, header, prefix));
-        const std::string outdated = options_.check ? outdated_among(files) : "";
-        if (!options_.check) write_files(files, inputs_, messages);
+        FileWriter writer(inputs_, [&](std::string_view notice) { messages += notice; });
+        std::string outdated;
+        for (const OutputFile& output : files) outdated += deliver(output, writer);
+        writer.write();
         objections += outdated;
         messages += outdated;
         if (!accepted(report, options_)) messages += stale_header_notice(report, header, prefix);
@@ -116,6 +167,7 @@ class Batch {
     } catch (const std::exception& error) {
       messages += fmt::format("{}\n{}", error.what(), folder_ ? stale_header_notice(header) : "");
       row = {.stem = motor.stem, .message = without_folders(error.what(), motor.path)};
+      if (motor.table) row.message = abridged(row.message);
     }
     return messages;
   }
@@ -136,16 +188,16 @@ class Batch {
 
   /// Writes them, or with --check returns a line for each one that would change.
   [[nodiscard]] std::string deliver_summaries(const fs::path& folder) const {
-    std::vector<OutputFile> files;
+    FileWriter writer(inputs_);
+    std::string outdated;
     const auto add = [&](const char* name, const OutputKind& kind, std::string content) {
-      files.push_back({kind.path_for(folder / name), std::move(content), kind});
+      outdated += deliver({kind.path_for(folder / name), std::move(content), kind}, writer);
     };
     add("summary", kinds::json_summary, catalog_json(results_));
     add("summary", kinds::markdown_summary, catalog_markdown(results_));
     add("summary", kinds::csv_summary, catalog_csv(results_));
     if (options_.plots) add("index", kinds::html_summary, catalog_html(results_));
-    if (!options_.check) write_files(files, inputs_);
-    std::string outdated = options_.check ? outdated_among(files) : "";
+    writer.write();
     complain(outdated);
     return outdated;
   }
@@ -158,7 +210,7 @@ class Batch {
       const std::string warning =
           fmt::format("No motor of this batch has these outputs; if it is gone, delete {}.",
                       shown(fmt::to_string(fmt::join(names, ", "))));
-      complain(fmt::format("{}: warning: {}\n", shown(folder / stem), warning));
+      complain(warning_line(shown(folder / stem), warning));
       if (options_.strict) add_objection(stem, "--strict allows no warning: " + warning);
     }
   }

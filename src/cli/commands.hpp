@@ -15,6 +15,7 @@ struct Options {
   std::optional<std::string> output;
   std::vector<std::string> spec_files;
   std::vector<std::string> settings;
+  std::vector<std::string> columns;
   std::optional<std::string> format;
   std::optional<std::string> prefix;
   std::optional<std::string> junit;

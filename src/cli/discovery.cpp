@@ -5,6 +5,7 @@
 #include <map>
 
 #include "cli/job.hpp"
+#include "cli/tables.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/catalog.hpp"
 
@@ -24,20 +25,42 @@ bool is_own_output(const fs::path& path) {
 
 class Search {
  public:
-  explicit Search(FileSet& seen) : seen_(seen) {}
+  Search(const std::vector<ColumnRule>& rules, FileSet& seen) : rules_(rules), seen_(seen) {}
 
   void add_argument(const fs::path& path) {
     std::error_code error;
     if (path != "-" && fs::is_directory(path, error)) {
       add_folder(path, {}, {});
     } else if (seen_.insert(path)) {
-      found.push_back({.path = path, .stem = stem_of(path)});
+      add_file(path);
     }
   }
 
   std::vector<Found> found;
 
  private:
+  void add_file(const fs::path& path) {
+    Found file{.path = path, .stem = stem_of(path)};
+    try {
+      if (may_be_table(path)) {
+        Source content{shown(path), read_start(path, max_table_bytes + 1)};
+        if (is_table(path, content, rules_)) return add_rows(path, content);
+        file.content = std::make_shared<const Source>(Source{content.origin, content.bytes.substr(0, max_file_bytes + 1)});
+      }
+    } catch (const std::runtime_error& error) {
+      file.problem = error.what();
+    }
+    found.push_back(std::move(file));
+  }
+
+  void add_rows(const fs::path& path, const Source& content) {
+    const auto table = std::make_shared<const CsvTable>(content, rules_);
+    for (std::size_t k = 0; k < table->size(); ++k) {
+      found.push_back(
+          {.path = path, .stem = stem_from_name(table->name(k)), .table = table, .index = k});
+    }
+  }
+
   void add_problem(const fs::path& path, const fs::path& stem, const FileError& error) {
     found.push_back({path, stem.empty() ? "folder" : stem.native(), error.what()});
   }
@@ -78,14 +101,23 @@ class Search {
     }
   }
 
+  const std::vector<ColumnRule>& rules_;
   FileSet& seen_;
   FileSet folders_;
 };
 
+/// Where a motor lies. A table counts as a folder of its rows.
+fs::path folder_of(const Found& file) {
+  const fs::path folder = fs::absolute(file.path).lexically_normal().parent_path();
+  return file.table ? folder / stem_from_name(as_utf8(stem_of(file.path))) : folder;
+}
+
 /// `file.stem` with the next folder above it in front; unchanged if there is none.
 std::string with_parent(const Found& file) {
-  fs::path above = fs::absolute(file.path).lexically_normal();
-  for ([[maybe_unused]] const fs::path& part : fs::path(file.stem)) above = above.parent_path();
+  fs::path above = folder_of(file);
+  for (const char c : file.stem) {
+    if (c == '/') above = above.parent_path();
+  }
   return above.filename() / file.stem;
 }
 
@@ -97,25 +129,22 @@ void make_stems_unique(std::vector<Found>& files) {
     uses.clear();
     for (const Found& file : files) ++uses[lowered(file.stem)];
   };
-  const auto folder_of = [](const Found& file) {
-    return fs::absolute(file.path).lexically_normal().parent_path();
-  };
   for (int round = 0; round < 8; ++round) {
     std::map<std::string, std::set<fs::path>> folders;
     count_uses();
     for (const Found& file : files) {
       if (uses[lowered(file.stem)] > 1) folders[lowered(file.stem)].insert(folder_of(file));
     }
-    if (folders.empty()) return;
+    if (std::ranges::all_of(folders, [](const auto& each) { return each.second.size() == 1; })) break;
     for (Found& file : files) {
       if (folders[lowered(file.stem)].size() > 1) file.stem = with_parent(file);
     }
   }
   count_uses();
-  std::set<std::string> taken;
+  std::map<std::string, int> numbers;
   for (Found& file : files) {
-    if (taken.insert(lowered(file.stem)).second) continue;
-    int number = 2;
+    int& number = numbers[lowered(file.stem)];
+    if (++number == 1) continue;
     while (!uses.emplace(lowered(file.stem) + "-" + std::to_string(number), 1).second) ++number;
     file.stem += "-" + std::to_string(number);
   }
@@ -123,11 +152,26 @@ void make_stems_unique(std::vector<Found>& files) {
 
 }  // namespace
 
-std::vector<Found> find_motor_files(const std::vector<std::string>& paths, FileSet& seen) {
-  Search search(seen);
+std::string Found::origin() const { return table ? table->origin(index) : shown(path); }
+
+std::string Found::prefix() const {
+  return identifier_from(table ? fs::path(stem).filename().native() : stem_of(path));
+}
+
+MotorFile Found::read(const MotorReader& reader) const {
+  if (!problem.empty()) throw std::runtime_error(problem);
+  if (table) return table->read(index, reader);
+  return reader.read(content ? *content : read_source(path), stem_of(path));
+}
+
+std::vector<Found> find_motors(const std::vector<std::string>& paths,
+                               const std::vector<ColumnRule>& rules, FileSet& seen) {
+  Search search(rules, seen);
   for (const std::string& path : paths) search.add_argument(path);
   make_stems_unique(search.found);
-  std::ranges::sort(search.found, {}, &Found::stem);
+  const auto rows = std::stable_partition(search.found.begin(), search.found.end(),
+                                          [](const Found& motor) { return !motor.table; });
+  std::ranges::sort(search.found.begin(), rows, {}, &Found::stem);
   return std::move(search.found);
 }
 

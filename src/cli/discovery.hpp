@@ -1,22 +1,37 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "cli/files.hpp"
+#include "input/csv_table.hpp"
 
 namespace pmsm_synth::cli {
 
-/// A motor file of a batch.
+/// A motor of a batch: a file, or a row of a table.
 struct Found {
   std::string path;
   std::string stem;     ///< where its outputs go below the output folder; unique in the batch
-  std::string problem;  ///< set if `path` could not be searched, or is no regular file
+  std::string problem;  ///< set if `path` could not be searched or read
+  /// Of a file that was read to tell whether it is a table, since a pipe cannot be read again.
+  std::shared_ptr<const Source> content;
+  std::shared_ptr<const CsvTable> table;
+  std::size_t index = 0;  ///< among the table's motors
+
+  /// What messages call it.
+  [[nodiscard]] std::string origin() const;
+  /// The start of the names in its header.
+  [[nodiscard]] std::string prefix() const;
+  /// Throws if there is a `problem`, or a fault in the motor.
+  [[nodiscard]] MotorFile read(const MotorReader& reader) const;
 };
 
 /// The files among `paths`, and the .json files in the folders among them at any depth, each once
-/// and sorted by `stem`. In folders it passes over hidden entries, the program's own outputs, and
-/// what is in `seen` already. What it finds is added to `seen`.
-std::vector<Found> find_motor_files(const std::vector<std::string>& paths, FileSet& seen);
+/// and sorted by `stem`; then the rows of the tables among `paths`, in their order. In folders it
+/// passes over hidden entries, the program's own outputs, and what is in `seen` already. What it
+/// finds is added to `seen`.
+std::vector<Found> find_motors(const std::vector<std::string>& paths,
+                               const std::vector<ColumnRule>& rules, FileSet& seen);
 
 }  // namespace pmsm_synth::cli

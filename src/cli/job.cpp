@@ -37,10 +37,15 @@ bool accepted(const Report& report, const Options& options) {
   return report.passed() && (!options.strict || report.warnings.empty());
 }
 
-std::string findings_text(const Report& report, const std::string& origin) {
+std::string warning_line(const std::string& origin, const std::string& warning) {
+  return fmt::format("{}: warning: {}\n", origin, warning);
+}
+
+std::string findings_text(const Report& report, const std::string& origin,
+                          const std::vector<std::string>& said) {
   std::string text;
   for (const std::string& line : report.warnings) {
-    text += fmt::format("{}: warning: {}\n", origin, line);
+    if (std::ranges::count(said, line) == 0) text += warning_line(origin, line);
   }
   for (const std::string& line : report.failures) {
     text += fmt::format("{}: fails: {}\n", origin, line);

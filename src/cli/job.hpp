@@ -26,8 +26,12 @@ std::string stem_of(const fs::path& input);
 /// Whether the design holds and, with --strict, has no warning. Only then does it get a header.
 bool accepted(const Report& report, const Options& options);
 
-/// The warnings and failures of a report, a line each, for standard error.
-std::string findings_text(const Report& report, const std::string& origin);
+/// A line for standard error.
+std::string warning_line(const std::string& origin, const std::string& warning);
+
+/// The warnings and failures of a report, a line each, less the warnings that were `said` already.
+std::string findings_text(const Report& report, const std::string& origin,
+                          const std::vector<std::string>& said = {});
 
 /// A line that says so if it is only for --strict that a design is not accepted; otherwise empty.
 std::string strict_notice(const Report& report, const Options& options, const std::string& origin);

@@ -90,8 +90,8 @@ Exit run(int argc, char** argv) {
   header.add_flag("--check", options.check, "Write nothing; exit 1 if the header would change");
   add_input_options(header, options);
 
-  CLI::App& batch = *app.add_subcommand("batch", "Design every motor in some files and folders");
-  batch.add_option("PATH", options.inputs, "Motor files, and folders to search for *.json")
+  CLI::App& batch = *app.add_subcommand("batch", "Design every motor in some files, folders and CSV tables");
+  batch.add_option("PATH", options.inputs, "Motor files, CSV tables with a motor to a row, and folders to search for *.json")
       ->required();
   batch.add_option("-o,--output", options.output, folder_help)->type_name("DIR");
   batch.add_option("-j,--jobs", options.jobs, "Threads, 1 to 1024 (default: one for each core)")
@@ -104,6 +104,9 @@ Exit run(int argc, char** argv) {
   batch.add_flag("--plots", options.plots, "Also write plots, HTML reports and an index page");
   batch.add_flag("--check", options.check,
                  "Write nothing but --junit; exit 1 if a file would change");
+  batch.add_option("--column", options.columns, "Read a table's column as a key, as in \"Inductance=L_ll [mH]\"; without a key, leave it out")
+      ->type_name("HEADING=KEY")
+      ->allow_extra_args(false);
   add_input_options(batch, options);
 
   CLI::App& init = *app.add_subcommand("init", "Write a starter motor file");

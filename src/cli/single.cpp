@@ -8,6 +8,7 @@
 #include "cli/job.hpp"
 #include "cli/progress.hpp"
 #include "cli/signals.hpp"
+#include "cli/tables.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth::cli {
@@ -22,16 +23,20 @@ Report report_for(const Options& options, ProgressLine& progress) {
   // The line would overwrite what is being typed.
   if (!reads_standard_input || ::isatty(STDIN_FILENO) == 0) progress.show("reading the motor");
   const MotorReader reader = reader_for(options);
-  const MotorFile file = reader.read(read_source(path), stem_of(path));
-  progress.show("designing the loop");
-  return make_report(file, evaluate(file.spec));
+  const Source source = read_source(path);
+  if (is_table(path, source, {})) {
+    throw FileError(path, "is a table of motors; design them with \"pmsm-synth batch\"");
+  }
+  const MotorFile file = reader.read(source, stem_of(path));
+  return make_report(file,
+                     evaluate(file.spec, [&](std::string_view stage) { progress.show(stage); }));
 }
 
 std::size_t write_guarded(const std::vector<OutputFile>& files, const Options& options) {
   FileSet inputs = spec_inputs(options);
   inputs.insert(options.inputs.front());
   const InterruptGuard guard;
-  return write_files(files, inputs);
+  return FileWriter(inputs).write(files);
 }
 
 /// The report that --format names. One that is among the `written` files is not rendered again, and

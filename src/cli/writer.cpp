@@ -8,7 +8,6 @@
 #include <atomic>
 #include <cerrno>
 #include <charconv>
-#include <list>
 #include <optional>
 
 #include "cli/streams.hpp"
@@ -58,58 +57,9 @@ fs::path backup_name(const fs::path& path) {
   return name;
 }
 
-/// New content under a temporary name beside its file. It is removed unless it is committed.
-class StagedFile {
- public:
-  StagedFile(const OutputFile& file, fs::path target) : file_(file), target_(std::move(target)) {}
-  StagedFile(const StagedFile&) = delete;
-  StagedFile& operator=(const StagedFile&) = delete;
-  ~StagedFile() {
-    if (!temporary_.empty()) ::unlink(temporary_.c_str());
-  }
-
-  void stage(const fs::file_status& old) {
-    static std::atomic<unsigned long> serial = 0;
-    const fs::path folder = target_.parent_path();
-    std::error_code error;
-    if (!folder.empty()) fs::create_directories(folder, error);
-    if (error) throw FileError(folder, "cannot create the folder", error.value());
-
-    const fs::path name = folder / fmt::format(".pmsm-synth-{}-{}.tmp", ::getpid(), serial++);
-    ::unlink(name.c_str());  // left by a killed run that had the same process number
-    Descriptor file(name, O_WRONLY | O_CREAT | O_EXCL);
-    if (file.get() < 0) throw FileError(file_.path, "cannot write", errno);
-    temporary_ = name;
-    if (fs::exists(old)) {
-      ::fchmod(file.get(), static_cast<mode_t>(old.permissions() & fs::perms::all));
-    }
-    if (!write_all(file.get(), file_.content) || !file.close()) {
-      throw FileError(file_.path, "cannot write", errno);
-    }
-  }
-
-  void commit(std::string& notices) {
-    std::error_code error;
-    if (fs::exists(target_, error) && !fs::is_empty(target_, error) && !file_.kind.wrote(target_)) {
-      const fs::path backup = backup_name(target_);
-      fs::rename(target_, backup, error);
-      if (error) throw FileError(file_.path, "cannot keep a backup", error.value());
-      notices += fmt::format("{} was not written by pmsm-synth; it is kept as {}.\n",
-                             shown(file_.path), shown(backup));
-    }
-    fs::rename(temporary_, target_, error);
-    if (error) throw FileError(file_.path, "cannot replace", error.value());
-    temporary_.clear();
-  }
-
- private:
-  const OutputFile& file_;
-  fs::path target_;
-  fs::path temporary_;
-};
-
 /// A descriptor, a device or a pipe cannot be replaced, only written to.
-void write_in_place(const OutputFile& file, std::optional<int> descriptor) {
+void write_in_place(const OutputFile& file) {
+  const std::optional<int> descriptor = target_of(file.path).descriptor;
   if (descriptor == STDOUT_FILENO) return print(file.content);
   std::optional<Descriptor> device;
   const int fd = descriptor ? *descriptor : device.emplace(file.path, O_WRONLY).get();
@@ -129,40 +79,84 @@ bool is_current(const OutputFile& file) {
          read_start(file.path, file.content.size()) == file.content;
 }
 
-std::size_t write_files(const std::vector<OutputFile>& files, const FileSet& inputs,
-                        std::string& notices) {
-  std::list<StagedFile> staged;
-  std::vector<std::pair<const OutputFile*, std::optional<int>>> in_place;
-  for (const OutputFile& file : files) {
-    const Target target = target_of(file.path);
+/// New content under a temporary name beside its file. It is removed unless it is committed.
+class FileWriter::StagedFile {
+ public:
+  StagedFile(const OutputFile& file, fs::path target)
+      : path_(file.path), kind_(file.kind), target_(std::move(target)) {}
+  StagedFile(const StagedFile&) = delete;
+  StagedFile& operator=(const StagedFile&) = delete;
+  ~StagedFile() {
+    if (!temporary_.empty()) ::unlink(temporary_.c_str());
+  }
+
+  void stage(std::string_view content, const fs::file_status& old) {
+    static std::atomic<unsigned long> serial = 0;
+    const fs::path folder = target_.parent_path();
     std::error_code error;
-    const fs::file_status old = fs::status(target.path, error);
-    if (fs::is_directory(old)) throw FileError(file.path, "cannot write", EISDIR);
-    if (fs::is_regular_file(old) && inputs.contains(target.path)) {
-      throw FileError(file.path == "-" ? target.path : file.path,
-                      "is an input, and will not be overwritten; choose another output");
+    if (!folder.empty()) fs::create_directories(folder, error);
+    if (error) throw FileError(folder, "cannot create the folder", error.value());
+
+    const fs::path name = folder / fmt::format(".pmsm-synth-{}-{}.tmp", ::getpid(), serial++);
+    ::unlink(name.c_str());  // left by a killed run that had the same process number
+    Descriptor file(name, O_WRONLY | O_CREAT | O_EXCL);
+    if (file.get() < 0) throw FileError(path_, "cannot write", errno);
+    temporary_ = name;
+    if (fs::exists(old)) {
+      ::fchmod(file.get(), static_cast<mode_t>(old.permissions() & fs::perms::all));
     }
-    if (target.descriptor || fs::is_other(old)) {
-      in_place.emplace_back(&file, target.descriptor);
-    } else if (!is_current(file)) {
-      staged.emplace_back(file, target.path).stage(old);
+    if (!write_all(file.get(), content) || !file.close()) {
+      throw FileError(path_, "cannot write", errno);
     }
   }
-  for (const auto& [file, descriptor] : in_place) write_in_place(*file, descriptor);
-  for (StagedFile& file : staged) file.commit(notices);
-  return staged.size() + in_place.size();
+
+  void commit(const std::function<void(std::string_view)>& notify) {
+    std::error_code error;
+    if (fs::exists(target_, error) && !fs::is_empty(target_, error) && !kind_.wrote(target_)) {
+      const fs::path backup = backup_name(target_);
+      fs::rename(target_, backup, error);
+      if (error) throw FileError(path_, "cannot keep a backup", error.value());
+      notify(fmt::format("{} was not written by pmsm-synth; it is kept as {}.\n", shown(path_),
+                         shown(backup)));
+    }
+    fs::rename(temporary_, target_, error);
+    if (error) throw FileError(path_, "cannot replace", error.value());
+    temporary_.clear();
+  }
+
+ private:
+  fs::path path_;
+  OutputKind kind_;
+  fs::path target_;
+  fs::path temporary_;
+};
+
+FileWriter::FileWriter(const FileSet& inputs, std::function<void(std::string_view)> notify)
+    : inputs_(inputs), notify_(std::move(notify)) {}
+
+FileWriter::~FileWriter() = default;
+
+void FileWriter::add(const OutputFile& file) {
+  const Target target = target_of(file.path);
+  std::error_code error;
+  const fs::file_status old = fs::status(target.path, error);
+  if (fs::is_directory(old)) throw FileError(file.path, "cannot write", EISDIR);
+  if (fs::is_regular_file(old) && inputs_.contains(target.path)) {
+    throw FileError(file.path == "-" ? target.path : file.path,
+                    "is an input, and will not be overwritten; choose another output");
+  }
+  if (target.descriptor || fs::is_other(old)) {
+    in_place_.push_back(file);
+  } else if (!is_current(file)) {
+    staged_.emplace_back(std::make_unique<StagedFile>(file, target.path))->stage(file.content, old);
+  }
 }
 
-std::size_t write_files(const std::vector<OutputFile>& files, const FileSet& inputs) {
-  std::string notices;
-  try {
-    const std::size_t written = write_files(files, inputs, notices);
-    complain(notices);
-    return written;
-  } catch (const FileError&) {
-    complain(notices);
-    throw;
-  }
+std::size_t FileWriter::write(const std::vector<OutputFile>& files) {
+  for (const OutputFile& file : files) add(file);
+  for (const OutputFile& file : in_place_) write_in_place(file);
+  for (const auto& file : staged_) file->commit(notify_);
+  return staged_.size() + in_place_.size();
 }
 
 }  // namespace pmsm_synth::cli

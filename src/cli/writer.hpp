@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -20,14 +22,30 @@ bool is_standard_output(const fs::path& path);
 /// Whether the file on disk has just this content.
 bool is_current(const OutputFile& file);
 
-/// Writes those of `files` that are not current, and returns how many that were. All are staged
-/// under temporary names before the first is renamed into place, so an error such as a full disk
-/// leaves every one as it was. Refuses to touch any of `inputs`. A file in the way that the program
-/// did not write is kept under another name, and a line that says so is added to `notices`.
-std::size_t write_files(const std::vector<OutputFile>& files, const FileSet& inputs,
-                        std::string& notices);
+/// Writes a set of files. All are staged under temporary names before the first is renamed into
+/// place, so an error such as a full disk leaves every one as it was.
+class FileWriter {
+ public:
+  /// It refuses to touch any of `inputs`. A file in the way that the program did not write is kept
+  /// under another name, and `notify` gets a line that says so.
+  explicit FileWriter(const FileSet& inputs,
+                      std::function<void(std::string_view)> notify = complain);
+  FileWriter(const FileWriter&) = delete;
+  FileWriter& operator=(const FileWriter&) = delete;
+  ~FileWriter();
 
-/// The same, with the notices on standard error.
-std::size_t write_files(const std::vector<OutputFile>& files, const FileSet& inputs);
+  /// Stages `file` unless it is current. Its content need not stay in memory.
+  void add(const OutputFile& file);
+  /// Adds `files` too, puts all in place, and returns how many were not current.
+  std::size_t write(const std::vector<OutputFile>& files = {});
+
+ private:
+  class StagedFile;
+
+  const FileSet& inputs_;
+  std::function<void(std::string_view)> notify_;
+  std::vector<std::unique_ptr<StagedFile>> staged_;
+  std::vector<OutputFile> in_place_;
+};
 
 }  // namespace pmsm_synth::cli

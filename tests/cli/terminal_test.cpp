@@ -29,6 +29,7 @@ class Terminal : public testing::Test {
 TEST_F(Terminal, ASlowCommandShowsItsStagesAndClearsThemBeforeItsOutput) {
   const std::string sent = sent_by("pmsm-synth synthesize slow.json", "m2.json");
   EXPECT_TRUE(sent.starts_with("\rreading the motor, ")) << sent;
+  EXPECT_TRUE(contains(sent, "\rcomparing designs, "));
   EXPECT_TRUE(contains(sent, "\rdrawing the plots, "));
   const std::size_t output = sent.find(erase) + erase.size();
   EXPECT_EQ(sent.find("M2: PASS"), output) << sent;
