@@ -3,7 +3,9 @@
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
+#include <span>
 
+#include "input/fields.hpp"
 #include "pmsm_synth/input/motor_file.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/input/units.hpp"
@@ -17,17 +19,34 @@ void require(bool condition) {
 
 void require_text(const std::string& text) { require(as_utf8(text) == text); }
 
+void require_valid(const Specification& spec) {
+  const Drive& drive = spec.drive;
+  for (const double value :
+       {spec.motor.R, spec.motor.L_d, spec.motor.L_q, spec.motor.psi, spec.envelope.i_max,
+        spec.signal_current(), spec.pwm_ripple_limit(), spec.target.torque_ripple,
+        drive.sampling_frequency.value_or(1), drive.pwm_frequency.value_or(1)}) {
+    require(std::isfinite(value) && value > 0);
+  }
+  require(spec.motor.n_p >= 1 && drive.delay_samples >= 1);
+  require(std::isfinite(spec.omega_max()) && spec.omega_max() >= 0);
+  require(drive.dead_time >= 0 && drive.dead_time <= 1e-3);
+  const Tolerance tolerance = spec.tolerance.value_or(Tolerance{});
+  for (const Spread& spread : {tolerance.R, tolerance.L, tolerance.k_t}) {
+    require(spread.low >= -0.95 && spread.low <= spread.high && spread.high <= 10);
+  }
+}
+
 void read(const std::string& file, const std::vector<std::string>& settings) {
   try {
     const MotorFile result = MotorReader({}, settings).read({"file", file});
-    const Specification& spec = result.spec;
-    for (const double value : {spec.motor.R, spec.motor.L_d, spec.motor.L_q, spec.motor.psi,
-                               spec.envelope.i_max, spec.signal_current()}) {
-      require(std::isfinite(value) && value > 0);
-    }
-    require(spec.motor.n_p >= 1 && spec.omega_max() >= 0 && spec.drive.delay_samples >= 1);
+    require_valid(result.spec);
     require_text(result.name);
-    for (const std::string& warning : result.warnings) require_text(warning);
+    for (const auto& texts : {result.assumptions, result.warnings, result.ignored_keys}) {
+      for (const std::string& text : texts) {
+        require_text(text);
+        require(printable(text) == text);
+      }
+    }
   } catch (const InputError& error) {
     const std::string message = error.what();
     require(message.starts_with("file: ") || message.starts_with("--set: "));
@@ -35,12 +54,37 @@ void read(const std::string& file, const std::vector<std::string>& settings) {
   }
 }
 
-void parse(const std::string& text, Dimension dimension) {
+/// The value of `text`, if it has one.
+std::optional<double> parse(const std::string& text, Dimension dimension) {
   try {
-    require(!std::isnan(parse_quantity(as_utf8(text), dimension).value));
+    const double value = parse_quantity(text, dimension).value;
+    require(!std::isnan(value));
+    return value;
   } catch (const ValueError& error) {
     require_text(error.what());
+    return std::nullopt;
   }
+}
+
+/// A remark may make a value unreadable, but never another one.
+void parse_with_remarks(const std::string& text, Dimension dimension) {
+  const std::optional<double> value = parse(text, dimension);
+  if (!value) return;
+  for (const std::string& remarked : {"~" + text, text + " @ 25 °C", text + " (typ.)"}) {
+    require(parse(remarked, dimension).value_or(*value) == *value);
+  }
+}
+
+/// A piece of the grammar for each byte, as chance alone seldom spells a unit.
+std::string from_pieces(std::span<const std::uint8_t> bytes) {
+  static const std::vector<std::string_view> pieces = words_of(
+      "0 1 2 5 10 14 1000 0.5 1,5 e-3 e300 _ / · - -1 ² ⁻¹ ^ ×10⁻⁴ ( ) ± + % ~ ... @ °C , _at_ "
+      "_to_ "
+      "n µ m c k M V A Ω R H Wb s sec min Hz N Nm in ft oz lb g gf rad deg rev rpm ERPM KV S P "
+      "per p rms pk p-p dc l-l /phase electrical volts poles typ");
+  std::string text;
+  for (const std::uint8_t byte : bytes) text += pieces[byte % pieces.size()];
+  return replaced(text, "_", " ");
 }
 
 }  // namespace
@@ -50,11 +94,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace pmsm_synth;
   const std::string bytes(data, data + size);
   read(bytes, {});
-  if (size > 100) return 0;
-  read(R"({"R":1,"L":1e-3,"n_p":2,"k_t":1,"envelope":{"i_max":1,"speed_max":1}})", {bytes});
-  if (size > 0) {
-    parse(bytes.substr(1),
-          static_cast<Dimension>(data[0] % (static_cast<int>(Dimension::damping) + 1)));
+  if (size == 0 || size > 100) return 0;
+  const std::string base = R"({"R":1,"L":1e-3,"n_p":2,"k_t":1,"envelope":{"i_max":1,"speed_max":1},
+                               "drive":{"pwm_frequency":8e4}})";
+  read(base, {bytes});
+  // The first byte picks the key, and the others are its value.
+  const Field& field = fields()[data[0] % fields().size()];
+  for (const std::string& value : {as_utf8(bytes.substr(1)), from_pieces({data + 1, size - 1})}) {
+    read(base, {std::string(field.key) + "=" + value});
+    parse_with_remarks(value, field.dimension);
   }
   return 0;
 }
