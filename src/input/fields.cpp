@@ -148,12 +148,12 @@ const std::vector<Field>& fields() {
 
     {.key = "tolerance.R", .kind = Kind::spread, .dimension = D::ratio, .min = -0.95, .max = 10,
      .help = "spread of the resistance: one ratio for plus and minus, or [low, high]", .example = "[-0.1, 0.4]",
-     .aliases = "Rs R_ll resistance"},
+     .loose_names = "Rs R_ll resistance"},
     {.key = "tolerance.L", .kind = Kind::spread, .dimension = D::ratio, .min = -0.95, .max = 10,
-     .help = "spread of the inductances, likewise", .example = R"("20 %")", .aliases = "Ls L_ll inductance"},
+     .help = "spread of the inductances, likewise", .example = R"("20 %")", .loose_names = "Ls L_ll inductance"},
     {.key = "tolerance.k_t", .kind = Kind::spread, .dimension = D::ratio, .min = -0.95, .max = 10,
      .help = "spread of the magnet's strength, likewise", .example = R"("5 %")",
-     .aliases = "Ke flux_linkage flux psi torque_constant"},
+     .loose_names = "Ke flux_linkage flux psi torque_constant"},
 
     {.key = "joint.motor_inertia", .dimension = D::inertia, .min = 1e-9, .max = 1e6,
      .help = "the motor's inertia, seen from the link; J gear_ratio^2 if left out", .example = "0.6"},

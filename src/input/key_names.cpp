@@ -57,12 +57,19 @@ std::size_t slip(std::string_view typed, std::string_view known) {
   return distance <= room ? distance : 3;
 }
 
-/// Whether `typed` is the field's name with a unit after it, as in "bandwidth_hz".
+/// Whether `typed` is the field's name with a unit after it, as in "bandwidth_hz". Only
+/// common units count, since "L_m" and "J_oz_in2" may well be notes.
 bool has_unit_suffix(std::string_view typed, const Field& field) {
   const std::string stem = lowered(field.leaf()) + "_";
   if (!lowered(typed).starts_with(stem)) return false;
+  static const std::vector<std::string_view> common = words_of(
+      "percent % db ohm ohms mohm mohms kohm h mh uh nh henry wb mwb uwb weber vs mvs kv kgm2 gm2 "
+      "kgcm2 kgmm2 gcm2 gmm2 a ma amp amps apk apeak arms v mv vdc volt volts rpm krpm rps s sec "
+      "ms msec us usec ns nsec hz khz mhz nms");
+  const std::string_view unit = typed.substr(stem.size());
+  if (std::ranges::count(common, squeezed_key(unit)) == 0) return false;
   try {
-    return parse_quantity("1 " + std::string(typed.substr(stem.size())), field.dimension).has_unit;
+    return parse_quantity("1 " + std::string(unit), field.dimension).has_unit;
   } catch (const ValueError&) {
     return false;
   }

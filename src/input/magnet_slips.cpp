@@ -78,8 +78,8 @@ std::string explaining_slips(const Statement& a, const Statement& b, double rati
 std::string likely_cause(const Statements& statements, const Statement& a, const Statement& b,
                          double ratio) {
   const double gearing = b.field->key == "k_t" ? ratio : (a.field->key == "k_t" ? 1 / ratio : 0);
-  const std::string gearbox = fmt::format(
-      "k_t after a gearbox of about {}:1 (give the motor's own)", significant(gearing, 2));
+  std::string gearbox = fmt::format("k_t after a gearbox of about {}:1 (give the motor's own)",
+                                    significant(gearing, 2));
   // A gear's efficiency lowers the ratio, and the usual slips of a k_t raise it.
   const Statement* gear = statements.find("joint.gear_ratio");
   if (gear != nullptr && gear->number > 2 && gearing > 0.7 * gear->number &&

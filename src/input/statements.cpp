@@ -173,7 +173,8 @@ class Sorter {
     const bool disputed = std::ranges::any_of(loose_, [&](const Renamed& rival) {
       const Statement& other = rival.statement;
       return rival.cause.empty() && clash(other, statement) &&
-             (other.field != statement.field || other.number != statement.number);
+             (other.field != statement.field || other.number != statement.number ||
+              other.spread != statement.spread);
     });
     return disputed ? fmt::format("another key states {} differently; keep one of them",
                                   statement.field->key)

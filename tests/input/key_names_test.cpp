@@ -34,7 +34,8 @@ TEST(KeyNames, OtherNameBesideTheOwnOneChangesNothing) {
        {R"("Kt": 0.05)", R"("Kt": "see table")", R"("resistance": 9)",
         R"("line_to_line_resistance": 9)", R"("number_of_poles": 7)", R"("bemf": "sinusoidal")",
         R"("bemf": "9 V/krpm")", R"("Jm": [1, 2])", R"("phases": ["U", "V", "W"])", R"("phase": 2)",
-        R"("winding": "B")", R"("Jm": 1, "J_rotor": 2)"}) {
+        R"("winding": "B")", R"("Jm": 1, "J_rotor": 2)", R"("Kv_rpm_per_V": 9)", R"("J_oz_in2": 9)",
+        R"("tolerance": {"k_t": 0.05, "torque_constant": 0.1})"}) {
     const MotorFile file = read(with_keys(note));
     EXPECT_EQ(file.spec.motor.R, expected.R) << note;
     EXPECT_EQ(file.spec.motor.psi, expected.psi) << note;
