@@ -133,6 +133,9 @@ TEST(Properties, WhateverTheToolIsFreeToChoosePasses) {
     RC_ASSERT(result.passed());
     const bool by_checks = binding_bound(result.design.bounds).kind == BoundKind::verification;
     RC_ASSERT(by_checks == !result.design.raised_by.empty());
+    RC_ASSERT(
+        std::abs(result.verification->worst_reference_voltage / result.design.exact_voltage.value -
+                 1) < 1e-3);
     raised += by_checks ? 1 : 0;
   }));
   EXPECT_GT(raised, 0);

@@ -16,11 +16,14 @@ LinearController tustin_controller(const Motor& motor, Variant variant,
                                    const LoopSetting& setting) {
   const double omega_bw = two_pi * setting.bandwidth;
   const Matrix kp = omega_bw * Matrix{{motor.L_d, 0}, {0, motor.L_q}};
-  const Matrix ki_T = omega_bw * motor.R * setting.period * Matrix::Identity();
-  const Matrix decoupling = setting.omega * Matrix{{0, -motor.L_q}, {motor.L_d, 0}};
-  const double lead = variant == Variant::angle_advance ? setting.delay() + 0.5 : 0;
+  const Matrix cross = setting.omega * Matrix{{0, -motor.L_q}, {motor.L_d, 0}};
+  const double integrated = variant == Variant::complex_vector ? 1 : 0;
+  const Matrix ki_T =
+      omega_bw * setting.period * (motor.R * Matrix::Identity() + integrated * cross);
+  const double lead = variant == Variant::plain ? 0 : setting.delay() + 0.5;
   const Matrix advance = rotation(lead * setting.omega * setting.period);
-  return {.P = advance * (kp + ki_T / 2), .Q = advance * ki_T, .D = advance * decoupling};
+  return {
+      .P = advance * (kp + ki_T / 2), .Q = advance * ki_T, .D = (1 - integrated) * advance * cross};
 }
 
 Shortfall shortfall_at(const Specification& spec, Variant variant, double frequency, double speed) {
@@ -30,12 +33,16 @@ Shortfall shortfall_at(const Specification& spec, Variant variant, double freque
   return requirement.shortfall(conventional_loop(spec, variant, frequency, speed));
 }
 
-/// The last point along `path` up to which `holds` is true; empty if it is not at the start.
-std::optional<double> holds_along(const Predicate& holds, const std::vector<double>& path) {
+/// The last point along `path` up to which `holds` is true; empty if it is not at the start. A
+/// `screen` is used as by `last_good_screened`.
+std::optional<double> holds_along(const Predicate& holds, const std::vector<double>& path,
+                                  const Predicate& screen = {}) {
   std::optional<double> good;
   for (const double point : path) {
     if (!holds(point)) {
-      return good ? std::optional{last_good(holds, *good, point, 1e-4)} : std::nullopt;
+      if (!good) break;
+      return screen ? last_good_screened(holds, screen, *good, point, 1e-4)
+                    : last_good(holds, *good, point, 1e-4);
     }
     good = point;
   }
@@ -43,24 +50,22 @@ std::optional<double> holds_along(const Predicate& holds, const std::vector<doub
 }
 
 std::optional<double> dc_link_at(const Design& design, Variant variant, double frequency) {
-  const Specification& spec = design.spec;
-  const LinearLoop loop = conventional_loop(spec, variant, frequency, spec.envelope.speed_max);
-  const VoltageSizing sizing = spec.target.voltage_sizing;
-  const VoltageGains gains{
-      .steady = loop.voltage_gain(0),
-      .peak = loop.peak_voltage_gain(),
-      .summed = sizing == VoltageSizing::worst_case ? loop.summed_voltage_gain() : 0};
-  const VoltageNeed need = voltage_need(spec, spec.motor, spec.omega_max(), 1 / frequency, gains);
+  Specification spec = design.spec;
+  spec.tolerance.reset();
+  const WorstCase need = exact_voltage(spec, [&](const Deviation& /*nominal*/, double speed) {
+    return conventional_loop(spec, variant, frequency, speed);
+  });
   // It has to switch at least once a sample, and has the same switching ripple to keep down.
   const double pwm_frequency = std::max(frequency, design.timing.pwm_frequency);
-  const double dc_link = dc_link_for(need.sized(sizing), spec.drive, pwm_frequency);
+  const double dc_link = dc_link_for(need.value, spec.drive, pwm_frequency);
   return std::isfinite(dc_link) ? std::optional{dc_link} : std::nullopt;
 }
 
 }  // namespace
 
 std::string_view name_of(Variant variant) {
-  return variant == Variant::plain ? "plain" : "angle_advance";
+  static constexpr std::array names{"plain", "angle_advance", "complex_vector"};
+  return names.at(static_cast<std::size_t>(variant));
 }
 
 LinearLoop conventional_loop(const Specification& spec, Variant variant, double sampling_frequency,
@@ -99,13 +104,18 @@ Conventional compare_conventional(const Design& design, Variant variant) {
                       .searched_up_to = search_span * highest_finite(design.bounds)};
 
   const std::vector<double> nine = nine_speeds(spec.envelope.speed_max, 0);
-  const Predicate passes_at_frequency = [&](double frequency) {
+  double critical = nine.front();  // the speed that failed last
+  const Predicate passes_at_critical = [&](double frequency) {
+    return shortfall_at(spec, variant, frequency, critical) == Shortfall::none;
+  };
+  const Predicate passes_at_all = [&](double frequency) {
     return std::ranges::all_of(nine, [&](double speed) {
-      return shortfall_at(spec, variant, frequency, speed) == Shortfall::none;
+      critical = speed;
+      return passes_at_critical(frequency);
     });
   };
   result.minimum_frequency =
-      holds_along(passes_at_frequency, log_grid(result.searched_up_to, floor, 16));
+      holds_along(passes_at_all, log_grid(result.searched_up_to, floor, 16), passes_at_critical);
   if (result.minimum_frequency) {
     result.dc_link = dc_link_at(design, variant, *result.minimum_frequency);
   }

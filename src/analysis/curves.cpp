@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/supply_curves.hpp"
 #include "control/law.hpp"
 #include "numerics/search.hpp"
 #include "synthesis/corner_loops.hpp"
@@ -18,9 +19,10 @@ void add_speed_curves(const Evaluation& evaluation, Curves& curves) {
   const double f_s = design.sampling_frequency();
   const double slow = 0.01 * f_s / spec.motor.n_p;
   curves.speed = linear_grid(0, spec.envelope.speed_max > 0 ? spec.envelope.speed_max : slow, 16);
-  const auto link = [&](double voltage) {
-    return dc_link_for(voltage, spec.drive, design.timing.pwm_frequency);
-  };
+  if (spec.envelope.falls()) {
+    const double knee = spec.envelope.knee_speed();
+    curves.speed.insert(std::ranges::upper_bound(curves.speed, knee), knee);
+  }
   for (const double speed : curves.speed) {
     spec.envelope.speed_max = speed;
     const std::vector<Bound> bounds = sampling_bounds(spec);
@@ -29,9 +31,6 @@ void add_speed_curves(const Evaluation& evaluation, Curves& curves) {
       curves.bounds[k].kind = bounds[k].kind;
       curves.bounds[k].frequency.push_back(bounds[k].frequency);
     }
-    const VoltageNeed need = corner_voltage(spec, f_s, design.gains.K).need;
-    curves.dc_link.push_back(link(need.sized(spec.target.voltage_sizing)));
-    curves.steady_dc_link.push_back(link(need.steady));
   }
 }
 
@@ -121,6 +120,7 @@ void add_step_curves(const Design& design, const Coefficients& coefficients, Cur
 Curves curves_of(const Evaluation& evaluation) {
   Curves curves;
   add_speed_curves(evaluation, curves);
+  add_supply_curves(evaluation.design, curves);
   add_frequency_curves(evaluation.design, curves);
   if (evaluation.coefficients) add_step_curves(evaluation.design, *evaluation.coefficients, curves);
   return curves;

@@ -2,20 +2,21 @@
 
 #include <algorithm>
 
-#include "analysis/verdict.hpp"
+#include "analysis/advice.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-void add_deviations(const Specification& spec, Evaluation& result) {
+void add_deviations(Trials& trials, const Specification& spec, Evaluation& result) {
   const Design& design = result.design;
   if (spec.tolerance) {
     Specification nominal = spec;
     nominal.tolerance.reset();
-    Verdict verdict = judge(synthesize(nominal), Thoroughness::verdict);
-    if (verdict.passed() && !result.passed()) result.failing_tolerances = blamed_tolerances(spec);
-    result.nominal = std::move(verdict.design);
+    Verdict verdict = trials.verdict(nominal);
+    if (verdict.passed() && !result.passed())
+      result.failing_tolerances = blamed_tolerances(trials, spec);
+    result.nominal = completed(std::move(verdict.design));
     return;
   }
   for (const Deviation& deviation : typical_deviations) {
@@ -32,24 +33,25 @@ Evaluation evaluate(Specification spec) {
 }
 
 Evaluation evaluate(Specification spec, const Progress& progress) {
-  if (spec.envelope.speed_from_supply) {
-    progress("finding the top speed");
-    spec.envelope.speed_max = highest_speed(spec).value_or(0);
+  Trials trials;
+  if (spec.envelope.speed_from_supply || spec.target.highest_bandwidth ||
+      spec.target.highest_signal) {
+    progress("finding the highest values that pass");
+    spec = with_highest_values(trials, spec);
   }
   progress("designing and simulating");
-  Verdict verdict = judge(synthesize(spec), Thoroughness::report);
-  Evaluation result{.design = std::move(verdict.design),
-                    .coefficients = std::move(verdict.coefficients),
-                    .verification = std::move(verdict.verification),
-                    .checks = std::move(verdict.checks)};
+  const Verdict verdict = judge(trials.draft(spec, Drafter::Bounds::exact), Thoroughness::report);
+  Evaluation result{.design = completed(verdict.design),
+                    .coefficients = verdict.coefficients,
+                    .verification = verdict.verification,
+                    .checks = verdict.checks};
   const Design& design = result.design;
 
   const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
   result.published = published_figures(design);
   result.torque_ripple = torque_ripple(spec.motor, top, design.period());
   result.mean_torque_error = mean_torque_error(spec.motor, top, design.period());
-  result.steady_dc_link =
-      dc_link_for(design.voltage.steady, spec.drive, design.timing.pwm_frequency);
+  result.steady_dc_link = design.link_for(design.voltage.steady);
   result.ripple_advice = ripple_advice(design);
   if (spec.drive.dc_voltage) result.supply_reach = supply_reach(design);
 
@@ -57,10 +59,12 @@ Evaluation evaluate(Specification spec, const Progress& progress) {
   std::ranges::transform(variants, result.conventional.begin(),
                          [&](Variant variant) { return compare_conventional(design, variant); });
   if (spec.joint) result.joint = analyse_joint(design);
-  add_deviations(spec, result);
+  add_deviations(trials, spec, result);
   if (!result.passed() && spec.drive.is_given()) {
     progress("finding ways out");
-    result.ways_out = ways_out(spec, design);
+    WaysOut ways = find_ways_out(trials, spec, verdict);
+    result.ways_out = std::move(ways.single);
+    result.ways_out_together = std::move(ways.together);
   }
   return result;
 }

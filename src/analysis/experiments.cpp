@@ -5,8 +5,10 @@
 #include <utility>
 
 #include "control/law.hpp"
+#include "model/voltage_demand.hpp"
 #include "pmsm_synth/model/frequency_response.hpp"
 #include "pmsm_synth/model/switching.hpp"
+#include "synthesis/corner_loops.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -78,8 +80,9 @@ Simulation TestBench::start_moving(const Motor& motor, const RotorMotion& rotor,
 
 double TestBench::asked_voltage(double speed) const {
   const Specification& spec = design_.spec;
-  const double i_s = spec.signal_current();
-  const double bias = spec.envelope.i_max - i_s;
+  const References references = references_at(spec, speed);
+  const double i_s = references.signal;
+  const double bias = references.current - i_s;
   const double edge = two_pi * design_.gains.bandwidth * design_.period();
   Simulation sine = start(spec.motor, speed, bias);
   const int count = settling_ + static_cast<int>(std::min<double>(two_pi / edge + 12, longest_run));
@@ -125,35 +128,64 @@ SpeedFigures TestBench::at_speed(double speed) const {
   return figures;
 }
 
-ReversalFigures TestBench::reversal() const {
+double TestBench::worst_reference_voltage() const {
+  const Specification& spec = design_.spec;
+  const WorstCase& place = design_.exact_voltage;
+  const Motor motor = deviated(spec.motor, place.corner);
+  const VoltageDemand demand(
+      unit_loop(spec, place.corner, design_.sampling_frequency(), place.speed)
+          .scaled(design_.gains.K));
+  const std::vector<double> reference =
+      demand.worst_reference(references_at(spec, place.speed),
+                             place.corner == Deviation{} ? settling_ : corner_settling(motor));
+  Simulation simulation = start(motor, place.speed, reference.front());
+  Sample sample;
+  for (const double i_q : reference) sample = simulation.step({0, i_q});
+  return size_of(sample.voltage);
+}
+
+void TestBench::reverse_at(double speed, ReversalFigures& figures) const {
   const Specification& spec = design_.spec;
   const double i_max = spec.envelope.i_max;
-  const double top = spec.envelope.speed_max;
+  const double current = spec.envelope.current_at(speed);
   const double range = usable_range(spec.drive, design_.timing.pwm_frequency);
 
-  // The limit lies at most halfway from the steady voltage to the one that the step asks for, so
-  // that it bites. It leaves just enough above the steady one to finish in a bounded time.
-  const double steady = design_.voltage.steady;
-  const double asked = peak_voltage(start(spec.motor, top, -i_max).run({0, i_max}, settling_));
+  // The limit lies halfway from the steady voltage to the one that the step asks for, so that it
+  // bites, and leaves enough above the steady one to finish soon. A supply below that takes its
+  // place, and the current may then need a few of the winding's time constants to arrive.
+  const double steady =
+      VoltageDemand(
+          unit_loop(spec, {}, design_.sampling_frequency(), speed).scaled(design_.gains.K))
+          .steady(current);
+  const double asked =
+      peak_voltage(start(spec.motor, speed, -current).run({0, current}, settling_));
   const double slew_samples = std::max(2000, settling_);
   const double least =
-      1.02 * steady + 2 * i_max * spec.motor.L_max() / design_.period() / slew_samples;
-  const double limit = std::max(least, std::min(design_.supply() * range, (steady + asked) / 2));
+      1.02 * steady + 2 * current * spec.motor.L_max() / design_.period() / slew_samples;
+  const double link = std::min(design_.supply(), std::max(least, (steady + asked) / 2) / range);
+  const double longest = std::max(4 * slew_samples, 4.0 * corner_settling(spec.motor));
 
-  ReversalFigures figures{.dc_link = limit / range};
-  for (const double speed : {top, -top}) {
-    Simulation simulation = start(spec.motor, speed, -i_max, figures.dc_link);
+  raise(figures.dc_link, link);
+  for (const double direction : {1, -1}) {
+    Simulation simulation = start(spec.motor, direction * speed, -current, link);
     Sample sample;
-    for (int k = 0, free = 0; free < settling_ && k < 4 * slew_samples; ++k) {
-      sample = simulation.step({0, i_max});
-      const double use = size_of(sample.voltage) / limit;
+    for (int k = 0, free = 0; free < settling_ && k < longest; ++k) {
+      sample = simulation.step({0, current});
+      const double use = size_of(sample.voltage) / (link * range);
       free = use > 1 - 1e-5 ? 0 : free + 1;
       figures.saturated_samples += free == 0 ? 1 : 0;
       raise(figures.voltage_use, use);
-      raise(figures.overshoot, sample.current.q / i_max - 1);
+      raise(figures.overshoot, (sample.current.q - current) / i_max);
     }
-    raise(figures.recovery_error, distance(sample.current, i_max) / i_max);
+    raise(figures.recovery_error, distance(sample.current, current) / i_max);
   }
+}
+
+ReversalFigures TestBench::reversal() const {
+  const Envelope& envelope = design_.spec.envelope;
+  ReversalFigures figures;
+  if (envelope.current_at(envelope.speed_max) > 0) reverse_at(envelope.speed_max, figures);
+  if (envelope.falls()) reverse_at(envelope.knee_speed(), figures);
   return figures;
 }
 
@@ -181,14 +213,20 @@ std::optional<double> TestBench::sweep_error() const {
   return worst;
 }
 
+int TestBench::corner_settling(const Motor& motor) const {
+  // The winding's own time constant is no longer cancelled, and has to die away too.
+  const Motor& nominal = design_.spec.motor;
+  const double winding =
+      std::max(motor.L_max() / motor.R, nominal.L_max() / nominal.R) / design_.period();
+  return static_cast<int>(std::min<double>(3 * settling_ + 16 * winding, longest_run));
+}
+
 CornerResponse TestBench::in_corner(const Deviation& corner, double speed) const {
   const Specification& spec = design_.spec;
   const Motor motor = deviated(spec.motor, corner);
   const double T = design_.period();
   const double i_max = spec.envelope.i_max;
-  // The winding's own time constant is no longer cancelled, and has to die away too.
-  const double winding = std::max(motor.L_max() / motor.R, spec.motor.L_max() / spec.motor.R) / T;
-  const int count = static_cast<int>(std::min<double>(3 * settling_ + 16 * winding, longest_run));
+  const int count = corner_settling(motor);
   const double edge = two_pi * spec.target.bandwidth * T;
   const FrequencyResponse response = measured_response(
       start(motor, speed, 0).run({0, i_max}, count), start(motor, speed, 0).run({0, -i_max}, count),

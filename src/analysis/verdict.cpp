@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "numerics/search.hpp"
+#include "synthesis/drafter.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -27,6 +28,7 @@ bool wants_faster_sampling(const Check& check) {
     case CheckId::pwm_ripple:
     case CheckId::joint_bandwidth:
     case CheckId::voltage:
+    case CheckId::worst_reference:
       return false;
     default:
       return true;
@@ -64,7 +66,7 @@ Verdict simulated(Design design) {
 Verdict lowest_between(const Design& slow, Verdict fast) {
   double too_slow = slow.sampling_frequency();
   const Predicate is_enough = [&](double minimum) {
-    Design design = resampled(slow, minimum);
+    Design design = Drafter().resampled(slow, minimum);
     const double f_s = design.sampling_frequency();
     // The frequencies on offer are few, so many trials end on one that is known.
     if (f_s == too_slow || f_s == fast.design.sampling_frequency()) return f_s != too_slow;
@@ -86,7 +88,7 @@ std::optional<Verdict> climb(const Verdict& start) {
   Design slow = start.design;
   double least = excess_of(start);
   for (int step = 0, setbacks = 0; step < climb_steps && setbacks < 2; ++step) {
-    Verdict trial = simulated(resampled(slow, climb_factor * slow.sampling_frequency()));
+    Verdict trial = simulated(Drafter().resampled(slow, climb_factor * slow.sampling_frequency()));
     if (trial.design.sampling_frequency() <= slow.sampling_frequency()) break;
     const double excess = excess_of(trial);
     if (excess == 0) return lowest_between(slow, std::move(trial));

@@ -24,8 +24,8 @@ enum class Thoroughness {
   verdict,  ///< stops as soon as the design is sure to fail
 };
 
-/// Checks and simulates `design`. If it fails, the file leaves the sampling frequency open and a
-/// higher one passes, the verdict is that of the lowest such design instead.
+/// Checks and simulates `design`, which may be a draft. If it fails, the file leaves the sampling
+/// frequency open and a higher one passes, the verdict is that of the lowest such draft instead.
 Verdict judge(Design design, Thoroughness thoroughness);
 
 }  // namespace pmsm_synth

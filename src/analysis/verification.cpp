@@ -45,7 +45,8 @@ double delay_slack(const Design& design) {
   return phase_slack / (two_pi * design.spec.target.bandwidth);
 }
 
-Checks speed_checks(const Design& design, const std::vector<SpeedFigures>& speeds) {
+Checks speed_checks(const Design& design, const Verification& simulated) {
+  const std::vector<SpeedFigures>& speeds = simulated.speeds;
   const Target& target = design.spec.target;
   const double available =
       design.supply() * usable_range(design.spec.drive, design.timing.pwm_frequency);
@@ -61,6 +62,9 @@ Checks speed_checks(const Design& design, const std::vector<SpeedFigures>& speed
                  tracking_limit),
       make_check(CheckId::voltage, worst(speeds, &SpeedFigures::voltage),
                  available * (1 + voltage_slack)),
+      // It asks for all that there is, so the controller's own deviation has to be allowed for.
+      make_check(CheckId::worst_reference, simulated.worst_reference_voltage,
+                 available * (1 + tracking_limit)),
       make_check(CheckId::torque_ripple, worst(speeds, &SpeedFigures::ripple),
                  target.torque_ripple * (1 + ripple_slack)),
   };
@@ -110,7 +114,9 @@ Verification verify(const Design& design, const ControllerFactory& controller) {
   result.reversal = bench.reversal();
   for (const double speed : nine_speeds(-top, top)) result.speeds.push_back(bench.at_speed(speed));
 
-  result.checks = speed_checks(design, result.speeds);
+  result.worst_reference_voltage = bench.worst_reference_voltage();
+
+  result.checks = speed_checks(design, result);
   check_reversal(design, result.reversal, result.checks);
   if (const std::optional<double> error = bench.sweep_error()) {
     result.checks.push_back(make_check(CheckId::acceleration_tracking, *error, sweep_limit));

@@ -35,6 +35,7 @@ class Assembler {
     read_envelope(file_.spec.envelope);
     read_target(file_.spec.target);
     read_drive(file_.spec.drive);
+    read_highest(file_.spec);
     if (has_tolerance()) {
       file_.spec.tolerance = {spread("tolerance.R"), spread("tolerance.L"),
                               spread("tolerance.k_t")};
@@ -61,8 +62,13 @@ class Assembler {
 
   [[nodiscard]] std::optional<double> stated(std::string_view key) const {
     const Statement* statement = find(key);
-    const bool valid = statement != nullptr && statement->state == Statement::State::valid;
+    const bool valid =
+        statement != nullptr && statement->state == Statement::State::valid && !statement->is_word;
     return valid ? std::optional{statement->number} : std::nullopt;
+  }
+
+  [[nodiscard]] bool says_word(std::string_view key) const {
+    return has(key) && find(key)->is_word;
   }
 
   void fault(std::string_view key, std::string_view cause) {
@@ -106,6 +112,18 @@ class Assembler {
   double required(std::string_view key) {
     if (!has(key)) missing({key});
     return stated(key).value_or(0);
+  }
+
+  /// The value of `key`, which may not exceed that of `limit`.
+  std::optional<double> not_above(std::string_view key, std::string_view limit) {
+    const std::optional<double> value = stated(key);
+    const std::optional<double> most = stated(limit);
+    if (value && most && *value > *most) {
+      const Field& field = *find_field(key);
+      fault(key, fmt::format("{} is more than {}; give {} at most", field.show(*value), limit,
+                             field.show(*most)));
+    }
+    return value;
   }
 
   double or_default(std::string_view key) {
@@ -218,12 +236,21 @@ class Assembler {
   }
 
   void read_envelope(Envelope& envelope) {
-    envelope.i_max = required("envelope.i_max");
+    if (!has("envelope.i_max") && !has("envelope.torque_max")) {
+      missing({"envelope.i_max"}, ", or give torque_max");
+    }
+    envelope.i_max = stated("envelope.i_max").value_or(0);
     envelope.speed_max = stated("envelope.speed_max").value_or(0);
     if (!has("envelope.speed_max")) {
       envelope.speed_from_supply = true;
       if (!has("drive.dc_voltage")) missing({"envelope.speed_max"}, ", or give drive.dc_voltage");
     }
+    envelope.speed_at_i_max = not_above("envelope.speed_at_i_max", "envelope.speed_max");
+    envelope.i_at_speed_max = not_above("envelope.i_at_speed_max", "envelope.i_max");
+    if (envelope.speed_at_i_max && !envelope.i_at_speed_max)
+      assume("envelope.i_at_speed_max", "0 A");
+    if (envelope.i_at_speed_max && !envelope.speed_at_i_max)
+      assume("envelope.speed_at_i_max", "0 rad/s");
     envelope.acceleration_max = stated("envelope.acceleration_max");
     if (!envelope.acceleration_max && file_.spec.motor.J) {
       assume("envelope.acceleration_max", significant(file_.spec.acceleration_max().value_or(0)) +
@@ -239,15 +266,9 @@ class Assembler {
     target.torque_ripple = or_default("target.torque_ripple");
     target.response = choice<Response>("target.response");
     target.voltage_sizing = choice<VoltageSizing>("target.voltage_sizing");
-    target.signal_current = stated("target.signal_current");
-    const std::optional<double> i_max = stated("envelope.i_max");
-    if (!target.signal_current) {
-      assume("target.signal_current", "i_max");
-    } else if (i_max && *target.signal_current > *i_max) {
-      fault("target.signal_current",
-            fmt::format("{:g} A is more than envelope.i_max; give {:g} A at most",
-                        *target.signal_current, *i_max));
-    }
+    target.signal_current = not_above("target.signal_current", "envelope.i_max");
+    if (!has("target.signal_current")) assume("target.signal_current", "i_max");
+    target.max_current_error = stated("target.max_current_error");
     target.pwm_ripple = stated("target.pwm_ripple");
     if (!target.pwm_ripple) or_default("target.pwm_ripple");
     if (has("target.max_peak") || has_tolerance()) {
@@ -258,7 +279,7 @@ class Assembler {
   void read_drive(Drive& drive) {
     drive.modulation = choice<Modulation>("drive.modulation");
     drive.max_modulation = or_default("drive.max_modulation");
-    drive.delay_samples = static_cast<int>(or_default("drive.delay_samples"));
+    read_update_delay(drive);
     drive.communication_delay = or_default("drive.communication_delay");
     drive.computation_time = stated("drive.computation_time");
     if (drive.computation_time == 0.0) drive.computation_time.reset();
@@ -267,6 +288,63 @@ class Assembler {
     drive.pwm_frequency = stated("drive.pwm_frequency");
     drive.dc_voltage = stated("drive.dc_voltage");
     drive.timer_clock = stated("drive.timer_clock");
+    read_sensors(drive);
+  }
+
+  void read_update_delay(Drive& drive) {
+    const std::optional<double> delay = stated("drive.update_delay");
+    if (!delay || has("drive.delay_samples")) {
+      drive.delay_samples = static_cast<int>(or_default("drive.delay_samples"));
+    }
+    if (!delay) return;
+    if (has("drive.delay_samples")) assume("drive.delay_samples", "replaced by update_delay");
+    if (!find("drive.update_delay")->relative) {
+      drive.update_delay = delay;
+    } else if (!(*delay >= 0 && *delay <= 4)) {
+      fault("drive.update_delay",
+            "is out of range; give 0 % to 400 % of the sampling period, or a time");
+    } else if (*delay >= 1 && *delay == std::round(*delay)) {
+      drive.delay_samples = static_cast<int>(*delay);
+    } else {
+      drive.update_delay_periods = delay;
+    }
+  }
+
+  void read_sensors(Drive& drive) {
+    const auto time_constant = [&](std::string_view key) {
+      const double corner = stated(key).value_or(0);
+      return corner > 0 ? 1 / (two_pi * corner) : 0;
+    };
+    drive.sensing = {.current_filter = time_constant("drive.current_filter"),
+                     .current_delay = stated("drive.current_delay").value_or(0),
+                     .dq_filter = time_constant("drive.dq_filter")};
+    if (const Statement* noise = find("drive.current_noise")) {
+      // This one current is rms itself, so the step from "Arms" to a peak is taken back.
+      drive.current_noise =
+          noise->number / ((noise->marks & mark::rms) != 0 ? std::numbers::sqrt2 : 1);
+    }
+    drive.angle_counts =
+        says_word("drive.angle_counts") ? 6 * file_.spec.motor.n_p : stated("drive.angle_counts");
+    drive.angle_tracking = stated("drive.angle_tracking");
+  }
+
+  void read_highest(Specification& spec) {
+    spec.target.highest_bandwidth = says_word("target.bandwidth");
+    spec.target.highest_signal = says_word("target.signal_current");
+    if (spec.target.highest_bandwidth) {
+      spec.target.bandwidth = default_bandwidth;
+      if (!spec.drive.is_given()) {
+        fault("target.bandwidth",
+              "\"highest\" has no end without hardware; give drive.sampling_frequency, "
+              "drive.pwm_frequency, drive.computation_time or drive.dc_voltage");
+      }
+    }
+    if ((spec.target.highest_bandwidth || spec.target.highest_signal) &&
+        spec.envelope.speed_from_supply && spec.drive.dc_voltage) {
+      fault("envelope.speed_max",
+            "missing, and the supply cannot decide both it and a \"highest\" target; give the top "
+            "speed");
+    }
   }
 
   Joint read_joint() {

@@ -1,6 +1,7 @@
 #include "input/counts.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -49,6 +50,12 @@ std::optional<double> phase_count(std::string text) {
 std::optional<double> count_in_words(std::string_view key, std::string_view text) {
   const std::string folded = lowered(plain_typography(text));
   if (key == "phases") return phase_count(folded);
+  if (key == "drive.angle_counts") {
+    const std::vector<Count> counts = counts_of(folded);
+    if (counts.size() != 1 || !is_digit(folded[0])) return std::nullopt;
+    if (counts[0].is("bit bits")) return std::exp2(counts[0].number);
+    return counts[0].is("counts cpr steps") ? std::optional{counts[0].number} : std::nullopt;
+  }
   if ((key != "n_p" && key != "poles") || folded.empty() || !is_digit(folded[0])) return {};
   std::vector<Count> counts = counts_of(folded);
   const std::size_t slots =

@@ -84,12 +84,21 @@ const std::vector<Field>& fields() {
 
     {.key = "envelope.i_max", .dimension = D::current, .min = 1e-4, .max = 1e5,
      .help = "largest phase current, peak unless the unit says Arms",
-     .example = R"("10 A")", .aliases = "max_current current_max",
+     .example = R"("10 A")", .group = "current", .aliases = "max_current current_max",
      .loose_names = "current_limit current_lim"},
+    {.key = "envelope.torque_max", .dimension = D::torque, .min = 1e-9, .max = 1e7,
+     .help = "largest torque at the motor's shaft, in place of i_max",
+     .example = R"("0.31 Nm")", .group = "current", .lenient = true},
     {.key = "envelope.speed_max", .dimension = D::speed, .min = 1e-6, .max = 1e6,
      .help = "top speed of the motor's shaft; drive.dc_voltage decides it if left out",
      .example = R"("6850 rpm")", .zero_allowed = true, .aliases = "max_speed",
      .loose_names = "top_speed speed_limit"},
+    {.key = "envelope.speed_at_i_max", .dimension = D::speed, .min = 1e-6, .max = 1e6,
+     .help = "highest speed that needs i_max; above it the current falls in a straight line",
+     .example = R"("4000 rpm")", .zero_allowed = true, .lenient = true},
+    {.key = "envelope.i_at_speed_max", .dimension = D::current, .min = 1e-8, .max = 1e5,
+     .help = "current that is left at top speed", .example = R"("3 A")", .zero_allowed = true,
+     .other_dimension = D::ratio, .lenient = true},
     {.key = "envelope.acceleration_max", .dimension = D::acceleration, .min = 1e-6, .max = 1e10,
      .help = "top acceleration of the motor's shaft; k_t i_max / J if left out",
      .example = R"("20000 rad/s^2")", .zero_allowed = true, .aliases = "max_acceleration accel_max",
@@ -98,7 +107,7 @@ const std::vector<Field>& fields() {
     {.key = "target.bandwidth", .dimension = D::bandwidth, .min = 0.1, .max = 1e7,
      .help = "-3 dB frequency of the closed current loop",
      .example = R"("1 kHz")", .fallback = "1000 Hz", .aliases = "bw f_bw",
-     .loose_names = "current_bandwidth current_loop_bandwidth"},
+     .loose_names = "current_bandwidth current_loop_bandwidth", .word = "highest"},
     {.key = "target.max_delay", .dimension = D::time, .min = 1e-9, .max = 10,
      .help = "largest equivalent delay, communication included", .example = R"("150 us")", .aliases = "delay_max"},
     {.key = "target.torque_ripple", .dimension = D::ratio, .min = 1e-5, .max = 0.5,
@@ -111,12 +120,14 @@ const std::vector<Field>& fields() {
      .example = R"("worst-case")", .fallback = "sinusoidal", .choices = voltage_sizing_names},
     {.key = "target.signal_current", .dimension = D::current, .min = 1e-8, .max = 1e5,
      .help = "amplitude that must get the full bandwidth; i_max if left out", .example = R"("2 A")",
-     .other_dimension = D::ratio},
+     .other_dimension = D::ratio, .word = "highest"},
     {.key = "target.pwm_ripple", .dimension = D::ratio, .min = 1e-3, .max = 10,
      .help = "allowed switching ripple, peak to peak over i_max; binding only if stated",
      .example = R"("50 %")", .fallback = "50 %", .convention = mark::peak_to_peak, .other_dimension = D::current},
     {.key = "target.max_peak", .dimension = D::decibel, .max = 40,
      .help = "allowed resonant peak in the tolerance corners", .example = R"("1 dB")", .fallback = "1 dB"},
+    {.key = "target.max_current_error", .dimension = D::ratio, .min = 1e-6, .max = 1,
+     .help = "allowed rms error of i_q on a switched inverter, over i_max", .example = R"("2 %")", .lenient = true},
 
     {.key = "drive.modulation", .kind = Kind::choice, .help = "space-vector or sine-triangle PWM",
      .example = R"("spwm")", .fallback = "svpwm", .choices = modulation_names},
@@ -145,6 +156,24 @@ const std::vector<Field>& fields() {
      .loose_names = "vbus dc_bus dc_bus_voltage v_supply battery_voltage"},
     {.key = "drive.timer_clock", .dimension = D::frequency, .min = 1e3, .max = 1e11,
      .help = "clock of the centre-aligned PWM timer", .example = R"("170 MHz")", .other_dimension = D::time},
+    {.key = "drive.update_delay", .dimension = D::time, .max = 0.1,
+     .help = "time from a sample until its duties load, or a share of the sampling period in %",
+     .example = R"("25 us")", .other_dimension = D::ratio, .lenient = true},
+    {.key = "drive.current_filter", .dimension = D::bandwidth, .min = 1, .max = 1e9,
+     .help = "corner of a first-order filter on the phase currents, or its time constant with a unit",
+     .example = R"("50 kHz")", .zero_allowed = true, .other_dimension = D::time, .lenient = true},
+    {.key = "drive.dq_filter", .dimension = D::bandwidth, .min = 1, .max = 1e9,
+     .help = "the same for the firmware's own filter on i_d and i_q",
+     .example = R"("20 us")", .zero_allowed = true, .other_dimension = D::time, .lenient = true},
+    {.key = "drive.current_delay", .dimension = D::time, .max = 0.1,
+     .help = "pure delay of the current's measurement", .example = R"("5 us")", .lenient = true},
+    {.key = "drive.current_noise", .dimension = D::current, .max = 1e4,
+     .help = "rms noise on the reading of each phase", .example = R"("20 mA")", .lenient = true},
+    {.key = "drive.angle_counts", .kind = Kind::integer, .min = 6, .max = 1e12,
+     .help = "steps of the angle sensor to a turn of the shaft", .example = "4096", .word = "hall", .lenient = true},
+    {.key = "drive.angle_tracking", .dimension = D::bandwidth, .min = 1, .max = 1e6,
+     .help = "natural frequency of a tracker that smooths the angle and gives the speed",
+     .example = R"("200 Hz")", .lenient = true},
 
     {.key = "tolerance.R", .kind = Kind::spread, .dimension = D::ratio, .min = -0.95, .max = 10,
      .help = "spread of the resistance: one ratio for plus and minus, or [low, high]", .example = "[-0.1, 0.4]",
@@ -200,7 +229,8 @@ std::string Field::show(double value) const {
 }
 
 std::string Field::range() const {
-  return fmt::format("{}{} to {}", zero_allowed ? "0, or " : "", show(min), show(max));
+  return fmt::format("{}{} to {}{}", zero_allowed ? "0, or " : "", show(min), show(max),
+                     word.empty() ? "" : fmt::format(", or \"{}\"", word));
 }
 
 std::vector<std::string_view> sections() {

@@ -35,6 +35,11 @@ struct Field {
   unsigned convention = 0;
   /// What the value may be given as instead. The table in conversions.cpp says what becomes of it.
   Dimension other_dimension = Dimension::number;
+  /// A word that may stand in place of the number, such as "highest".
+  std::string_view word;
+  /// A key that only resembles this one gets a warning and not an error, because files with such a
+  /// key were valid before this one was known.
+  bool lenient = false;
 
   [[nodiscard]] std::string_view section() const;
   [[nodiscard]] std::string_view leaf() const;

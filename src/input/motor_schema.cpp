@@ -34,6 +34,7 @@ Json number_or_text(const Field& field, double min, double max) {
               {"minimum", min},
               {"maximum", max},
               {"pattern", "[0-9０-９]"}};
+  if (!field.word.empty()) schema["pattern"] = "[0-9０-９]|" + pattern_of({field.word});
   if (field.key == "poles") schema["multipleOf"] = 2;
   if (field.dimension == Dimension::back_emf) {
     schema = {{"type", Json::array({"string"})}, {"pattern", "[0-9０-９].*[VvＶｖ]"}};

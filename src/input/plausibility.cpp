@@ -131,6 +131,13 @@ std::vector<std::string> implausible_values(const Statements& statements,
   check_thousands(statements, warnings);
   check_bandwidth(statements, spec.target.bandwidth, warnings);
   check_modulation(spec.drive, warnings);
+  if (const std::optional<double> counts = spec.drive.angle_counts;
+      counts && *counts < 6 * spec.motor.n_p) {
+    warnings.push_back(
+        fmt::format("drive.angle_counts = {0:g} is coarser than hall sensors. If it counts bits, "
+                    "write \"{0:g} bit\".",
+                    *counts));
+  }
   if (spec.target.torque_ripple > 0.2) {
     warnings.push_back(fmt::format(
         "target.torque_ripple allows {} of ripple. A bare number is a ratio, not per cent.",

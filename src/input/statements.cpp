@@ -199,7 +199,10 @@ class Sorter {
     // Beside the motor constant that it resembles, a key such as "resistance" is a note.
     const bool beside =
         result_.by_key.contains(unknown.meant) && find_field(unknown.meant)->section().empty();
-    if (!unknown.meant.empty() && !(beside && extras_allowed_)) {
+    const Field* meant = find_field(unknown.meant);
+    if (meant != nullptr && meant->lenient && extras_allowed_) {
+      ignore(unknown.key, fmt::format("was ignored, though it resembles {}", meant->key));
+    } else if (!unknown.meant.empty() && !(beside && extras_allowed_)) {
       fault(unknown.key, key_advice(unknown.key, unknown.meant));
       result_.misspelt.insert(unknown.meant);
     } else if (extras_allowed_) {

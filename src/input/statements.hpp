@@ -22,6 +22,7 @@ struct Statement {
   int line = 0;
   State state = State::valid;  ///< withdrawn by a null
   double number = 0;           ///< in the base unit, or the index of a choice
+  bool is_word = false;        ///< the field's word stands in place of a number
   bool has_unit = false;
   unsigned marks = 0;  ///< of its unit
   /// `number` is still electrical, or in the field's other dimension.

@@ -147,6 +147,10 @@ void read_number(Statement& statement, std::string_view text) {
       statement.relative = measure.has(mark::electrical) && field.dimension != Dimension::flux;
     } catch (const ValueError&) {
       const std::optional<Measure> other = in_other_dimension(field, text);
+      if (!other && !field.word.empty() && std::ranges::none_of(text, is_digit)) {
+        throw ValueError(
+            fmt::format("is not a number; give one like {}, or \"{}\"", field.example, field.word));
+      }
       if (!other) throw;
       measure = *other;
       statement.relative = true;
@@ -177,6 +181,8 @@ Statement read_value(const Field& field, const RawValue& value) {
     statement.number = read_choice(field, value.text);
   } else if (field.kind == Kind::spread) {
     statement.spread = read_spread(field, value);
+  } else if (!field.word.empty() && lowered(trimmed(value.text)) == field.word) {
+    statement.is_word = true;
   } else {
     read_number(statement, value.text);
   }
@@ -191,6 +197,7 @@ std::string spread_text(const Spread& spread) {
 std::string value_text(const Statement& statement) {
   const Field& field = *statement.field;
   if (field.kind == Kind::text) return quoted_excerpt(statement.text);
+  if (statement.is_word) return std::string(field.word);
   if (field.kind == Kind::spread) return spread_text(statement.spread);
   if (field.kind == Kind::choice) {
     return std::string(field.choices[static_cast<std::size_t>(statement.number)]);

@@ -50,6 +50,8 @@ constexpr auto check_texts = std::to_array<CheckText>({
      "ratio"},
     {CheckId::voltage, "voltage", "phase voltage asked for, against what the DC link gives",
      at_most, "V"},
+    {CheckId::worst_reference, "worst_reference",
+     "the same for the worst reference, in the worst corner", at_most, "V"},
     {CheckId::torque_ripple, "torque_ripple", "torque ripple between samples", at_most, "ratio"},
     {CheckId::reversal_voltage, "reversal_voltage",
      "use of the voltage circle in a saturating reversal", at_most, "ratio"},

@@ -10,7 +10,8 @@ namespace {
 
 /// One period of the motor and its analog filter, in which a new command takes over from the old:
 ///
-///     i' = F i + B_old v_old + B_new v_new        y' = F_y y + C i + G_old v_old + G_new v_new
+///     i' = F i + B_old v_old + B_new v_new + g
+///     y' = F_y y + C i + G_old v_old + G_new v_new + g_y
 struct SplitPeriod {
   Matrix F;
   Matrix B_old;
@@ -19,6 +20,8 @@ struct SplitPeriod {
   Matrix C;
   Matrix G_old;
   Matrix G_new;
+  Vector g;
+  Vector g_y;
 };
 
 /// The old command lasts for the share `fraction` of the period.
@@ -36,7 +39,9 @@ SplitPeriod split_period(const Motor& motor, const LoopSetting& setting, double 
           .F_y = second.F_y * first.F_y,
           .C = second.F_y * first.C + second.C * first.F,
           .G_old = (second.F_y * first.G + second.C * first.B) * seen_old,
-          .G_new = second.G * seen_new};
+          .G_new = second.G * seen_new,
+          .g = second.F * first.g + second.g,
+          .g_y = second.F_y * first.g_y + second.C * first.g + second.g_y};
 }
 
 /// Puts (δ + E)⁻¹ `input` ξ in place of the reading, for an E that is a complex number. Its inverse
@@ -45,9 +50,9 @@ void filter_reading(DrivePlant& plant, const Matrix& E, const MatrixPolynomial& 
   const Matrix I = Matrix::Identity();
   const MatrixPolynomial conjugate{E.transpose(), I};
   const MatrixPolynomial denominator = times({E, I}, conjugate);
-  plant = {.command = times(plant.command, denominator),
-           .current = times(plant.current, denominator),
-           .reading = times(conjugate, input)};
+  plant.command = times(plant.command, denominator);
+  plant.current = times(plant.current, denominator);
+  plant.reading = times(conjugate, input);
 }
 
 /// For a delay of `whole` + `fraction` periods. With u[k] = v[k - whole - 1] the old command,
@@ -58,10 +63,18 @@ DrivePlant split_plant(const Motor& motor, const LoopSetting& setting, int whole
   const Matrix inverse = (p.F * p.B_new + p.B_old).inverse();
   const MatrixPolynomial u{inverse * (I - p.F), inverse};
   const MatrixPolynomial current = sum({I}, times({p.B_new}, u));
-  DrivePlant plant{.command = advanced(u, whole + 1), .current = current, .reading = current};
+  const Matrix B = p.B_old + p.B_new;
+  DrivePlant plant{.command = advanced(u, whole + 1),
+                   .current = current,
+                   .reading = current,
+                   .idle_command = -B.inverse() * p.g};
   if (setting.sensing.current_filter > 0) {
-    filter_reading(plant, I - p.F_y,
-                   sum(times({p.C}, current), times({p.G_old + p.G_new, p.G_new}, u)));
+    // The filter also sees the ripple between samples, so it reads zero at another current.
+    const Matrix G = p.G_old + p.G_new;
+    const Matrix impedance = B.inverse() * (I - p.F);
+    plant.idle_current = -(p.C + G * impedance).inverse() * (G * plant.idle_command + p.g_y);
+    plant.idle_command += impedance * plant.idle_current;
+    filter_reading(plant, I - p.F_y, sum(times({p.C}, current), times({G, p.G_new}, u)));
   }
   return plant;
 }
@@ -88,16 +101,16 @@ DrivePlant drive_plant(const Motor& motor, const LoopSetting& setting) {
     plant = split_plant(motor, setting, whole, fraction);
   } else {
     const PlantInverse inverse = plant_inverse(motor, setting);
-    plant = {advanced({inverse.impedance, inverse.per_step}, whole), {I}, {I}};
+    plant = {advanced({inverse.impedance, inverse.per_step}, whole), {I}, {I}, inverse.back_emf};
   }
   if (sensing.current_delay > 0) {
     plant.reading = times({rotation(-setting.omega * sensing.current_delay)}, plant.reading);
   }
   if (sensing.dq_filter > 0) {
     const Matrix share = setting.period / (sensing.dq_filter + setting.period) * I;
-    plant = {.command = times(plant.command, {share, I}),
-             .current = times(plant.current, {share, I}),
-             .reading = times(plant.reading, {share, share})};
+    plant.command = times(plant.command, {share, I});
+    plant.current = times(plant.current, {share, I});
+    plant.reading = times(plant.reading, {share, share});
   }
   return plant;
 }

@@ -17,6 +17,9 @@ struct DrivePlant {
   MatrixPolynomial command;
   MatrixPolynomial current;
   MatrixPolynomial reading;
+  /// The back-EMF adds these to the command and the current while the reading stays zero.
+  Vector idle_command;
+  Vector idle_current = Vector::Zero();
 };
 
 DrivePlant drive_plant(const Motor& motor, const LoopSetting& setting);

@@ -63,18 +63,20 @@ double FrequencyResponse::equivalent_delay(double target) const {
 std::vector<double> frequency_grid(const Motor& motor, double omega, double period,
                                    double bandwidth) {
   const double decay = motor.R * period / motor.L_max();
-  std::vector<double> grid{0, pi};
+  std::vector<double> grid;
+  grid.reserve(64);
+  grid.push_back(0);
   double f = std::max(std::min(bandwidth, decay) / 8, 1e-12);
   while (f < pi) {
     grid.push_back(f);
     f += std::min(0.35 * f, 0.2);
   }
+  grid.push_back(pi);
   const double turn = std::abs(std::remainder(omega * period, two_pi));
   for (const double offset : {-6.0, -3.0, -1.5, -0.8, -0.3, 0.0, 0.3, 0.8, 1.5, 3.0, 6.0}) {
     const double near = turn + offset * decay;
-    if (turn > 0 && near > 0 && near < pi) grid.push_back(near);
+    if (turn > 0 && near > 0 && near < pi) grid.insert(std::ranges::upper_bound(grid, near), near);
   }
-  std::ranges::sort(grid);
   return grid;
 }
 

@@ -60,7 +60,7 @@ Shortfall Requirement::shortfall(const LinearLoop& loop) const {
 
 LoopFigures Requirement::figures(const LinearLoop& loop) const {
   const Gauge gauge(*this, loop);
-  return {gauge.bandwidth(), gauge.lowest_gain(), gauge.peak(), gauge.delay()};
+  return {gauge.bandwidth(), gauge.lowest_gain(), gauge.peak(), gauge.delay(), loop.coupling()};
 }
 
 Requirement requirement_of(const Specification& spec) {

@@ -1,6 +1,7 @@
 #include "numerics/search.hpp"
 
 #include <algorithm>
+#include <array>
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
@@ -49,6 +50,15 @@ double last_good(const Predicate& holds, double good, double bad, double toleran
   return good;
 }
 
+double last_good_screened(const Predicate& holds, const Predicate& screen, double good, double bad,
+                          double tolerance) {
+  for (int round = 0; round < 4; ++round) {
+    const double edge = last_good(screen, good, bad, tolerance);
+    if (edge == good || holds(edge)) return edge;
+  }
+  return last_good(holds, good, bad, tolerance);
+}
+
 Extremum local_maximum(const Function& f, double low, double high) {
   // Brent's stopping rule has an absolute term, so the interval is mapped onto [0, 1].
   std::uintmax_t iterations = max_iterations;
@@ -61,16 +71,20 @@ Extremum maximum(const Function& f, std::span<const double> grid) {
   std::vector<double> values(grid.size());
   std::ranges::transform(grid, values.begin(), std::cref(f));
   const std::size_t last = grid.size() - 1;
-  std::vector<std::size_t> summits;
+  // Rounding noise on a flat stretch makes many small summits; only the highest few can win.
+  std::array<std::size_t, 5> ranking{};
+  std::size_t count = 0;
   for (std::size_t k = 0; k <= last; ++k) {
     if (std::isnan(values[k])) return {.at = grid[k], .value = values[k]};
     if ((k == 0 || values[k] > values[k - 1]) && (k == last || values[k] >= values[k + 1])) {
-      summits.push_back(k);
+      std::size_t place = count;
+      for (; place > 0 && values[k] > values[ranking[place - 1]]; --place)
+        ranking[place] = ranking[place - 1];
+      ranking[place] = k;
+      count = std::min(count + 1, ranking.size() - 1);
     }
   }
-  // Rounding noise on a flat stretch makes many small summits; only the highest few can win.
-  std::ranges::stable_sort(summits, [&](auto a, auto b) { return values[a] > values[b]; });
-  summits.resize(std::min<std::size_t>(summits.size(), 4));
+  const std::span summits(ranking.data(), count);
 
   Extremum best{.at = grid[summits.front()], .value = values[summits.front()]};
   for (const std::size_t k : summits) {

@@ -25,6 +25,11 @@ double find_root(const Function& f, double low, double high);
 /// `holds` is taken to be true at `good` and false at `bad`; either may be the larger.
 double last_good(const Predicate& holds, double good, double bad, double tolerance);
 
+/// `last_good` for a costly `holds`, which is asked only to confirm the answer of a cheap `screen`.
+/// The screen is true wherever `holds` is, and is expected to learn from each refusal of it.
+double last_good_screened(const Predicate& holds, const Predicate& screen, double good, double bad,
+                          double tolerance);
+
 struct Extremum {
   double at = 0;
   double value = 0;

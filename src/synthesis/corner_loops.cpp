@@ -6,11 +6,7 @@
 #include "model/loop_equation.hpp"
 
 namespace pmsm_synth {
-namespace {
 
-/// Nine speeds, and a few more where the electrical frequency is near the bandwidth. A mismatch
-/// dents the response at the electrical frequency, over a width of R/L. The dent does the most harm
-/// at the band's edge, which the nine may step over.
 std::vector<double> corner_speeds(const Specification& spec) {
   std::vector<double> speeds = nine_speeds(spec.envelope.speed_max, 0);
   const double width = spec.motor.R / spec.motor.L_q;
@@ -21,26 +17,31 @@ std::vector<double> corner_speeds(const Specification& spec) {
   return speeds;
 }
 
-}  // namespace
-
 LinearLoop unit_loop(const Specification& spec, const Deviation& corner, double sampling_frequency,
                      double speed) {
   const LoopSetting setting = loop_setting(spec, sampling_frequency, speed);
   return {deviated(spec.motor, corner), setting, law_of(spec).linear_form(spec, setting)};
 }
 
+std::vector<Deviation> distinct_corners(const std::vector<Deviation>& corners) {
+  std::vector<Deviation> distinct = corners;
+  std::erase_if(distinct, [&](const Deviation& corner) {
+    return std::ranges::any_of(corners, [&](const Deviation& other) {
+      return other.R == corner.R && other.L == corner.L && other.k_t > corner.k_t;
+    });
+  });
+  return distinct;
+}
+
 std::vector<CornerLoop> corner_loops(const Specification& spec,
                                      const std::vector<Deviation>& corners,
                                      double sampling_frequency) {
+  const std::vector<Deviation> distinct = distinct_corners(corners);
   std::vector<CornerLoop> loops;
   for (const double speed : corner_speeds(spec)) {
     const LoopSetting setting = loop_setting(spec, sampling_frequency, speed);
     const ControllerForm controller = law_of(spec).linear_form(spec, setting);
-    for (const Deviation& corner : corners) {
-      const bool covered = std::ranges::any_of(corners, [&](const Deviation& other) {
-        return other.R == corner.R && other.L == corner.L && other.k_t > corner.k_t;
-      });
-      if (covered) continue;
+    for (const Deviation& corner : distinct) {
       loops.push_back({corner, speed, {deviated(spec.motor, corner), setting, controller}});
     }
   }

@@ -11,14 +11,22 @@ namespace pmsm_synth {
 LinearLoop unit_loop(const Specification& spec, const Deviation& corner, double sampling_frequency,
                      double speed);
 
+/// Nine speeds from the top one down, and a few more where the electrical frequency is near the
+/// bandwidth. A mismatch dents the response at the electrical frequency, over a width of R/L. The
+/// dent does the most harm at the band's edge, which the nine may step over.
+std::vector<double> corner_speeds(const Specification& spec);
+
+/// Corners that differ in k_t alone share their loop, so the one with the most back-EMF stands for
+/// them all.
+std::vector<Deviation> distinct_corners(const std::vector<Deviation>& corners);
+
 struct CornerLoop {
   Deviation corner;
   double speed = 0;  ///< mechanical, rad/s
   LinearLoop unit_loop;
 };
 
-/// The loops of all `corners`, each at nine or more speeds from the top one down. Corners that
-/// differ in k_t alone share their loop, so the one with the most back-EMF stands for them all.
+/// The loops of those, each at all of `corner_speeds`.
 std::vector<CornerLoop> corner_loops(const Specification& spec,
                                      const std::vector<Deviation>& corners,
                                      double sampling_frequency);

@@ -3,120 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/search.hpp"
-#include "pmsm_synth/model/switching.hpp"
-#include "pmsm_synth/synthesis/joint.hpp"
-#include "pmsm_synth/synthesis/pwm.hpp"
-#include "synthesis/design_checks.hpp"
+#include "synthesis/drafter.hpp"
 
 namespace pmsm_synth {
-namespace {
-
-/// Sets the gain and the phase voltage, which depend on the sampling frequency alone.
-void size_loop(Design& design) {
-  const Specification& spec = design.spec;
-  const double f_s = design.sampling_frequency();
-  const double K = spec.tolerance ? robust_gain(spec, f_s) : nominal_gain(spec, f_s);
-  design.gains = gains_for(spec, f_s, K);
-  const CornerVoltage voltage = corner_voltage(spec, f_s, K);
-  design.voltage = voltage.need;
-  if (!spec.tolerance) return;
-  design.robustness = {.response = corner_figures(spec, corners(spec.tolerance), f_s, K),
-                       .ripple = corner_ripple(spec, f_s),
-                       .voltage = voltage.sized};
-}
-
-/// Works the design out for `timing`.
-void size(Design& design, const Timing& timing) {
-  const Specification& spec = design.spec;
-  const bool same_loop = timing.sampling_frequency == design.sampling_frequency();
-  design.timing = timing;
-  if (!same_loop) size_loop(design);
-  design.dc_link = dc_link_for(design.voltage.sized(spec.target.voltage_sizing), spec.drive,
-                               timing.pwm_frequency);
-  design.pwm_ripple = pwm_ripple(spec, design.supply(), timing.pwm_frequency);
-  design.checks = design_checks(design);
-}
-
-/// A ripple limit that is only advice gives way where its PWM frequency would lose too much of a
-/// given supply to the dead time. Then the most PWM periods that the supply allows are taken.
-void spare_the_supply(Design& design, double minimum) {
-  const Drive& drive = design.spec.drive;
-  const int periods = design.timing.periods_per_sample;
-  if (design.spec.target.pwm_ripple || drive.dead_time == 0 || periods == 1 ||
-      !fails(design.checks, CheckId::dc_link)) {
-    return;
-  }
-  Design slower = design;
-  const auto fits = [&](double count) {
-    size(slower, timing_for(drive, minimum, static_cast<int>(count)));
-    return !fails(slower.checks, CheckId::dc_link);
-  };
-  if (fits(1) && fits(last_good(fits, 1, periods, 0.25 / periods))) design = slower;
-}
-
-/// With a free PWM frequency: the lowest multiple of the sampling frequency that meets the ripple
-/// limit. If dead time or timer allow none, the sampling frequency itself.
-void size_for_ripple(Design& design, double minimum) {
-  const Drive& drive = design.spec.drive;
-  const Timing slowest = timing_for(drive, minimum, 1);
-  const auto trial = [&](int periods) -> std::optional<PwmTrial> {
-    const Timing timing = timing_for(drive, minimum, periods);
-    const bool beyond_timer = timing.timer_period && *timing.timer_period < 2;
-    if (beyond_timer || usable_range(drive, timing.pwm_frequency) <= 0) return std::nullopt;
-    size(design, timing);
-    return PwmTrial{timing.pwm_frequency, design.pwm_ripple};
-  };
-  if (!fewest_periods(design.spec.pwm_ripple_limit(), slowest.sampling_frequency, trial)) {
-    size(design, slowest);
-  }
-  spare_the_supply(design, minimum);
-}
-
-/// With a fixed PWM frequency: the lowest sampling frequency that divides it and passes, among the
-/// first few. If none of them does, the lowest.
-void size_for_fixed_pwm(Design& design, double minimum) {
-  const Drive& drive = design.spec.drive;
-  const int most = most_periods_per_sample(drive, minimum);
-  const int fewest = drive.sampling_frequency ? most : std::max(most - 7, 1);
-  size(design, timing_for(drive, minimum, most));
-  Design faster = design;
-  for (int periods = most - 1; periods >= fewest && !all_pass(design.checks); --periods) {
-    size(faster, timing_for(drive, minimum, periods));
-    if (all_pass(faster.checks)) design = faster;
-  }
-}
-
-}  // namespace
-
-Design resampled(Design design, double minimum) {
-  if (design.spec.drive.pwm_frequency) {
-    size_for_fixed_pwm(design, minimum);
-  } else {
-    size_for_ripple(design, minimum);
-  }
-  return design;
-}
 
 Design synthesize(const Specification& spec) {
-  Design design{.spec = spec};
-  double& bandwidth = design.spec.target.bandwidth;
-  if (spec.joint) design.joint_bandwidth = required_bandwidth(spec);
-  bandwidth = std::max(bandwidth, design.joint_bandwidth.value_or(0));
-  if (bandwidth == 0) bandwidth = default_bandwidth;
-
-  design.bounds = sampling_bounds(design.spec);
-  if (spec.tolerance) {
-    design.bounds.push_back(
-        {BoundKind::tolerance, tolerance_bound(design.spec, highest_finite(design.bounds))});
-  }
-  const double minimum = highest_finite(design.bounds);
-  return resampled(std::move(design), minimum);
+  return completed(Drafter().draft(spec, Drafter::Bounds::exact));
 }
 
 Published published_figures(const Design& design) {
   Specification spec = design.spec;
   spec.target.signal_current.reset();
+  spec.envelope = {.i_max = spec.envelope.i_max, .speed_max = spec.envelope.speed_max};
   const double f_s = design.sampling_frequency();
   const double u_max = nominal_voltage(spec, f_s, nominal_gain(spec, f_s)).sinusoidal;
   return {.sampling_frequency = std::max({frequency_of(design.bounds, BoundKind::acquisition),

@@ -41,8 +41,7 @@ std::optional<double> required_bandwidth(const Specification& spec) {
     };
     // Less delay is not always better for a mode, so the rounded frequency has to do as well.
     const double minimum = std::max(floor, highest_finite(loop_bounds(trial)));
-    const int periods = spec.drive.pwm_frequency ? most_periods_per_sample(spec.drive, minimum) : 1;
-    const double chosen = timing_for(spec.drive, minimum, periods).sampling_frequency;
+    const double chosen = first_frequency(spec.drive, minimum);
     return meets_at(minimum) && (chosen <= minimum || meets_at(chosen));
   });
 }

@@ -13,9 +13,8 @@ namespace {
 
 /// The ripple at another PWM frequency. A DC link that is not given grows with the dead time's
 /// share of the period.
-double ripple_with(const Specification& spec, const VoltageNeed& need, double pwm_frequency) {
-  const double link =
-      dc_link_for(need.sized(spec.target.voltage_sizing), spec.drive, pwm_frequency);
+double ripple_with(const Specification& spec, double phase_voltage, double pwm_frequency) {
+  const double link = dc_link_for(phase_voltage, spec.drive, pwm_frequency);
   return pwm_ripple(spec, spec.drive.dc_voltage.value_or(link), pwm_frequency);
 }
 
@@ -24,7 +23,7 @@ std::optional<double> series_inductance(const Design& design, double pwm_frequen
     Specification spec = design.spec;
     spec.motor.L_d += inductance;
     spec.motor.L_q += inductance;
-    const VoltageNeed need = corner_voltage(spec, design.sampling_frequency(), design.gains.K).need;
+    const double need = exact_voltage(spec, design.sampling_frequency(), design.gains.K).value;
     return ripple_with(spec, need, pwm_frequency) <= spec.pwm_ripple_limit();
   };
   double too_little = 0;
@@ -80,7 +79,7 @@ RippleAdvice ripple_advice(const Design& design) {
     const auto count = fewest_periods(spec.pwm_ripple_limit(), f_s, [&](int periods) {
       const double f = periods * f_s;
       return usable_range(spec.drive, f) > 0
-                 ? std::optional{PwmTrial{f, ripple_with(spec, design.voltage, f)}}
+                 ? std::optional{PwmTrial{f, ripple_with(spec, design.exact_voltage.value, f)}}
                  : std::nullopt;
     });
     if (count) advice.needed_frequency = *count * f_s;

@@ -53,4 +53,9 @@ int most_periods_per_sample(const Drive& drive, double minimum) {
   return static_cast<int>(std::clamp(count, 1.0, 1e9));
 }
 
+double first_frequency(const Drive& drive, double minimum) {
+  const int periods = drive.pwm_frequency ? most_periods_per_sample(drive, minimum) : 1;
+  return timing_for(drive, minimum, periods).sampling_frequency;
+}
+
 }  // namespace pmsm_synth

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "model/voltage_demand.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "synthesis/corner_loops.hpp"
@@ -11,30 +13,58 @@
 namespace pmsm_synth {
 namespace {
 
-VoltageNeed need_of(const Specification& spec, const Deviation& corner, const LinearLoop& loop) {
-  return voltage_need(spec, deviated(spec.motor, corner), loop.setting().omega,
-                      loop.setting().period,
-                      {loop.voltage_gain(0), loop.peak_voltage_gain(), loop.summed_voltage_gain()});
+/// The paper's bounds, given the two steady voltages.
+VoltageNeed bounds_for(const References& references, const VoltageGains& gains, double feedforward,
+                       double steady) {
+  const double slow = gains.steady * (references.current - references.signal) + feedforward;
+  return {.g_max = gains.peak,
+          .feedforward = feedforward,
+          .steady = steady,
+          .sinusoidal = gains.peak * references.signal + slow,
+          .worst_case = gains.summed * references.signal + slow};
+}
+
+VoltageNeed need_of(const Specification& spec, const LinearLoop& loop, double speed) {
+  const References references = references_at(spec, speed);
+  const VoltageDemand demand(loop);
+  return bounds_for(references,
+                    {loop.voltage_gain(0), loop.peak_voltage_gain(), loop.summed_voltage_gain()},
+                    demand.steady(0), demand.steady(references.current));
+}
+
+void raise_to(VoltageNeed& worst, const VoltageNeed& need) {
+  for (const auto figure : {&VoltageNeed::g_max, &VoltageNeed::feedforward, &VoltageNeed::steady,
+                            &VoltageNeed::sinusoidal, &VoltageNeed::worst_case}) {
+    worst.*figure = std::max(worst.*figure, need.*figure);
+  }
+}
+
+/// `speeds` in ascending order, and with nine more where the envelope's current falls.
+std::vector<double> with_falling_part(std::vector<double> speeds, const Envelope& envelope) {
+  if (envelope.falls()) {
+    std::ranges::copy(nine_speeds(envelope.knee_speed(), envelope.speed_max),
+                      std::back_inserter(speeds));
+  }
+  std::ranges::sort(speeds);
+  speeds.erase(std::unique(speeds.begin(), speeds.end()), speeds.end());
+  return speeds;
 }
 
 }  // namespace
 
 VoltageNeed voltage_need(const Specification& spec, const Motor& motor, double omega, double period,
                          const VoltageGains& gains) {
-  const double i_max = spec.envelope.i_max;
-  const double i_s = spec.signal_current();
-  const double feedforward = steady_voltage(motor, {.omega = omega, .i_max = 0}, period);
-  const double slow = gains.steady * (i_max - i_s) + feedforward;
-  return {.g_max = gains.peak,
-          .feedforward = feedforward,
-          .steady = steady_voltage(motor, {.omega = omega, .i_max = i_max}, period),
-          .sinusoidal = gains.peak * i_s + slow,
-          .worst_case = gains.summed * i_s + slow};
+  const References references = references_at(spec, omega / motor.n_p);
+  return bounds_for(references, gains, steady_voltage(motor, {.omega = omega, .i_max = 0}, period),
+                    steady_voltage(motor, {.omega = omega, .i_max = references.current}, period));
 }
 
 VoltageNeed nominal_voltage(const Specification& spec, double sampling_frequency, double K) {
-  return need_of(spec, {},
-                 unit_loop(spec, {}, sampling_frequency, spec.envelope.speed_max).scaled(K));
+  VoltageNeed worst;
+  for (const double speed : with_falling_part({spec.envelope.speed_max}, spec.envelope)) {
+    raise_to(worst, need_of(spec, unit_loop(spec, {}, sampling_frequency, speed).scaled(K), speed));
+  }
+  return worst;
 }
 
 CornerVoltage corner_voltage(const Specification& spec, double sampling_frequency, double K) {
@@ -42,17 +72,49 @@ CornerVoltage corner_voltage(const Specification& spec, double sampling_frequenc
   CornerVoltage worst{.need = nominal_voltage(spec, sampling_frequency, K)};
   worst.sized = {.value = worst.need.sized(sizing), .speed = spec.envelope.speed_max};
   if (!spec.tolerance) return worst;
-  for (const CornerLoop& at : corner_loops(spec, corners(spec.tolerance), sampling_frequency)) {
-    const LinearLoop loop = at.unit_loop.scaled(K);
-    if (!loop.stable()) continue;
-    const VoltageNeed need = need_of(spec, at.corner, loop);
-    for (const auto figure : {&VoltageNeed::g_max, &VoltageNeed::feedforward, &VoltageNeed::steady,
-                              &VoltageNeed::sinusoidal, &VoltageNeed::worst_case}) {
-      worst.need.*figure = std::max(worst.need.*figure, need.*figure);
+  for (const Deviation& corner : distinct_corners(corners(spec.tolerance))) {
+    for (const double speed : with_falling_part(corner_speeds(spec), spec.envelope)) {
+      const LinearLoop loop = unit_loop(spec, corner, sampling_frequency, speed).scaled(K);
+      if (!loop.stable()) continue;
+      const VoltageNeed need = need_of(spec, loop, speed);
+      raise_to(worst.need, need);
+      keep_highest(worst.sized, {need.sized(sizing), corner, speed});
     }
-    keep_highest(worst.sized, {need.sized(sizing), at.corner, at.speed});
   }
   return worst;
+}
+
+WorstCase exact_voltage(const Specification& spec, const LoopMaker& loop_at) {
+  const Envelope& envelope = spec.envelope;
+  const std::vector<double> speeds =
+      with_falling_part(nine_speeds(0, envelope.speed_max), envelope);
+  WorstCase worst;
+  const auto demand = [&](const Deviation& corner, double speed) {
+    const LinearLoop loop = loop_at(corner, speed);
+    if (!loop.stable()) return 0.0;
+    return VoltageDemand(loop).most(references_at(spec, speed), 0.98 * worst.value);
+  };
+  // The worst place is most often at top speed. Knowing it early lets the others be cut short.
+  const std::vector<Deviation> all = distinct_corners(corners(spec.tolerance));
+  std::vector<double> at_top;
+  for (const Deviation& corner : all) {
+    keep_highest(worst,
+                 {at_top.emplace_back(demand(corner, speeds.back())), corner, speeds.back()});
+  }
+  for (std::size_t k = 0; k < all.size() && speeds.size() > 1; ++k) {
+    const Extremum most = maximum(
+        [&](double speed) { return speed == speeds.back() ? at_top[k] : demand(all[k], speed); },
+        speeds);
+    keep_highest(worst, {most.value, all[k], most.at});
+  }
+  if (worst.value == 0) worst.value = std::numeric_limits<double>::infinity();
+  return worst;
+}
+
+WorstCase exact_voltage(const Specification& spec, double sampling_frequency, double K) {
+  return exact_voltage(spec, [&](const Deviation& corner, double speed) {
+    return unit_loop(spec, corner, sampling_frequency, speed).scaled(K);
+  });
 }
 
 double dc_link_for(double phase_voltage, const Drive& drive, double pwm_frequency) {

@@ -1,3 +1,4 @@
+#include "pmsm_synth/model/loop.hpp"
 #include "support/reference_motor.hpp"
 #include "support/testing.hpp"
 
@@ -49,6 +50,15 @@ TEST(Conventional, LibrarysControllerRespondsLikeTheTextbooks) {
   EXPECT_LT(std::abs(library - response(textbook_pi(spec, 1 / 50e3, 2.5))), 1e-6);
 }
 
+TEST(Conventional, ComplexVectorPiCancelsTheWindingInContinuousTime) {
+  // Sampled fast enough, it leaves a first-order lag without coupling, on a salient motor too.
+  const Specification spec = spec_of("mj5208");
+  const LinearLoop loop =
+      conventional_loop(spec, Variant::complex_vector, 1e8, spec.envelope.speed_max);
+  EXPECT_LT(std::abs(loop.response().at(two_pi * 1000 / 1e8) - 1.0 / Complex{1, 1}), 1e-3);
+  EXPECT_LT(loop.coupling(), 1e-3);
+}
+
 TEST(Conventional, PassesEverywhereJustFromItsMinimumOn) {
   for (const Variant variant : variants) {
     Specification spec = spec_of("mj5208", {"drive.delay_samples=3"});
@@ -59,7 +69,7 @@ TEST(Conventional, PassesEverywhereJustFromItsMinimumOn) {
               spec.envelope.speed_max);
     spec.drive.sampling_frequency = 0.9 * minimum;
     const Conventional slower = compare_conventional(synthesize(spec), variant);
-    EXPECT_LT(slower.passes_up_to.value(), spec.envelope.speed_max);
+    EXPECT_LT(slower.passes_up_to.value_or(0), spec.envelope.speed_max);
     EXPECT_NE(slower.first_shortfall, Shortfall::none);
   }
 }

@@ -1,65 +1,8 @@
-#include <fmt/core.h>
-
+#include "pmsm_synth/analysis/curves.hpp"
 #include "support/testing.hpp"
 
 namespace pmsm_synth::test {
 namespace {
-
-bool passes(const Design& design) {
-  return all_pass(design.checks) &&
-         all_pass(verify(design, shipped_controller(fit_coefficients(design))).checks);
-}
-
-/// Feeds each way out back in, as a user would type it, and returns the keys that have one.
-std::string working_ways_out(const std::string& stem, const Settings& hardware) {
-  const Report report = report_of(stem, hardware);
-  EXPECT_FALSE(report.passed());
-  EXPECT_EQ(report.evaluation.ways_out.size(), 4U);
-  std::string keys;
-  for (const WayOut& way : report.evaluation.ways_out) {
-    if (!way.value) continue;
-    const auto with = [&](double value) {
-      Settings settings = hardware;
-      settings.push_back(fmt::format("{}={} {}", key_of(way.lever), value, unit_of(way.lever)));
-      return settings;
-    };
-    EXPECT_TRUE(report_of(stem, with(*way.value)).passed()) << key_of(way.lever);
-    EXPECT_FALSE(passes(design_of(stem, with(*way.value * 1.002)))) << key_of(way.lever);
-    keys += std::string(key_of(way.lever)) + " ";
-  }
-  return keys;
-}
-
-TEST(WaysOut, SupplyALittleTooLow) {
-  EXPECT_EQ(working_ways_out("m2", {"drive.dc_voltage=34"}),
-            "target.bandwidth envelope.speed_max envelope.i_max target.signal_current ");
-}
-
-TEST(WaysOut, SupplyBelowTheBackEmf) {
-  EXPECT_EQ(working_ways_out("m2", {"drive.dc_voltage=24"}), "envelope.speed_max ");
-}
-
-TEST(WaysOut, SlowProcessor) {
-  EXPECT_EQ(working_ways_out("m1", {"drive.sampling_frequency=10 kHz"}), "target.bandwidth ");
-  EXPECT_EQ(working_ways_out("m2", {"drive.computation_time=70 us"}), "envelope.speed_max ");
-}
-
-TEST(WaysOut, NarrowWindowBetweenTheSupplyAndTheRipple) {
-  // Below about 8.5 A the switching ripple weighs too much, and above 8.8 A the supply runs out.
-  EXPECT_TRUE(contains(working_ways_out("m2", {"drive.dc_voltage=34", "drive.pwm_frequency=20 kHz",
-                                               "target.pwm_ripple=0.46"}),
-                       "envelope.i_max"));
-}
-
-TEST(WaysOut, WhenOnlyTheSimulationFails) {
-  EXPECT_TRUE(contains(working_ways_out("m2", {"drive.sampling_frequency=20 kHz", "J=2e-8"}),
-                       "envelope.speed_max"));
-}
-
-TEST(WaysOut, WithTolerancesTimerAndDeadTime) {
-  EXPECT_TRUE(contains(working_ways_out("ilm70x18-48v", {"envelope.speed_max=1200 rpm"}),
-                       "envelope.speed_max envelope.i_max"));
-}
 
 TEST(Supply, CornerAndNoLoadSpeedUseUpTheVoltage) {
   const Report report = report_of("mj5208", {"drive.dc_voltage=18"});
@@ -82,6 +25,56 @@ TEST(Supply, DecidesTheTopSpeedIfTheFileDoesNot) {
   const Report hopeless = report_of("m2", {"drive.dc_voltage=3", "envelope.speed_max=null"});
   EXPECT_FALSE(hopeless.passed());
   EXPECT_TRUE(contains(hopeless.assumptions.back(), "no speed passes"));
+}
+
+TEST(Supply, TorqueCurvesAreWhereDesignsBeginToFail) {
+  const Settings drive{"drive.dc_voltage=48", "drive.sampling_frequency=20 kHz",
+                       "tolerance.k_t=0.05"};
+  const TorqueCurves curves = curves_of(report_of("ilm70x18", drive).evaluation).torque;
+  int compared = 0;
+  for (std::size_t k = 0; k < curves.speed.size(); k += 3) {
+    const auto design_for = [&](double torque) {
+      Specification spec = spec_of("ilm70x18", drive);
+      spec.envelope = {.i_max = torque / 0.187, .speed_max = curves.speed[k]};
+      return synthesize(spec);
+    };
+    if (!(curves.full_bandwidth[k] > 0.7 * 0.187) || std::isnan(curves.held[k])) continue;
+    EXPECT_TRUE(near(design_for(curves.full_bandwidth[k]).dc_link, 48, 1e-6));
+    EXPECT_TRUE(near(std::sqrt(3) * design_for(curves.held[k]).voltage.steady, 48, 1e-6));
+    ++compared;
+  }
+  EXPECT_GE(compared, 2);
+  EXPECT_EQ(curves.held.back(), 0);
+  EXPECT_TRUE(curves_of(report_of("m2").evaluation).torque.speed.empty());
+}
+
+TEST(Envelope, FallingCurrentPassesWherePeakCurrentAtTopSpeedDoesNot) {
+  const Settings fast{"drive.dc_voltage=48", "envelope.speed_max=1900 rpm"};
+  EXPECT_FALSE(report_of("ilm70x18", fast).passed());
+  const Report falling = report_of(
+      "ilm70x18", joined(fast, {"envelope.speed_at_i_max=1500 rpm", "envelope.i_at_speed_max=1"}));
+  EXPECT_TRUE(falling.passed());
+  EXPECT_EQ(falling.warnings, std::vector<std::string>{});
+  EXPECT_TRUE(
+      contains(summary_text(falling), "the current falls from 157 rad/s (1500 rpm) on, to 1.00 A"));
+  EXPECT_EQ(falling.design().sampling_frequency(),
+            design_of("ilm70x18", fast).sampling_frequency());
+  EXPECT_GE(falling.design().bound_dc_link(), falling.design().dc_link);
+}
+
+TEST(Envelope, EitherKeyAloneTakesTheOtherAsZero) {
+  const Envelope knee =
+      spec_of("m2", {"envelope.speed_max=700", "envelope.speed_at_i_max=500"}).envelope;
+  EXPECT_EQ(knee.current_at(-500), 10);
+  EXPECT_EQ(knee.current_at(600), 5);
+  const Envelope end =
+      spec_of("m2", {"envelope.speed_max=700", "envelope.i_at_speed_max=4"}).envelope;
+  EXPECT_EQ(end.current_at(350), 7);
+  EXPECT_TRUE(report_of("m2", {"envelope.speed_at_i_max=500"}).passed());
+  const Report found = report_of(
+      "m2", {"envelope.speed_at_i_max=300", "envelope.speed_max=null", "drive.dc_voltage=24"});
+  EXPECT_TRUE(found.passed());
+  EXPECT_TRUE(near(found.design().dc_link, 24, 1e-3));
 }
 
 }  // namespace

@@ -41,7 +41,7 @@ TEST(Verdict, RaisesItWithinWhatTheHardwareOffers) {
 }
 
 TEST(Verdict, AdvisoryRippleGivesWayToAGivenSupply) {
-  const Settings drive{"drive.dc_voltage=36", "drive.dead_time=1.2 us"};
+  const Settings drive{"drive.dc_voltage=35.5", "drive.dead_time=1.2 us"};
   const Report report = report_of("m1", drive);
   EXPECT_TRUE(report.passed());
   EXPECT_GT(report.design().pwm_ripple, report.design().spec.pwm_ripple_limit());

@@ -78,9 +78,9 @@ TEST(Verification, CatchesAWrongInductance) {
 
 TEST(Verification, CatchesTooLittleVoltageAndTooMuchRipple) {
   Design design = design_of("m2");
-  design.dc_link *= 0.85;
+  design.dc_link *= 0.95;
   design.spec.target.torque_ripple = 0.009;
-  EXPECT_EQ(failures(design, controller_for(design)), " voltage torque_ripple ");
+  EXPECT_EQ(failures(design, controller_for(design)), " voltage worst_reference torque_ripple ");
 }
 
 TEST(Verification, CatchesAMissingLimitAndWindup) {

@@ -84,36 +84,5 @@ TEST(Sampling, DelayBudgetIsMetOrRefused) {
   EXPECT_TRUE(contains(report.failures.at(0), "uses up all of target.max_delay"));
 }
 
-TEST(Voltage, OnlyWorstCaseSizingCoversAReversal) {
-  const Design design = design_of("m2", {"target.bandwidth=3 kHz"});
-  ReferenceLoop loop({design.spec.motor, design.spec.omega_max(), 0, {0, -10}}, design.period(), 1,
-                     shipped_controller(fit_coefficients(design))({0, -10}, unlimited_dc_link));
-  double peak = 0;
-  for (int k = 0; k < 50; ++k) {
-    loop.step(10);
-    peak = std::max(peak, std::abs(loop.last_command));
-  }
-  EXPECT_GT(peak, design.voltage.sinusoidal);
-  EXPECT_LT(peak, design.voltage.worst_case);
-}
-
-TEST(Voltage, SignalCurrentModulationAndDeadTimeEnterTheDcLink) {
-  const Design full = design_of("m2", {"envelope.speed_max=0", "drive.pwm_frequency=24 kHz"});
-  const Design part = design_of(
-      "m2", {"envelope.speed_max=0", "drive.pwm_frequency=24 kHz", "target.signal_current=2",
-             "drive.modulation=spwm", "drive.max_modulation=0.9", "drive.dead_time=1 us"});
-  const double u = full.voltage.g_max * 2 + 0.0755 * 8;
-  EXPECT_TRUE(near(part.dc_link, u / (0.45 - 4 / pi * 1e-6 * 24e3), 1e-12));
-  EXPECT_EQ(
-      failing(design_of("m2", {"drive.pwm_frequency=100 kHz", "drive.dead_time=5 us"}).checks),
-      "dead_time");
-}
-
-TEST(Voltage, PublishedBlockKeepsThePapersFormulas) {
-  const Published published = published_figures(design_of("m2"));
-  EXPECT_TRUE(near(published.sampling_frequency, 7170 / (2 * std::acos(0.98)), 1e-12));
-  EXPECT_TRUE(near(published.dc_link, 20.339392237393653 * 2 / std::sqrt(3), 1e-9));
-}
-
 }  // namespace
 }  // namespace pmsm_synth::test

@@ -88,13 +88,20 @@ TEST(Tolerance, DelayAndRippleHoldInEveryCorner) {
             report.evaluation.nominal.value().sampling_frequency());
 }
 
+TEST(Tolerance, ReportsTheCouplingOfItsCorners) {
+  const Report report = report_of("m2", {"tolerance.L=0.2"});
+  EXPECT_NEAR(report.design().robustness.value().response.coupling.value, 0.108, 5e-4);
+  EXPECT_TRUE(contains(summary_text(report), "worst d-axis coupling 10.8 %"));
+  EXPECT_TRUE(report.passed());
+}
+
 TEST(Tolerance, NamesTheOneThatIsTheCause) {
   const Report hot_winding = report_of(
       "m1", {"tolerance.R=[0, 1.5]", "tolerance.L=0.01", "drive.sampling_frequency=14 kHz"});
   ASSERT_FALSE(hot_winding.passed());
   EXPECT_TRUE(contains(hot_winding.failures.back(), "The cause is tolerance.R."));
   const Report strong =
-      report_of("m1", {"tolerance.R=0.01", "tolerance.k_t=0.2", "drive.dc_voltage=34"});
+      report_of("m1", {"tolerance.R=0.01", "tolerance.k_t=0.2", "drive.dc_voltage=33"});
   ASSERT_FALSE(strong.passed());
   EXPECT_TRUE(contains(strong.failures.back(), "The cause is tolerance.k_t."));
   const Report hopeless = report_of("m2", {"tolerance.L=0.3", "target.max_peak=0"});

@@ -15,9 +15,12 @@ namespace pmsm_synth {
 enum class Variant {
   plain,
   angle_advance,  ///< turns its voltage ahead by (n + ½) ωT
+  /// The same advance, and in place of the decoupling an integrator of 2π f_bw (R + jωL).
+  complex_vector,
 };
 
-inline constexpr std::array variants{Variant::plain, Variant::angle_advance};
+inline constexpr std::array variants{Variant::plain, Variant::angle_advance,
+                                     Variant::complex_vector};
 
 std::string_view name_of(Variant variant);
 

@@ -28,10 +28,18 @@ struct BoundCurve {
   Values frequency;
 };
 
+/// What a given supply allows, in the worst tolerance corner. Torques are in N·m, with the nominal
+/// k_t, and NaN where they lie far above the envelope.
+struct TorqueCurves {
+  Values speed;           ///< mechanical, rad/s; empty without a supply
+  Values held;            ///< in steady state
+  Values full_bandwidth;  ///< with room for the signal current at the target's bandwidth
+};
+
 struct Curves {
   Values speed;  ///< mechanical, rad/s; up to the top one, or a little way out from standstill
   std::vector<BoundCurve> bounds;
-  Values dc_link;  ///< for the target, at the chosen sampling frequency
+  Values dc_link;  ///< for the target at that very speed, with the chosen sampling frequency
   Values steady_dc_link;
 
   Values frequency;  ///< Hz
@@ -44,6 +52,8 @@ struct Curves {
   Values time;  ///< s; empty if the design was not simulated
   StepCurve step;
   std::array<StepCurve, variants.size()> conventional_step;
+
+  TorqueCurves torque;
 };
 
 Curves curves_of(const Evaluation& evaluation);

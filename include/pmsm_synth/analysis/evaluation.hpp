@@ -30,7 +30,7 @@ struct Evaluation {
   Published published;
   double torque_ripple = 0;      ///< of the nominal motor at top speed, over i_max
   double mean_torque_error = 0;  ///< likewise
-  double steady_dc_link = 0;     ///< the DC link that would only just hold i_max at top speed, V
+  double steady_dc_link = 0;     ///< the DC link that would only just hold the envelope, V
   RippleAdvice ripple_advice;
   std::optional<SupplyReach> supply_reach;  ///< if a supply is given
 
@@ -46,6 +46,9 @@ struct Evaluation {
 
   std::vector<WayOut> ways_out;                      ///< if given hardware falls short
   std::vector<std::string_view> failing_tolerances;  ///< if tolerances are to blame
+  /// Changes that pass if all are made: where no single key will do, or where the sampling
+  /// frequency has to take the PWM frequency along.
+  std::vector<WayOut> ways_out_together;
 
   [[nodiscard]] bool passed() const { return passes(verification, checks); }
 };

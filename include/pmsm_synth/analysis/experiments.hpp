@@ -21,9 +21,11 @@ struct SpeedFigures {
   double voltage = 0;         ///< the most that the reference covered by the sizing asks for, V
 };
 
-/// A step from -i_max to i_max at top speed, in both directions of turning, on too low a DC link.
+/// A reversal of the envelope's current at top speed, in both directions of turning, on a DC link
+/// that is too low for it and never above the supply. Where the current falls with speed, a second
+/// one runs at the highest speed that has i_max.
 struct ReversalFigures {
-  double dc_link = 0;      ///< the one used, V
+  double dc_link = 0;      ///< the highest used, V
   double voltage_use = 0;  ///< the largest voltage over what that link can give
   double overshoot = 0;
   double recovery_error = 0;  ///< what is left one settling time after the limit lets go
@@ -44,6 +46,8 @@ class TestBench {
 
   [[nodiscard]] SpeedFigures at_speed(double speed) const;
   [[nodiscard]] ReversalFigures reversal() const;
+  /// The voltage that the reference which sizes the DC link does ask for, V.
+  [[nodiscard]] double worst_reference_voltage() const;
   /// The largest current error at i_max while the speed sweeps the envelope at top acceleration.
   /// Empty if the acceleration is unknown or the motor stands still.
   [[nodiscard]] std::optional<double> sweep_error() const;
@@ -57,6 +61,9 @@ class TestBench {
   [[nodiscard]] Simulation start_moving(const Motor& motor, const RotorMotion& rotor, double i_q,
                                         double v_dc) const;
   [[nodiscard]] double asked_voltage(double speed) const;
+  void reverse_at(double speed, ReversalFigures& figures) const;
+  /// The samples in which the loop settles on a motor that is not the nominal one.
+  [[nodiscard]] int corner_settling(const Motor& motor) const;
 
   const Design& design_;
   ControllerFactory controller_;

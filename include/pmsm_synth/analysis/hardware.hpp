@@ -13,14 +13,28 @@ namespace pmsm_synth {
 struct SupplyReach {
   double no_load_speed = 0;            ///< the back-EMF takes the whole supply
   std::optional<double> corner_speed;  ///< i_max still flows; empty if it never does
-  bool needs_field_weakening = false;  ///< the envelope reaches past the corner speed
+  bool needs_field_weakening = false;  ///< the supply cannot hold the envelope at speed
 };
 
 /// The reach of the nominal motor on the design's supply.
 SupplyReach supply_reach(const Design& design);
 
-/// The demands that a user can lower.
-enum class Lever { bandwidth, speed_max, i_max, signal_current };
+/// The keys that a way out may change.
+enum class Lever {
+  bandwidth,
+  speed_max,
+  i_max,
+  signal_current,
+  speed_at_i_max,
+  i_at_speed_max,
+  torque_ripple,
+  dc_voltage,
+  sampling_frequency,
+  pwm_frequency,
+  current_filter,
+  dq_filter,
+  current_delay,
+};
 
 /// The lever's key in a motor file, and the unit of a bare number there.
 std::string_view key_of(Lever lever);
@@ -28,22 +42,20 @@ std::string_view unit_of(Lever lever);
 
 struct WayOut {
   Lever lever = Lever::bandwidth;
-  /// The highest value, to four digits, that passes all checks with everything else unchanged.
-  /// Empty if lowering this one alone cannot do it.
+  /// The value nearest to the present one, to four digits, that passes all checks with everything
+  /// else unchanged. Empty if this key alone cannot do it.
   std::optional<double> value;
 };
 
-/// One entry for each lever. `spec` is the one given, and `design` its failing design.
+/// An entry for each of the first four levers, and one for each other lever that has a value.
+/// `spec` is the one given, and `design` its failing design.
 std::vector<WayOut> ways_out(const Specification& spec, const Design& design);
 
-/// The highest top speed that passes on the given supply; empty if not even standstill does.
+/// The highest top speed that passes on the given supply; empty if not even the lowest does.
 std::optional<double> highest_speed(const Specification& spec);
 
 /// The keys of the tolerances that make `spec` fail: each one whose removal is enough, or else each
 /// one that fails on its own, or else all. Empty if the nominal design fails too.
 std::vector<std::string_view> failing_tolerances(const Specification& spec);
-
-/// The same, for a `spec` that is known to pass without its tolerances.
-std::vector<std::string_view> blamed_tolerances(const Specification& spec);
 
 }  // namespace pmsm_synth

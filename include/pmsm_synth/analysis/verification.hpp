@@ -12,11 +12,12 @@ struct Verification {
   std::vector<SpeedFigures> speeds;  ///< nine, from minus to plus top speed
   ReversalFigures reversal;
   std::vector<Check> checks;
-  std::int64_t samples = 0;  ///< calls of the controller, in all experiments together
+  std::int64_t samples = 0;            ///< calls of the controller, in all experiments together
+  double worst_reference_voltage = 0;  ///< to hold against `Design::exact_voltage`, V
 };
 
-/// No verification takes more: it is made of at most 69 stretches of about 200,000 samples.
-inline constexpr std::int64_t most_verification_samples = 14'000'000;
+/// No verification takes more: it is made of at most 79 stretches of about 200,000 samples.
+inline constexpr std::int64_t most_verification_samples = 16'000'000;
 
 /// Whether a simulation would mean anything and end soon. It would not for a design that has
 /// failed by far: no voltage range, an aliased rotation, or extreme over- or undersampling.

@@ -27,6 +27,7 @@ enum class Dimension {
   bandwidth,  ///< a frequency that may be given in rad/s too
   stiffness,
   damping,
+  torque,
 };
 
 /// The unit that values are converted to, and that a bare number is in.

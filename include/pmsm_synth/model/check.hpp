@@ -32,6 +32,7 @@ enum class CheckId {
   d_axis_coupling,
   step_tracking,
   voltage,
+  worst_reference,
   torque_ripple,
   reversal_voltage,
   reversal_overshoot,

@@ -20,6 +20,7 @@ struct LoopFigures {
   double lowest_gain = 0;  ///< up to the required bandwidth
   double peak = 0;         ///< dB
   double delay = 0;        ///< s, communication included
+  double coupling = 0;     ///< the largest |H_dq|
 };
 
 /// What a linear loop has to do, besides being stable. The search for a gain, the checks of the

@@ -19,7 +19,8 @@ struct Report {
   Evaluation evaluation;
   std::vector<std::string> assumptions;
   std::vector<std::string> warnings;
-  std::vector<std::string> failures;  ///< why the design fails; empty if it passes
+  std::vector<std::string> failures;      ///< why the design fails; empty if it passes
+  std::vector<std::string> ignored_keys;  ///< as in `MotorFile`
 
   [[nodiscard]] const Design& design() const { return evaluation.design; }
   [[nodiscard]] bool passed() const { return evaluation.passed(); }

@@ -36,9 +36,18 @@ struct Design {
   std::vector<Check> checks;  ///< those that need no simulation
   /// With a `verification` bound: the names of the checks that fail without it.
   std::vector<std::string> raised_by;
+  WorstCase exact_voltage;  ///< the phase peak that `dc_link` is sized for, V
 
   [[nodiscard]] double sampling_frequency() const { return timing.sampling_frequency; }
   [[nodiscard]] double period() const { return 1 / timing.sampling_frequency; }
+  /// The DC link that gives `phase_voltage` on this drive.
+  [[nodiscard]] double link_for(double phase_voltage) const {
+    return dc_link_for(phase_voltage, spec.drive, timing.pwm_frequency);
+  }
+  /// The DC link by the paper's bound.
+  [[nodiscard]] double bound_dc_link() const {
+    return link_for(voltage.sized(spec.target.voltage_sizing));
+  }
   /// The DC link that the drive runs on: the one given, or else the one needed.
   [[nodiscard]] double supply() const { return spec.drive.dc_voltage.value_or(dc_link); }
 };
@@ -46,9 +55,6 @@ struct Design {
 /// Runs the steps in turn: joint, bounds, timing, gain, voltage and PWM. It simulates nothing, so
 /// `evaluate` may yet have to raise the sampling frequency.
 Design synthesize(const Specification& spec);
-
-/// `design` worked out again for the lowest sampling frequency on offer from `minimum` upwards.
-Design resampled(Design design, double minimum);
 
 /// What the paper's formulas give as they are printed, for its readers. Nothing is sized from it.
 struct Published {

@@ -16,6 +16,7 @@ struct CornerFigures {
   WorstCase lowest_gain;  ///< up to the target's bandwidth
   WorstCase peak;         ///< dB
   WorstCase delay;        ///< s, communication included
+  WorstCase coupling;     ///< the largest |H_dq|; it is reported, and has no limit
 };
 
 CornerFigures corner_figures(const Specification& spec, const std::vector<Deviation>& corners,

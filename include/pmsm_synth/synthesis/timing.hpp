@@ -28,4 +28,7 @@ Timing timing_for(const Drive& drive, double minimum, int periods_per_sample);
 /// that keep the sampling frequency at or above `minimum`, but at least 1.
 int most_periods_per_sample(const Drive& drive, double minimum);
 
+/// The sampling frequency that `drive` offers first for that `minimum`, Hz.
+double first_frequency(const Drive& drive, double minimum);
+
 }  // namespace pmsm_synth

@@ -26,7 +26,7 @@ std::ptrdiff_t count(const Catalog& catalog, Status status) {
 }
 
 /// The numeric columns of the JSON and the CSV summary.
-std::array<std::pair<std::string_view, std::optional<double>>, 10> figures_of(
+std::array<std::pair<std::string_view, std::optional<double>>, 12> figures_of(
     const CatalogRow& row) {
   return {{{"sampling_frequency_hz", row.sampling_frequency},
            {"loop_gain", row.loop_gain},
@@ -37,16 +37,21 @@ std::array<std::pair<std::string_view, std::optional<double>>, 10> figures_of(
            {"conventional_plain_minimum_hz", row.conventional_frequency[0]},
            {"conventional_plain_dc_link_v", row.conventional_dc_link[0]},
            {"conventional_angle_advance_minimum_hz", row.conventional_frequency[1]},
-           {"conventional_angle_advance_dc_link_v", row.conventional_dc_link[1]}}};
+           {"conventional_angle_advance_dc_link_v", row.conventional_dc_link[1]},
+           {"conventional_complex_vector_minimum_hz", row.conventional_frequency[2]},
+           {"conventional_complex_vector_dc_link_v", row.conventional_dc_link[2]}}};
 }
+
+/// In the CSV summary, the figures from this one on stand last, so that no column ever moves.
+constexpr std::size_t figures_before_message = 10;
 
 std::string shown(const std::optional<double>& value, std::string_view unit) {
   return value ? engineering(*value, unit) : "-";
 }
 
 Table::Row table_head() {
-  return {"File",    "Status",      "Sampling", "Bound",        "K",
-          "DC link", "Joint needs", "Plain PI", "Angle advance"};
+  return {"File",    "Status",      "Sampling", "Bound",         "K",
+          "DC link", "Joint needs", "Plain PI", "Angle advance", "Complex vector"};
 }
 
 Table::Row table_row(const CatalogRow& row) {
@@ -63,14 +68,15 @@ Table::Row table_row(const CatalogRow& row) {
           shown(row.dc_link, "V"),
           shown(row.joint_bandwidth, "Hz"),
           conventional(0),
-          conventional(1)};
+          conventional(1),
+          conventional(2)};
 }
 
 Document catalog_document(const Catalog& catalog, std::string_view report_ending) {
   Document document{.title = "Motor catalog"};
   document.paragraph(
       catalog_totals(catalog) +
-      ". The last two columns give the sampling frequency and the DC link that a conventional "
+      ". The last three columns give the sampling frequency and the DC link that a conventional "
       "PI controller would need; each report states the criteria. All results are simulated.");
   Table table{.head = table_head()};
   table.head.insert(table.head.begin() + 1, "Motor");
@@ -173,16 +179,22 @@ bool is_catalog_json(std::string_view start) {
 }
 
 std::string catalog_csv(const Catalog& catalog) {
-  std::string text = "file,name,status,binding";
-  for (const auto& figure : figures_of({})) text += fmt::format(",{}", figure.first);
-  text += ",warnings,message\n";
+  const auto line = [](std::vector<std::string> figures, const std::string& first,
+                       const std::string& remarks) {
+    figures.insert(figures.begin() + figures_before_message, remarks);
+    return fmt::format("{},{}\n", first, fmt::join(figures, ","));
+  };
+  std::vector<std::string> cells;
+  for (const auto& figure : figures_of({})) cells.emplace_back(figure.first);
+  std::string text = line(cells, "file,name,status,binding", "warnings,message");
   for (const CatalogRow& row : catalog) {
-    text += fmt::format("{},{},{},{}", csv_field(as_utf8(row.stem)), csv_field(row.name),
-                        name_of(row.status), row.binding);
-    for (const auto& figure : figures_of(row)) {
-      text += figure.second ? fmt::format(",{}", *figure.second) : ",";
-    }
-    text += fmt::format(",{},{}\n", row.warnings, csv_field(row.message));
+    std::ranges::transform(figures_of(row), cells.begin(), [](const auto& figure) {
+      return figure.second ? fmt::to_string(*figure.second) : "";
+    });
+    text += line(cells,
+                 fmt::format("{},{},{},{}", csv_field(as_utf8(row.stem)), csv_field(row.name),
+                             name_of(row.status), row.binding),
+                 fmt::format("{},{}", row.warnings, csv_field(row.message)));
   }
   return text;
 }

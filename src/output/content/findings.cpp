@@ -13,6 +13,12 @@ namespace {
 
 using Sentences = std::vector<std::string>;
 
+/// "a, b and c".
+std::string listed(const std::vector<std::string_view>& items) {
+  if (items.size() == 1) return std::string(items.front());
+  return fmt::format("{} and {}", fmt::join(items.begin(), items.end() - 1, ", "), items.back());
+}
+
 std::string inductor_advice(const RippleAdvice& advice) {
   if (!advice.series_inductance) return "";
   return fmt::format(
@@ -198,9 +204,13 @@ std::vector<std::string> design_warnings(const Evaluation& evaluation) {
   }
   warn_of_switching(evaluation, warnings);
   if (evaluation.supply_reach && evaluation.supply_reach->needs_field_weakening) {
-    warnings.emplace_back(
-        "Top speed at full current lies past the corner speed of this supply. That would need "
-        "field weakening, which this tool does not design.");
+    warnings.push_back(
+        fmt::format("The supply cannot hold {}. That would need field weakening, which this tool "
+                    "does not design.{}",
+                    envelope_text(design.spec.envelope),
+                    design.spec.envelope.falls()
+                        ? ""
+                        : " If less current will do there, state envelope.speed_at_i_max."));
   }
   for (const Sensitivity& row : evaluation.sensitivity) {
     if (evaluation.passed() && row.figures.unstable.value > 0) {
@@ -211,6 +221,48 @@ std::vector<std::string> design_warnings(const Evaluation& evaluation) {
     }
   }
   return warnings;
+}
+
+std::string default_at_fault(const Evaluation& evaluation,
+                             const std::vector<std::string>& assumptions) {
+  const Specification& spec = evaluation.design.spec;
+  const auto is_default = [&](const WayOut& way) {
+    const std::string start = fmt::format("{} = ", key_of(way.lever));
+    return way.value && std::ranges::any_of(assumptions, [&](const std::string& text) {
+             return text.starts_with(start);
+           });
+  };
+  const auto enough = [&](Lever lever) {
+    const auto way = std::ranges::find(evaluation.ways_out, lever, &WayOut::lever);
+    return way != evaluation.ways_out.end() && is_default(*way) ? way->value : std::nullopt;
+  };
+  const auto shown = [](double value, std::string_view unit) {
+    return engineering(round_down(value, 3), unit);
+  };
+  if (const std::optional<double> signal = enough(Lever::signal_current)) {
+    return fmt::format(
+        "The supply holds {}. It gives the full bandwidth to signals up to {}, where the default "
+        "target.signal_current asks for {}.",
+        envelope_text(spec.envelope), shown(*signal, "A"), engineering(spec.signal_current(), "A"));
+  }
+  if (const std::optional<double> ripple = enough(Lever::torque_ripple)) {
+    return fmt::format(
+        "The drive keeps the torque ripple between samples to {}, where the default "
+        "target.torque_ripple asks for {}.",
+        percent(round_up(*ripple, 3)), percent(spec.target.torque_ripple));
+  }
+  if (const std::optional<double> bandwidth = enough(Lever::bandwidth)) {
+    return fmt::format(
+        "The drive gives a bandwidth of up to {}, where the default target.bandwidth asks for {}.",
+        shown(*bandwidth, "Hz"), engineering(spec.target.bandwidth, "Hz"));
+  }
+  const std::vector<WayOut>& together = evaluation.ways_out_together;
+  if (together.empty() || !std::ranges::all_of(together, is_default)) return "";
+  std::vector<std::string_view> keys;
+  for (const WayOut& way : together) keys.push_back(key_of(way.lever));
+  return fmt::format(
+      "The drive meets all that the file states. What fails it is the defaults of {}.",
+      listed(keys));
 }
 
 std::vector<std::string> design_failures(const Evaluation& evaluation) {
@@ -228,7 +280,7 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
   }
   if (!evaluation.failing_tolerances.empty()) {
     failures.push_back(fmt::format("The nominal motor would pass. The cause is {}.",
-                                   fmt::join(evaluation.failing_tolerances, " and ")));
+                                   listed(evaluation.failing_tolerances)));
   }
   // What the simulation misses after a failed design is a consequence, and stands among the checks.
   if (failures.empty()) {
@@ -236,6 +288,14 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
       if (!check.passed()) failures.push_back(failure_of(evaluation, check));
     }
     if (!failures.empty()) failures.emplace_back(simulation_advice(evaluation));
+  }
+  const Target& target = design.spec.target;
+  if (!evaluation.passed() && (target.highest_bandwidth || target.highest_signal)) {
+    failures.insert(failures.begin(),
+                    fmt::format("No {} passes. The figures are for {} and signals of {}.",
+                                target.highest_bandwidth ? "bandwidth" : "signal current",
+                                precise(target.bandwidth, "Hz"),
+                                engineering(design.spec.signal_current(), "A")));
   }
   return failures;
 }

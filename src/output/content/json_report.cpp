@@ -35,6 +35,8 @@ void describe_target(Out& out, const Specification& spec) {
   out.number("signal_current_a", spec.signal_current(), "the amplitude that gets the bandwidth");
   out.nullable("pwm_ripple", target.pwm_ripple, "if stated, and therefore binding");
   out.number("max_peak_db", target.max_peak, "in the tolerance corners");
+  out.flag_if_set("highest_bandwidth", target.highest_bandwidth, "the file asks for the highest");
+  out.flag_if_set("highest_signal_current", target.highest_signal, "likewise");
 }
 
 void describe_drive(Out& out, const Drive& drive) {
@@ -74,11 +76,19 @@ void describe_joint_input(Out& out, const Joint& joint) {
 }
 
 /// All of the specification but its tolerances and joint, which share objects with their results.
+/// The input's hash is made from this, so a new key appears only where the file uses it.
 void describe_specification(Out& out, const Specification& spec) {
+  const auto if_falling = [&](double value) {
+    return spec.envelope.falls() ? std::optional{value} : std::nullopt;
+  };
   out.object("motor", "as understood", [&](Out& o) { describe_motor(o, spec.motor); });
   out.object("envelope", "as understood", [&](Out& o) {
     o.number("i_max_a", spec.envelope.i_max, "phase peak");
     o.number("speed_max_rad_s", spec.envelope.speed_max, "mechanical");
+    o.if_any("speed_at_i_max_rad_s", if_falling(spec.envelope.knee_speed()),
+             "if the current falls");
+    o.if_any("i_at_speed_max_a", if_falling(spec.envelope.current_at(spec.envelope.speed_max)),
+             "likewise");
     o.flag("speed_from_supply", spec.envelope.speed_from_supply,
            "whether drive.dc_voltage decided it");
     o.nullable("acceleration_max_rad_s2", spec.acceleration_max(), "mechanical");
@@ -149,11 +159,16 @@ void describe_voltage(Out& out, const Evaluation& evaluation) {
   out.nullable("g_max_ohm", need.g_max, "the most volts per amp of reference");
   out.nullable("feedforward_v", need.feedforward,
                "against the back-EMF; phase peak, like the next three");
-  out.nullable("steady_v", need.steady, "holds i_max at top speed");
-  out.nullable("sinusoidal_v", need.sinusoidal, "follows any sine of the signal current");
-  out.nullable("worst_case_v", need.worst_case, "follows any reference within the signal current");
-  out.nullable("dc_link_v", design.dc_link,
-               "needed for the target; null if dead time leaves no range");
+  out.nullable("steady_v", need.steady, "holds the envelope's current");
+  out.nullable("sinusoidal_v", need.sinusoidal,
+               "the paper's bound for any sine of the signal current");
+  out.nullable("worst_case_v", need.worst_case,
+               "the bound for any reference within the signal current");
+  out.nullable("exact_v", design.exact_voltage.value,
+               "the phase peak that the target really needs");
+  out.nullable("exact_speed_rad_s", design.exact_voltage.speed, "where it needs that");
+  out.nullable("bound_dc_link_v", design.bound_dc_link(), "from the bound of the target's sizing");
+  out.nullable("dc_link_v", design.dc_link, "gives exact_v; null if dead time leaves no range");
   out.nullable("steady_dc_link_v", evaluation.steady_dc_link, "needed for steady_v alone");
   out.object_if("supply", evaluation.supply_reach, "with drive.dc_voltage",
                 [&](Out& o, const SupplyReach& reach) {
@@ -193,18 +208,16 @@ void describe_conventional(Out& out, const Evaluation& evaluation) {
   });
   for (std::size_t k = 0; k < variants.size(); ++k) {
     const Conventional& result = evaluation.conventional.at(k);
-    out.object(
-        name_of(variants.at(k)), "a Tustin PI with decoupling, on the nominal motor", [&](Out& o) {
-          o.nullable("minimum_hz", result.minimum_frequency, "null if it passes at no frequency");
-          o.nullable("dc_link_v", result.dc_link, "at minimum_hz");
-          o.number("searched_up_to_hz", result.searched_up_to, "the highest frequency tried");
-          o.nullable("passes_up_to_rad_s", result.passes_up_to,
-                     "at sampling.frequency_hz; null if at no speed");
-          o.nullable("stable_up_to_rad_s", result.stable_up_to,
-                     "likewise; never above the top speed");
-          o.text("limited_by", name_of(result.first_shortfall),
-                 "the criterion that ends passes_up_to_rad_s");
-        });
+    out.object(name_of(variants.at(k)), "a Tustin PI, on the nominal motor", [&](Out& o) {
+      o.nullable("minimum_hz", result.minimum_frequency, "null if it passes at no frequency");
+      o.nullable("dc_link_v", result.dc_link, "at minimum_hz");
+      o.number("searched_up_to_hz", result.searched_up_to, "the highest frequency tried");
+      o.nullable("passes_up_to_rad_s", result.passes_up_to,
+                 "at sampling.frequency_hz; null if at no speed");
+      o.nullable("stable_up_to_rad_s", result.stable_up_to, "likewise; never above the top speed");
+      o.text("limited_by", name_of(result.first_shortfall),
+             "the criterion that ends passes_up_to_rad_s");
+    });
   }
 }
 
@@ -221,7 +234,9 @@ void describe_verification(Out& out, const Verification& verification) {
              o.nullable("torque_ripple", at.ripple, "between samples");
              o.nullable("voltage_v", at.voltage, "phase peak");
            });
-  out.object("reversal", "from -i_max to i_max on a lowered DC link", [&](Out& o) {
+  out.nullable("worst_reference_v", verification.worst_reference_voltage,
+               "the phase peak that it asks for, to compare with voltage.exact_v");
+  out.object("reversal", "of the envelope's current, on a lowered DC link", [&](Out& o) {
     o.nullable("dc_link_v", verification.reversal.dc_link, "the one used");
     o.integer("saturated_samples", verification.reversal.saturated_samples,
               "in both directions of turning");
@@ -248,6 +263,7 @@ void describe_tolerance(Out& out, const Evaluation& evaluation, const Robustness
     add("bandwidth_hz", worst.response.bandwidth, "the lowest");
     add("peak_db", worst.response.peak, "the highest");
     add("equivalent_delay_s", worst.response.delay, "the longest");
+    add("d_axis_coupling", worst.response.coupling, "the largest |H_dq|");
     add("torque_ripple", worst.ripple, "the largest");
     add("voltage_v", worst.voltage, "the largest phase peak");
   });
@@ -269,6 +285,7 @@ void describe_sensitivity(Out& out, const Sensitivity& row) {
   out.flag("stable", stable, "at all speeds examined");
   out.nullable("bandwidth_hz", if_stable(row.figures.bandwidth.value), "the lowest");
   out.nullable("peak_db", if_stable(row.figures.peak.value), "the highest");
+  out.nullable("d_axis_coupling", if_stable(row.figures.coupling.value), "the largest |H_dq|");
 }
 
 void describe_joint(Out& out, const Design& design, const JointAnalysis& analysis) {
@@ -305,6 +322,12 @@ void describe_check(Out& out, const Check& check) {
   out.text("meaning", check.meaning, "what the value is");
 }
 
+void describe_way_out(Out& out, const WayOut& way) {
+  out.text("key", key_of(way.lever), "in the motor file");
+  out.nullable("value", way.value, "the nearest that passes; null if there is none");
+  out.text("unit", unit_of(way.lever), "of the value; empty for a ratio");
+}
+
 void describe_report(Out& out, const Report& report) {
   const Evaluation& evaluation = report.evaluation;
   const Design& design = evaluation.design;
@@ -316,14 +339,12 @@ void describe_report(Out& out, const Report& report) {
   out.text("source", report.source, "from the motor file");
   out.text("input_hash", report.input_hash, "of the input as understood; the header holds it too");
   out.texts("failures", report.failures, "why the design fails");
-  out.list("ways_out", evaluation.ways_out, "if given hardware falls short",
-           [](Out& o, const WayOut& way) {
-             o.text("key", key_of(way.lever), "in the motor file");
-             o.nullable("value", way.value,
-                        "the highest that passes; null if this key alone cannot do it");
-             o.text("unit", unit_of(way.lever), "of the value");
-           });
+  out.list("ways_out", evaluation.ways_out, "if given hardware falls short: keys to change alone",
+           describe_way_out);
+  out.list("ways_out_together", evaluation.ways_out_together, "changes that pass if all are made",
+           describe_way_out);
   out.texts("warnings", report.warnings, "they do not change the status");
+  out.texts("ignored_keys", report.ignored_keys, "keys inside a section that had no effect");
   out.texts("assumptions", report.assumptions, "each default that was used");
   describe_specification(out, design.spec);
   out.object("sampling", "step 2", [&](Out& o) { describe_sampling(o, evaluation); });

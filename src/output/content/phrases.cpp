@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
+#include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -30,20 +32,57 @@ std::string place_text(const WorstCase& worst) {
 }
 
 std::string typed_value(Lever lever, double value) {
+  if (lever == Lever::torque_ripple) return fmt::format("{:g} %", 100 * value);
   return fmt::format("{} {}", value, unit_of(lever));
 }
 
-std::string way_out_text(const WayOut& way) {
-  if (!way.value) return fmt::format("{}: lowering this alone cannot do it", key_of(way.lever));
-  const bool in_rpm = way.lever == Lever::speed_max && *way.value > 0;
-  return fmt::format("{} = {}{}", key_of(way.lever), typed_value(way.lever, *way.value),
-                     in_rpm ? fmt::format(" ({:g} rpm)", round_down(*way.value / rpm, 4)) : "");
+std::vector<std::string> ways_out_lines(const Evaluation& evaluation) {
+  const auto setting = [](const WayOut& way) {
+    const double value = way.value.value();
+    const bool in_rpm = unit_of(way.lever) == "rad/s" && value > 0;
+    return fmt::format("{} = {}{}", key_of(way.lever), typed_value(way.lever, value),
+                       in_rpm ? fmt::format(" ({:g} rpm)", round_down(value / rpm, 4)) : "");
+  };
+  std::vector<std::string> lines;
+  for (const WayOut& way : evaluation.ways_out) {
+    if (way.value) lines.push_back(setting(way));
+  }
+  std::vector<std::string> together;
+  std::ranges::transform(evaluation.ways_out_together, std::back_inserter(together), setting);
+  if (!together.empty()) {
+    lines.push_back(
+        fmt::format("{}{}", together.size() > 1 ? "together: " : "", fmt::join(together, " and ")));
+  }
+  return lines;
 }
 
-std::vector<std::string> ways_out_lines(const Evaluation& evaluation) {
-  std::vector<std::string> lines;
-  for (const WayOut& way : evaluation.ways_out) lines.push_back(way_out_text(way));
-  return lines;
+std::string verdict_text(const Report& report) {
+  const char* verdict = report.passed() ? "PASS" : "FAIL";
+  if (report.ignored_keys.empty()) return verdict;
+  return fmt::format("{}, ignoring {}", verdict, fmt::join(report.ignored_keys, ", "));
+}
+
+std::string highest_text(const Evaluation& evaluation) {
+  const Specification& spec = evaluation.design.spec;
+  if (!evaluation.passed() || !(spec.target.highest_bandwidth || spec.target.highest_signal))
+    return "";
+  const std::string bandwidth = precise(spec.target.bandwidth, "Hz");
+  const std::string signal = precise(spec.signal_current(), "A");
+  if (!spec.target.highest_bandwidth)
+    return fmt::format("signal current {}, at a bandwidth of {}", signal, bandwidth);
+  return fmt::format("bandwidth {}, for signals {} {}", bandwidth,
+                     spec.target.highest_signal ? "up to" : "of", signal);
+}
+
+std::string falling_text(const Specification& spec) {
+  const Envelope& envelope = spec.envelope;
+  return fmt::format("the current falls from {} on, to {} at top speed",
+                     speed_text(envelope.knee_speed()),
+                     engineering(envelope.current_at(envelope.speed_max), "A"));
+}
+
+std::string envelope_text(const Envelope& envelope) {
+  return envelope.falls() ? "the envelope's current at every speed" : "i_max at top speed";
 }
 
 std::string conventional_frequency(const Conventional& conventional) {
@@ -58,7 +97,7 @@ std::string reach_text(const std::optional<double>& speed, const Design& design)
 }
 
 std::string variant_text(Variant variant) {
-  return variant == Variant::plain ? "plain" : "angle advance";
+  return replaced(std::string(name_of(variant)), "_", " ");
 }
 
 std::string sampling_text(const Design& design) {

@@ -20,11 +20,20 @@ std::string place_text(const WorstCase& worst);
 /// A way out as it would be typed into a motor file: "520.3 Hz".
 std::string typed_value(Lever lever, double value);
 
-/// "target.bandwidth = 520.3 Hz", or that this key alone cannot do it.
-std::string way_out_text(const WayOut& way);
-
-/// A line for each way out.
+/// A line for each way out, such as "target.bandwidth = 520.3 Hz".
 std::vector<std::string> ways_out_lines(const Evaluation& evaluation);
+
+/// "PASS" or "FAIL", and the keys that it takes no account of.
+std::string verdict_text(const Report& report);
+
+/// What was found for the keys that say "highest"; empty if there are none, or nothing passes.
+std::string highest_text(const Evaluation& evaluation);
+
+/// Where and how far the current of an envelope falls.
+std::string falling_text(const Specification& spec);
+
+/// What a supply has to hold: "i_max at top speed", unless the current falls.
+std::string envelope_text(const Envelope& envelope);
 
 /// The conventional design's lowest sampling frequency, or that it has none.
 std::string conventional_frequency(const Conventional& conventional);
@@ -32,7 +41,7 @@ std::string conventional_frequency(const Conventional& conventional);
 /// How far a conventional design gets: "at no speed", "up to top speed", or up to which.
 std::string reach_text(const std::optional<double>& speed, const Design& design);
 
-/// "plain" or "angle advance".
+/// The variant's name in words.
 std::string variant_text(Variant variant);
 
 /// The bound that decides the sampling frequency, and what else moved it.

@@ -25,8 +25,9 @@ constexpr std::array<Style, 6> bound_styles{{{colour::green, Mark::dash_dot},
                                              {colour::sky, Mark::dotted},
                                              {colour::purple, Mark::dashed},
                                              {colour::vermilion, Mark::solid}}};
-constexpr std::array<Style, 2> variant_styles{
-    {{colour::vermilion, Mark::dashed}, {colour::orange, Mark::dash_dot}}};
+constexpr std::array<Style, variants.size()> variant_styles{{{colour::vermilion, Mark::dashed},
+                                                             {colour::orange, Mark::dash_dot},
+                                                             {colour::green, Mark::dashed}}};
 
 Axis speed_axis() {
   return {.quantity = "Speed", .unit = "rad/s", .prefixed = false, .spans = {0}};
@@ -128,10 +129,10 @@ Plot step_plot(const Evaluation& evaluation, const Curves& curves) {
 Plot voltage_plot(const Design& design, const Curves& curves) {
   Panel panel{.y = {.quantity = "DC link", .unit = "V", .spans = {0}}};
   panel.series = {
-      chosen_point("needed: " + engineering(design.dc_link, "V"), design.spec.envelope.speed_max,
+      chosen_point("needed: " + engineering(design.dc_link, "V"), design.exact_voltage.speed,
                    design.dc_link),
       {"for the target", colour::blue, Mark::solid, curves.speed, curves.dc_link},
-      {"to hold i_max", colour::green, Mark::dashed, curves.speed, curves.steady_dc_link}};
+      {"to hold the current", colour::green, Mark::dashed, curves.speed, curves.steady_dc_link}};
   if (const std::optional<double> supply = design.spec.drive.dc_voltage) {
     panel.series.push_back({"supply: " + precise(*supply, "V"),
                             colour::vermilion,
@@ -142,6 +143,33 @@ Plot voltage_plot(const Design& design, const Curves& curves) {
   return {"voltage",
           "The DC link needed at each speed, with this design's sampling frequency and gain.",
           to_svg({"DC link against speed", speed_axis(), {panel}})};
+}
+
+Plot torque_plot(const Design& design, const TorqueCurves& curves) {
+  const Specification& spec = design.spec;
+  const Envelope& envelope = spec.envelope;
+  const double k_t = spec.motor.k_t();
+  const double top = envelope.speed_max;
+  const double peak = k_t * envelope.i_max;
+  const Panel panel{
+      .y = {.quantity = "Torque", .unit = "N·m", .spans = {0}},
+      .series = {{fmt::format("full bandwidth, for signals up to {}",
+                              engineering(spec.signal_current(), "A")),
+                  colour::blue, Mark::solid, curves.speed, curves.full_bandwidth},
+                 {"held in steady state", colour::green, Mark::dashed, curves.speed, curves.held},
+                 {"envelope",
+                  colour::orange,
+                  Mark::band,
+                  {0, envelope.knee_speed(), top},
+                  {peak, peak, k_t * envelope.current_at(top)},
+                  {0, 0, 0}}}};
+  return {
+      "torque",
+      fmt::format("The torque that the supply allows{}, by voltage alone. It is enough if the "
+                  "envelope lies "
+                  "under the solid curve. Curves are left out where they lie far above it.",
+                  design.robustness ? " in the worst corner, at the nominal k_t" : ""),
+      to_svg({"Torque against speed on " + precise(design.supply(), "V"), speed_axis(), {panel}})};
 }
 
 Plot joint_plot(const Design& design, const JointAnalysis& joint) {
@@ -186,6 +214,7 @@ std::vector<Plot> plots_of(const Report& report) {
   const Curves curves = curves_of(evaluation);
   std::vector<Plot> plots{sampling_plot(design, curves), bode_plot(design, curves)};
   if (std::isfinite(design.dc_link)) plots.push_back(voltage_plot(design, curves));
+  if (!curves.torque.speed.empty()) plots.push_back(torque_plot(design, curves.torque));
   if (!curves.time.empty()) plots.push_back(step_plot(evaluation, curves));
   if (evaluation.joint) plots.push_back(joint_plot(design, *evaluation.joint));
   return plots;

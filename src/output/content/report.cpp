@@ -30,17 +30,22 @@ Report make_report(const MotorFile& file, Evaluation evaluation) {
                 .input_hash = hash_of(specification_json(file.spec)),
                 .evaluation = std::move(evaluation),
                 .assumptions = file.assumptions,
-                .warnings = file.warnings};
+                .warnings = file.warnings,
+                .ignored_keys = file.ignored_keys};
   if (file.spec.envelope.speed_from_supply) {
     report.assumptions.push_back(
         report.passed()
             ? fmt::format(
                   "envelope.speed_max = {} rad/s, the highest that passes on drive.dc_voltage",
                   report.design().spec.envelope.speed_max)
-            : "envelope.speed_max = 0 rad/s, as no speed passes on drive.dc_voltage");
+            : fmt::format("envelope.speed_max = {} rad/s, as no speed passes on drive.dc_voltage",
+                          report.design().spec.envelope.speed_max));
   }
   std::ranges::copy(design_warnings(report.evaluation), std::back_inserter(report.warnings));
   report.failures = design_failures(report.evaluation);
+  if (std::string first = default_at_fault(report.evaluation, file.assumptions); !first.empty()) {
+    report.failures.insert(report.failures.begin(), std::move(first));
+  }
   return report;
 }
 

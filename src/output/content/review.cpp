@@ -19,28 +19,34 @@ void add_verdict(Document& document, const Report& report) {
   const Design& design = report.design();
   if (report.passed()) {
     document.paragraph(
-        "PASS. The design meets its target in simulation. Nothing here was measured on hardware.");
+        verdict_text(report) +
+        ". The design meets its target in simulation. Nothing here was measured on hardware.");
   } else {
     document.paragraph(
-        "FAIL. The target is not met, and no header is written. The figures below are not a design "
+        verdict_text(report) +
+        ". The target is not met, and no header is written. The figures below are not a design "
         "to build.");
     document.bullets(report.failures);
   }
   if (const std::vector<std::string> ways = ways_out_lines(report.evaluation); !ways.empty()) {
     document.paragraph(
-        "Ways out: the highest value of each key that passes, with all else unchanged.");
+        "Ways out. Each line passes with all else unchanged, and changes as little as it can.");
     document.bullets(ways);
+  }
+  if (const std::string highest = highest_text(report.evaluation); !highest.empty()) {
+    document.paragraph("The highest that passes: " + highest + ".");
   }
   document.table(
       {.head = {"Result", "Value"},
-       .rows = {
-           {"Sampling frequency", sampling_text(design)},
-           {"Loop gain K", significant(design.gains.K, 4)},
-           {"Bandwidth", bandwidth_text(design)},
-           {"Equivalent delay", engineering(design.gains.equivalent_delay, "s")},
-           {"DC link", fmt::format("{} (steady state needs {})", engineering(design.dc_link, "V"),
-                                   engineering(report.evaluation.steady_dc_link, "V"))},
-           {"PWM frequency", precise(design.timing.pwm_frequency, "Hz")}}});
+       .rows = {{"Sampling frequency", sampling_text(design)},
+                {"Loop gain K", significant(design.gains.K, 4)},
+                {"Bandwidth", bandwidth_text(design)},
+                {"Equivalent delay", engineering(design.gains.equivalent_delay, "s")},
+                {"DC link", fmt::format("{} (steady state needs {}; the paper's bound is {})",
+                                        engineering(design.dc_link, "V"),
+                                        engineering(report.evaluation.steady_dc_link, "V"),
+                                        engineering(design.bound_dc_link(), "V"))},
+                {"PWM frequency", precise(design.timing.pwm_frequency, "Hz")}}});
   if (!report.warnings.empty()) {
     document.heading("Warnings");
     document.bullets(report.warnings);

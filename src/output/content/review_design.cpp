@@ -30,6 +30,8 @@ void add_motor(Document& document, const Design& design) {
                {"Current i_max", engineering(spec.envelope.i_max, "A", 4),
                 "phase peak; gives " + engineering(motor.k_t() * spec.envelope.i_max, "N·m")},
                {"Top speed", speed_text(spec.envelope.speed_max), "mechanical"}}};
+  if (spec.envelope.falls())
+    table.rows.push_back({"Envelope", falling_text(spec), "in a straight line"});
   if (const std::optional<double> samples = samples_per_electrical_period(design)) {
     table.rows.push_back({"Top electrical frequency", engineering(spec.omega_max() / two_pi, "Hz"),
                           significant(*samples) + " samples per period"});
@@ -178,22 +180,35 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
   document.heading("Step 3: DC link");
   Table table{.head = {"Need", "Phase peak", "DC link", "Covers"}};
   const auto row = [&](const char* name, double voltage, const std::string& covers) {
-    const double link = dc_link_for(voltage, design.spec.drive, design.timing.pwm_frequency);
-    table.rows.push_back({name, engineering(voltage, "V", 4), engineering(link, "V", 4), covers});
+    table.rows.push_back({name, engineering(voltage, "V", 4),
+                          engineering(design.link_for(voltage), "V", 4), covers});
   };
+  const std::string sines = "any sine of " + signal + " within the envelope, but not every step";
+  const std::string shapes = "any reference that moves fast by ±" + signal + " within the envelope";
+  const bool for_sines = design.spec.target.voltage_sizing == VoltageSizing::sinusoidal;
   row("feedforward", need.feedforward, "the back-EMF at top speed");
-  row("steady", need.steady, "i_max held at top speed");
-  row("sinusoidal", need.sinusoidal, "any sine of " + signal + " within i_max, but not every step");
-  row("worst-case", need.worst_case,
-      "any reference that moves fast by ±" + signal + " within i_max");
+  row("steady", need.steady, envelope_text(design.spec.envelope));
+  row("exact", design.exact_voltage.value, for_sines ? sines : shapes);
+  row("bound, sinusoidal", need.sinusoidal, sines);
+  row("bound, worst-case", need.worst_case, shapes);
   document.table(table);
+  document.paragraph(
+      fmt::format("The exact need sizes the DC link at {} ({}).{} A reference beyond it saturates "
+                  "the controller, "
+                  "which then slews more slowly but does not wind up.",
+                  engineering(design.dc_link, "V", 4), place_text(design.exact_voltage),
+                  evaluation.verification
+                      ? fmt::format(" In simulation, the worst reference asks for {} of it.",
+                                    percent(evaluation.verification->worst_reference_voltage /
+                                                design.exact_voltage.value,
+                                            4))
+                      : ""));
   document.paragraph(fmt::format(
-      "The loop asks for at most G_max = {} V per amp of a sine. The {} need sizes the DC link at "
-      "{}{}. A reference "
-      "beyond it saturates the controller, which then slews more slowly but does not wind up.",
-      significant(need.g_max, 4), name_of(design.spec.target.voltage_sizing),
-      engineering(design.dc_link, "V", 4),
-      design.robustness ? ", in the worst tolerance corner" : ""));
+      "The loop asks for at most G_max = {} V per amp of a sine. The paper adds that to the "
+      "back-EMF, "
+      "for a bound of {}. It is {} off, because the voltages that it adds point different ways.",
+      significant(need.g_max, 4), engineering(design.bound_dc_link(), "V", 4),
+      signed_percent(design.bound_dc_link() / design.dc_link - 1)));
   if (evaluation.supply_reach) {
     document.paragraph(fmt::format(
         "The supply of {} leaves a margin of {}. On the nominal motor it gives: {}.",
@@ -201,6 +216,7 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
         reach_of_supply(*evaluation.supply_reach)));
   }
   document.figure("voltage");
+  document.figure("torque");
 }
 
 void add_pwm(Document& document, const Evaluation& evaluation) {

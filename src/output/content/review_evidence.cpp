@@ -27,7 +27,8 @@ void add_checks(Document& document, const Evaluation& evaluation) {
   document.paragraph(fmt::format(
       "The header's own controller, in single precision, was simulated against the motor's "
       "differential equations. The limits include a small allowance for its precision. The "
-      "reversal ran on {}, chosen low to saturate it. The model leaves out magnetic saturation, "
+      "reversal ran on {}, chosen low to saturate it and never above the supply. The model leaves "
+      "out magnetic saturation, "
       "sensor noise and offsets, dead-time distortion and cogging.",
       engineering(evaluation.verification->reversal.dc_link, "V")));
   Table speeds{
@@ -64,6 +65,8 @@ void add_tolerances(Document& document, const Design& design, const Design& nomi
             place_text(response.bandwidth)},
            {"Resonant peak", peak_text(response.peak.value), place_text(response.peak)},
            {"Equivalent delay", engineering(response.delay.value, "s"), place_text(response.delay)},
+           {"d-axis coupling (no limit)", small_percent(response.coupling.value),
+            place_text(response.coupling)},
            {"Torque ripple", percent(worst.ripple.value), place_text(worst.ripple)},
            {"Phase voltage", engineering(worst.voltage.value, "V"), place_text(worst.voltage)}}});
   document.paragraph("What that robustness costs against a design for the nominal motor:");
@@ -86,14 +89,14 @@ void add_sensitivity(Document& document, const std::vector<Sensitivity>& rows) {
       "This design is for the nominal motor, and promises nothing for another. The table shows it "
       "on a hot winding and on an inductance that is off, each at its worst speed. Add a tolerance "
       "block to design for them.");
-  Table table{.head = {"Motor", "Bandwidth", "Resonant peak", "Stable"}};
+  Table table{.head = {"Motor", "Bandwidth", "Resonant peak", "d-axis coupling", "Stable"}};
   for (const Sensitivity& row : rows) {
     const CornerFigures& figures = row.figures;
-    table.rows.push_back(figures.unstable.value == 0
-                             ? Table::Row{corner_text(row.deviation),
-                                          engineering(figures.bandwidth.value, "Hz"),
-                                          peak_text(figures.peak.value), "yes"}
-                             : Table::Row{corner_text(row.deviation), "none", "none", "no"});
+    table.rows.push_back(
+        figures.unstable.value == 0
+            ? Table::Row{corner_text(row.deviation), engineering(figures.bandwidth.value, "Hz"),
+                         peak_text(figures.peak.value), percent(figures.coupling.value), "yes"}
+            : Table::Row{corner_text(row.deviation), "none", "none", "none", "no"});
   }
   document.table(table);
 }
@@ -105,7 +108,9 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
   document.heading("Against the conventional design");
   document.paragraph(
       fmt::format("The conventional design is a Tustin PI per axis, with continuous-time "
-                  "decoupling and back-EMF feedforward. It passes if, at nine speeds from zero to "
+                  "decoupling and back-EMF feedforward. The second variant also turns its voltage "
+                  "ahead for the delay, and the third, the best of them, puts the decoupling into "
+                  "a complex integrator. Each passes if, at nine speeds from zero to "
                   "the top one, it is stable, stays above -3 dB up to the bandwidth, peaks by at "
                   "most {:g} % and couples at most {:g} % into the d axis{}. Other criteria would "
                   "give other frequencies. All rows are for the nominal motor.",

@@ -3,42 +3,13 @@
 #include <algorithm>
 
 #include "output/content/phrases.hpp"
+#include "output/render/screen.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 namespace pmsm_synth {
 namespace {
-
-constexpr std::size_t screen_width = 100;
-constexpr std::size_t label_width = 16;
-
-/// Labelled lines, wrapped at spaces.
-class Screen {
- public:
-  void line(std::string_view label, std::string_view words) {
-    text += fmt::format("  {:<{}}", label, label_width - 2);
-    std::size_t column = label_width;
-    while (!words.empty()) {
-      const std::string_view word = words.substr(0, words.find(' '));
-      words.remove_prefix(std::min(word.size() + 1, words.size()));
-      if (column > label_width) {
-        const bool fits = column + 1 + character_count(word) <= screen_width;
-        text += fits ? " " : "\n" + std::string(label_width, ' ');
-        column = fits ? column + 1 : label_width;
-      }
-      text += word;
-      column += character_count(word);
-    }
-    text += '\n';
-  }
-
-  void lines(std::string_view label, const std::vector<std::string>& items) {
-    for (const std::string& item : items) line(&item == items.data() ? label : "", item);
-  }
-
-  std::string text;
-};
 
 std::string pi_text(const AxisGains& axis) {
   return fmt::format("kp = {} V/A, ki = {} V/(A·s)", significant(axis.kp, 4),
@@ -48,6 +19,8 @@ std::string pi_text(const AxisGains& axis) {
 void add_answer(Screen& screen, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const Gains& gains = design.gains;
+  if (const std::string highest = highest_text(evaluation); !highest.empty())
+    screen.line("Highest", highest);
   screen.line("Sampling", sampling_text(design));
   screen.line(
       "Gains",
@@ -57,6 +30,9 @@ void add_answer(Screen& screen, const Evaluation& evaluation) {
   screen.line("DC link", fmt::format("{} for the target; steady state needs {}",
                                      engineering(design.dc_link, "V"),
                                      engineering(evaluation.steady_dc_link, "V")));
+  screen.line("", fmt::format("the paper's bound, from G_max = {}, is {}",
+                              engineering(design.voltage.g_max, "Ω"),
+                              engineering(design.bound_dc_link(), "V")));
   if (evaluation.supply_reach) {
     screen.line("Supply", fmt::format("{} given (margin {})", precise(design.supply(), "V"),
                                       signed_percent(supply_margin(design).value_or(0))));
@@ -87,6 +63,11 @@ void add_evidence(Screen& screen, const Evaluation& evaluation) {
     const WorstCase& slowest = design.robustness->response.bandwidth;
     screen.line("Tolerances", fmt::format("worst bandwidth {} ({})",
                                           engineering(slowest.value, "Hz"), place_text(slowest)));
+    const WorstCase& coupling = design.robustness->response.coupling;
+    if (coupling.value > 1e-4) {
+      screen.line("", fmt::format("worst d-axis coupling {} ({})", percent(coupling.value),
+                                  place_text(coupling)));
+    }
     screen.line("", fmt::format("the nominal motor alone would take {} and {}",
                                 precise(evaluation.nominal->sampling_frequency(), "Hz"),
                                 engineering(evaluation.nominal->dc_link, "V")));
@@ -104,7 +85,7 @@ void add_evidence(Screen& screen, const Evaluation& evaluation) {
                                       pi.dc_link ? ", " + engineering(*pi.dc_link, "V") : "",
                                       reach_text(pi.stable_up_to, design)));
   }
-  if (design.robustness) comparisons.emplace_back("(both without the tolerances)");
+  if (design.robustness) comparisons.emplace_back("(all without the tolerances)");
   screen.lines("Conventional", comparisons);
 }
 
@@ -128,6 +109,7 @@ void add_input(Screen& screen, const Report& report) {
                                                 engineering(spec.omega_max() / two_pi, "Hz"),
                                                 significant(*samples))
                                   : "at standstill"));
+  if (spec.envelope.falls()) screen.line("", falling_text(spec));
   // The section names would only take up room here; the reports have them.
   std::vector<std::string> assumed;
   for (const std::string& text : report.assumptions) {
@@ -140,7 +122,7 @@ void add_input(Screen& screen, const Report& report) {
 }  // namespace
 
 std::string summary_text(const Report& report) {
-  Screen screen{fmt::format("{}: {}\n", printable(report.name), report.passed() ? "PASS" : "FAIL")};
+  Screen screen{fmt::format("{}: {}\n", printable(report.name), verdict_text(report))};
   screen.lines("Why", report.failures);
   screen.lines("Ways out", ways_out_lines(report.evaluation));
   add_answer(screen, report.evaluation);

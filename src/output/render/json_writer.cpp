@@ -70,6 +70,14 @@ void JsonWriter::flag(std::string_view key, bool value, std::string_view help) {
   put(key, value, help, "boolean");
 }
 
+void JsonWriter::flag_if_set(std::string_view key, bool value, std::string_view help) {
+  if (is_schema_) {
+    declare(key, help, false, {{"type", "boolean"}});
+  } else if (value) {
+    flag(key, value, help);
+  }
+}
+
 void JsonWriter::text(std::string_view key, std::string_view value, std::string_view help) {
   put(key, value, help, "string");
 }

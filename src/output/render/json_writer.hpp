@@ -27,6 +27,8 @@ class JsonWriter {
   void if_any(std::string_view key, std::optional<double> value, std::string_view help);
   void integer(std::string_view key, long long value, std::string_view help);
   void flag(std::string_view key, bool value, std::string_view help);
+  /// Left out if `value` is false.
+  void flag_if_set(std::string_view key, bool value, std::string_view help);
   void text(std::string_view key, std::string_view value, std::string_view help);
   void texts(std::string_view key, const std::vector<std::string>& values, std::string_view help);
   void object(std::string_view key, std::string_view help, const Fill& fill);

@@ -1,0 +1,34 @@
+#include "output/render/screen.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "pmsm_synth/input/text.hpp"
+
+namespace pmsm_synth {
+
+void Screen::line(std::string_view label, std::string_view words) {
+  constexpr std::size_t screen_width = 100;
+  constexpr std::size_t label_width = 16;
+  text += fmt::format("  {:<{}}", label, label_width - 2);
+  std::size_t column = label_width;
+  while (!words.empty()) {
+    const std::string_view word = words.substr(0, words.find(' '));
+    words.remove_prefix(std::min(word.size() + 1, words.size()));
+    if (column > label_width) {
+      const bool fits = column + 1 + character_count(word) <= screen_width;
+      text += fits ? " " : "\n" + std::string(label_width, ' ');
+      column = fits ? column + 1 : label_width;
+    }
+    text += word;
+    column += character_count(word);
+  }
+  text += '\n';
+}
+
+void Screen::lines(std::string_view label, const std::vector<std::string>& items) {
+  for (const std::string& item : items) line(&item == items.data() ? label : "", item);
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace pmsm_synth {
+
+/// Labelled lines for a terminal, wrapped at spaces.
+struct Screen {
+  void line(std::string_view label, std::string_view words);
+  /// The label stands before the first of them.
+  void lines(std::string_view label, const std::vector<std::string>& items);
+
+  std::string text;
+};
+
+}  // namespace pmsm_synth

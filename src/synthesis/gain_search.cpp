@@ -1,0 +1,109 @@
+#include "synthesis/gain_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "control/law.hpp"
+#include "pmsm_synth/model/requirement.hpp"
+#include "pmsm_synth/model/steady_state.hpp"
+#include "pmsm_synth/synthesis/gain.hpp"
+#include "pmsm_synth/synthesis/robustness.hpp"
+#include "pmsm_synth/synthesis/sampling.hpp"
+#include "synthesis/corner_loops.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// The search for K at one sampling frequency.
+class GainSearch {
+ public:
+  GainSearch(const Specification& spec, double sampling_frequency)
+      : requirement_(requirement_of(spec)),
+        limit_(law_of(spec).highest_gain(spec)),
+        loops_(corner_loops(spec, corners(spec.tolerance), sampling_frequency)),
+        wide_enough_(std::min(nominal_gain(spec, sampling_frequency), limit_)) {
+    for (const CornerLoop& loop : loops_) {
+      const Predicate is_wide = [&](double K) {
+        return requirement_.has_bandwidth(loop.unit_loop.scaled(K));
+      };
+      if (is_wide(wide_enough_)) continue;
+      reaches_bandwidth_ = is_wide(limit_);
+      wide_enough_ = reaches_bandwidth_ ? last_good(is_wide, limit_, wide_enough_, 1e-6) : limit_;
+      if (!reaches_bandwidth_) break;
+    }
+  }
+
+  /// The lowest K that gives every corner the bandwidth, or else the limit.
+  [[nodiscard]] double wide_enough() const { return wide_enough_; }
+
+  /// Some K that holds, and the step before it. More gain can cure a peak as well as cause one,
+  /// so the whole range is walked.
+  std::optional<std::pair<double, double>> first_that_holds() {
+    if (!reaches_bandwidth_) return std::nullopt;
+    const int steps = 1 + static_cast<int>(std::min(std::log(limit_ / wide_enough_) / 0.02, 60.0));
+    double before = wide_enough_;
+    for (const double K : log_grid(wide_enough_, limit_, steps)) {
+      if (holds(K)) return std::pair{K, before};
+      before = K;
+    }
+    return std::nullopt;
+  }
+
+  bool holds(double K) {
+    const auto failing = std::ranges::find_if_not(loops_, [&](const CornerLoop& loop) {
+      return requirement_.shortfall(loop.unit_loop.scaled(K)) == Shortfall::none;
+    });
+    if (failing == loops_.end()) return true;
+    std::iter_swap(failing, loops_.begin());  // it is the likeliest to fail next time
+    return false;
+  }
+
+ private:
+  Requirement requirement_;
+  double limit_;
+  std::vector<CornerLoop> loops_;
+  double wide_enough_;
+  bool reaches_bandwidth_ = true;
+};
+
+}  // namespace
+
+bool has_gain(const Specification& spec, double sampling_frequency) {
+  return GainSearch(spec, sampling_frequency).first_that_holds().has_value();
+}
+
+double robust_gain(const Specification& spec, double sampling_frequency) {
+  GainSearch search(spec, sampling_frequency);
+  const auto found = search.first_that_holds();
+  if (!found) return search.wide_enough();
+  return last_good([&](double K) { return search.holds(K); }, found->first, found->second, 1e-5);
+}
+
+double search_frequency(const Specification& spec, double nominal_minimum,
+                        const Predicate& holds_at,
+                        const std::function<bool(double low, double high)>& makes_no_difference) {
+  double start = nominal_minimum;
+  for (const Deviation& corner : corners(spec.tolerance)) {
+    const Motor motor = deviated(spec.motor, corner);
+    const double ripple = torque_ripple(motor, {spec.omega_max(), spec.envelope.i_max}, 1 / start);
+    if (ripple > spec.target.torque_ripple) {
+      start = std::max(start, exact_ripple_bound(spec, motor));
+    }
+  }
+  double low = start;
+  for (double high : log_grid(start, tolerance_search_span * start, 20)) {
+    if (!holds_at(high)) {
+      low = high;
+      continue;
+    }
+    while (high - low > 1e-4 * low && !makes_no_difference(low, high)) {
+      const double middle = (low + high) / 2;
+      (holds_at(middle) ? high : low) = middle;
+    }
+    return high;
+  }
+  return std::numeric_limits<double>::infinity();
+}
+
+}  // namespace pmsm_synth

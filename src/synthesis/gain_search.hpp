@@ -1,0 +1,20 @@
+#pragma once
+
+#include <functional>
+
+#include "numerics/search.hpp"
+#include "pmsm_synth/model/specification.hpp"
+
+// The searches for a gain and a sampling frequency where no closed form gives them.
+namespace pmsm_synth {
+
+/// Whether some K holds.
+bool has_gain(const Specification& spec, double sampling_frequency);
+
+/// As `tolerance_bound`, with `holds_at` to say whether a K holds. It ends early, with the higher
+/// of two frequencies that enclose the bound, if `makes_no_difference` says so of them.
+double search_frequency(const Specification& spec, double nominal_minimum,
+                        const Predicate& holds_at,
+                        const std::function<bool(double low, double high)>& makes_no_difference);
+
+}  // namespace pmsm_synth
