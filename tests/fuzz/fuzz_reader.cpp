@@ -1,10 +1,12 @@
-// Any bytes, as a file, a setting or a value, must give a valid result or a clean refusal.
+// Any bytes, as a file, a table, a setting or a value, must give a valid result or a clean refusal.
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
 #include <span>
 
+#include "input/csv_table.hpp"
 #include "input/fields.hpp"
 #include "pmsm_synth/input/motor_file.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -12,6 +14,9 @@
 
 namespace pmsm_synth {
 namespace {
+
+constexpr const char* whole_motor =
+    R"({"R":1,"L":1e-3,"n_p":2,"k_t":1,"envelope":{"i_max":1,"speed_max":1},"drive":{"pwm_frequency":8e4}})";
 
 void require(bool condition) {
   if (!condition) std::abort();
@@ -36,21 +41,50 @@ void require_valid(const Specification& spec) {
   }
 }
 
+void require_clean(const MotorFile& file) {
+  require_valid(file.spec);
+  require_text(file.name);
+  for (const auto& texts : {file.assumptions, file.warnings, file.ignored_keys}) {
+    for (const std::string& text : texts) {
+      require_text(text);
+      require(printable(text) == text);
+    }
+  }
+}
+
+void require_clean(const InputError& error) {
+  const std::string message = error.what();
+  require(message.starts_with("file: ") || message.starts_with("--"));
+  require_text(message);
+}
+
 void read(const std::string& file, const std::vector<std::string>& settings) {
   try {
-    const MotorFile result = MotorReader({}, settings).read({"file", file});
-    require_valid(result.spec);
-    require_text(result.name);
-    for (const auto& texts : {result.assumptions, result.warnings, result.ignored_keys}) {
-      for (const std::string& text : texts) {
-        require_text(text);
-        require(printable(text) == text);
+    require_clean(MotorReader({}, settings).read({"file", file}));
+  } catch (const InputError& error) {
+    require_clean(error);
+  }
+}
+
+/// A table is refused as a whole or row by row. What it leaves out is filled in.
+void read_table(const std::string& bytes, const std::vector<std::string>& columns) {
+  static const MotorReader reader({{"--spec", whole_motor}}, {});
+  try {
+    const Source file{"file", bytes};
+    const std::vector<ColumnRule> rules = read_column_rules(columns);
+    if (!is_csv_table(file, bytes.size() % 4 != 0, rules)) return;
+    const CsvTable table(file, rules);
+    require(table.size() >= 1);
+    for (std::size_t k = 0; k < std::min<std::size_t>(table.size(), 8); ++k) {
+      require_text(table.name(k));
+      try {
+        require_clean(table.read(k, reader));
+      } catch (const InputError& error) {
+        require_clean(error);
       }
     }
   } catch (const InputError& error) {
-    const std::string message = error.what();
-    require(message.starts_with("file: ") || message.starts_with("--set: "));
-    require_text(message);
+    require_clean(error);
   }
 }
 
@@ -94,14 +128,19 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace pmsm_synth;
   const std::string bytes(data, data + size);
   read(bytes, {});
+  // Tables are slow to read, so only input with a line break and no leading brace is taken for one.
+  if (bytes.find('\n') != std::string::npos && !bytes.starts_with('{')) {
+    read_table(bytes, {});
+    if (size % 2 == 0) read_table("name;R_ll [Ω];L (mH);poles\nA;0,7;1,2;14\n" + bytes, {});
+    return 0;
+  }
   if (size == 0 || size > 100) return 0;
-  const std::string base = R"({"R":1,"L":1e-3,"n_p":2,"k_t":1,"envelope":{"i_max":1,"speed_max":1},
-                               "drive":{"pwm_frequency":8e4}})";
-  read(base, {bytes});
+  if (bytes.starts_with("Rtt=")) read_table("name,Rtt,Kt\nA,0.7,0.1\n", {bytes});
+  read(whole_motor, {bytes});
   // The first byte picks the key, and the others are its value.
   const Field& field = fields()[data[0] % fields().size()];
   for (const std::string& value : {as_utf8(bytes.substr(1)), from_pieces({data + 1, size - 1})}) {
-    read(base, {std::string(field.key) + "=" + value});
+    read(whole_motor, {std::string(field.key) + "=" + value});
     parse_with_remarks(value, field.dimension);
   }
   return 0;
