@@ -124,10 +124,9 @@ class Batch {
 
   /// Hands `file` to `writer`, or with --check returns a line if it would change.
   std::string deliver(const OutputFile& file, FileWriter& writer) const {
-    if (options_.check)
-      return is_current(file) ? "" : shown(file.path) + " is missing or out of date.\n";
-    writer.add(file);
-    return "";
+    if (!options_.check) writer.add(file);
+    const bool outdated = options_.check && !is_current(file);
+    return outdated ? shown(file.path) + " is missing or out of date.\n" : "";
   }
 
   /// Fills in `row` and `objections`, and returns the messages for standard error.
@@ -180,7 +179,7 @@ class Batch {
     std::ranges::sort(paths, std::greater{}, [](const fs::path& p) { return p.native().size(); });
     for (const fs::path& path : paths) {
       const fs::path name = (path.has_filename() ? path : path.parent_path()).filename();
-      if (path.has_parent_path()) message = replaced(message, shown(path), shown(name));
+      if (path.has_parent_path()) message = replaced(message, shown(path) + ":", shown(name) + ":");
     }
     const std::string folder = shown(folder_.value_or("") / "");
     return message.starts_with(folder) ? message.substr(folder.size()) : message;
@@ -204,7 +203,11 @@ class Batch {
 
   void warn_of_orphans(const fs::path& folder) {
     std::set<std::string_view> stems;
-    for (const Found& motor : motors_) stems.insert(motor.stem);
+    for (const Found& motor : motors_) {
+      // A table or a folder that could not be read may hold any motor.
+      if (!motor.problem.empty()) return;
+      stems.insert(motor.stem);
+    }
     const auto in_use = [&](const std::string& stem) { return stems.contains(stem); };
     for (const auto& [stem, names] : find_orphans(folder, in_use)) {
       const std::string warning =

@@ -92,6 +92,17 @@ TEST_F(Tables, ATableIsNeverOverwritten) {
   }
 }
 
+TEST_F(Tables, RowsAreGoneOnlyIfTheTableCanBeRead) {
+  const std::string command = "pmsm-synth batch motors.csv --spec m2.json";
+  box.expect(command);
+  box.write("motors.csv", "name,R [mΩ]\nknee,80\n");
+  EXPECT_TRUE(contains(box.run(command + " --check").err, "out/hip: warning: No motor"));
+  box.write("motors.csv", "name,R [m?]\nknee,80\nhip,70\n");
+  const Outcome outcome = box.run(command + " --check");
+  EXPECT_EQ(outcome.code, 2);
+  EXPECT_FALSE(contains(outcome.err, "No motor"));
+}
+
 TEST_F(Tables, AColumnRuleHasToFitSomeTable) {
   box.write("foreign.csv", "Part;Widerstand\nX1;0,16\n");
   const std::string command =
