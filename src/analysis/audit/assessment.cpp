@@ -1,0 +1,217 @@
+#include "analysis/audit/assessment.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "control/pi.hpp"
+#include "model/margins.hpp"
+#include "numerics/search.hpp"
+#include "pmsm_synth/analysis/evaluation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// What the two kinds of response promise on a real drive: dB of peak, and overshoot.
+constexpr double no_peak_allowance = 0.1;
+constexpr double monotonic_allowance = 0.005;
+
+void take_worse(PointFigures& worst, const PointFigures& other) {
+  worst.stable = worst.stable && other.stable;
+  worst.bandwidth = std::min(worst.bandwidth, other.bandwidth);
+  worst.overshoot = std::max(worst.overshoot, other.overshoot);
+  worst.phase_margin = std::min(worst.phase_margin, other.phase_margin);
+  worst.gain_margin = std::min(worst.gain_margin, other.gain_margin);
+  worst.coupling = std::max(worst.coupling, other.coupling);
+}
+
+double largest_at_standstill(const ExistingDrive& drive, const LoopFamily& loops,
+                             const std::function<double(const LinearLoop&)>& figure) {
+  double largest = -HUGE_VAL;
+  for (const Deviation& corner : stated_corners(drive)) {
+    largest = std::max(largest, figure(loops(corner, 0)));
+  }
+  return largest;
+}
+
+double peak_of(const LinearLoop& loop) { return decibels(loop.response().peak()); }
+
+}  // namespace
+
+LoopFamily pi_loops(const ExistingDrive& drive) {
+  return [drive](const Deviation& corner, double omega) {
+    const Motor& motor = drive.spec.motor;
+    PiGains gains = drive.gains;
+    const double warming = 1 + gains.temperature_compensation * corner.R;
+    gains.ki = {gains.ki.d * warming, gains.ki.q * warming};
+    LoopSetting setting = loop_setting(drive.spec, drive.sampling_frequency(), omega / motor.n_p);
+    // The grid has to reach down to the integrator's own pole.
+    setting.bandwidth =
+        (gains.ki.q > 0 ? gains.ki.q / (motor.R + gains.kp.q) : motor.R / motor.L_q) / two_pi;
+    return LinearLoop(deviated(motor, corner), setting, pi_form(gains, setting));
+  };
+}
+
+double bandwidth_of(const LinearLoop& loop) {
+  return loop.response().bandwidth() / (two_pi * loop.setting().period);
+}
+
+PointFigures point_figures(const LinearLoop& loop) {
+  const double omega = loop.setting().omega;
+  if (!loop.stable()) return {.omega = omega};
+  return {.omega = omega,
+          .stable = true,
+          .bandwidth = bandwidth_of(loop),
+          .overshoot = step_overshoot(loop),
+          .phase_margin = phase_margin_of(loop),
+          .gain_margin = gain_margin_of(loop),
+          .coupling = loop.coupling()};
+}
+
+Assessment assess(const ExistingDrive& drive, const LoopFamily& loops) {
+  Assessment result;
+  for (const Deviation& corner : audited_corners(drive)) {
+    CornerAssessment each{.corner = corner, .unstable_from = unstable_speed(drive, loops, corner)};
+    for (const double omega : linear_grid(0, speed_shown(drive), 4)) {
+      each.points.push_back(point_figures(loops(corner, omega)));
+    }
+    CornerAssessment& worst = result.worst;
+    if (result.corners.empty()) worst = each;
+    if (each.unstable_from.value_or(HUGE_VAL) < worst.unstable_from.value_or(HUGE_VAL)) {
+      worst.corner = corner;
+      worst.unstable_from = each.unstable_from;
+    }
+    for (std::size_t k = 0; k < each.points.size(); ++k)
+      take_worse(worst.points[k], each.points[k]);
+    result.corners.push_back(std::move(each));
+  }
+  return result;
+}
+
+std::vector<Deviation> stated_corners(const ExistingDrive& drive) {
+  std::optional<Tolerance> tolerance = drive.spec.tolerance;
+  // The magnet plays no part in a linear loop.
+  if (tolerance) tolerance->k_t = {};
+  return corners(tolerance);
+}
+
+std::vector<Deviation> audited_corners(const ExistingDrive& drive) {
+  std::vector<Deviation> result = stated_corners(drive);
+  const std::optional<Tolerance>& tolerance = drive.spec.tolerance;
+  // Tolerances of nothing but zeros ask for the nominal motor alone.
+  if (result.size() == 1 && (!tolerance || tolerance->k_t != Spread{})) {
+    result.insert(result.end(), typical_deviations.begin(), typical_deviations.end());
+  }
+  return result;
+}
+
+double speed_judged(const ExistingDrive& drive) {
+  const double top = drive.omega_max.value_or(0);
+  return drive.doubts_any(doubt::speed) ? std::min(top, drive.sampling_frequency()) : top;
+}
+
+double speed_shown(const ExistingDrive& drive) {
+  const double top = std::min(speed_judged(drive), speed_searched(drive));
+  return top > 0 ? top : drive.sampling_frequency() / 4;
+}
+
+double speed_searched(const ExistingDrive& drive) {
+  const double f_s = drive.sampling_frequency();
+  return std::clamp(speed_judged(drive), f_s, pi * f_s);
+}
+
+std::vector<double> stability_grid(double top, double period) {
+  std::vector<double> grid{0};
+  double omega = 1e-3 / period;
+  while (omega < std::min(top, pi / period)) {
+    grid.push_back(omega);
+    omega += std::min(omega / 8, 0.02 / period);
+  }
+  if (top > 0) grid.push_back(top);
+  return grid;
+}
+
+std::optional<double> unstable_speed(const ExistingDrive& drive, const LoopFamily& loops,
+                                     const Deviation& corner) {
+  const Predicate stable = [&](double omega) { return loops(corner, omega).stable(); };
+  double good = 0;
+  for (const double omega : stability_grid(speed_searched(drive), drive.period())) {
+    if (!stable(omega)) return last_good(stable, good, omega, 1e-7);
+    good = omega;
+  }
+  return std::nullopt;
+}
+
+std::optional<double> unstable_speed_at_full_duty(ExistingDrive drive) {
+  drive.gains.kp.d *= drive.gains.d_fade;
+  drive.gains.ki.d *= drive.gains.d_fade;
+  return unstable_speed(drive, pi_loops(drive));
+}
+
+std::vector<Check> swiftness_checks(const ExistingDrive& drive, const LoopFamily& loops) {
+  const StatedTargets& targets = drive.targets;
+  std::vector<Check> checks;
+  if (targets.bandwidth) {
+    const auto negated = [](const LinearLoop& loop) { return -bandwidth_of(loop); };
+    checks.push_back({"bandwidth", "bandwidth", -largest_at_standstill(drive, loops, negated),
+                      at_least, *targets.bandwidth, "Hz"});
+  }
+  if (targets.max_delay) {
+    const auto delay = [&](const LinearLoop& loop) {
+      const FrequencyResponse response = loop.response();
+      const double edge = response.bandwidth();
+      return edge > 0 ? response.delay_matched_at(edge) * drive.period() : HUGE_VAL;
+    };
+    checks.push_back(
+        {"equivalent_delay", "equivalent delay",
+         largest_at_standstill(drive, loops, delay) + drive.spec.drive.communication_delay, at_most,
+         *targets.max_delay, "s"});
+  }
+  return checks;
+}
+
+std::vector<Check> calmness_checks(const ExistingDrive& drive, const LoopFamily& loops) {
+  const StatedTargets& targets = drive.targets;
+  std::vector<Check> checks;
+  if (targets.response == Response::monotonic) {
+    checks.push_back({"overshoot", "overshoot", step_overshoot(loops({}, 0)), at_most,
+                      monotonic_allowance, "ratio"});
+  } else if (targets.response) {
+    checks.push_back(
+        {"peak", "resonant peak", peak_of(loops({}, 0)), at_most, no_peak_allowance, "dB"});
+  }
+  if (targets.max_peak) {
+    checks.push_back({"corner_peak", "highest resonant peak",
+                      largest_at_standstill(drive, loops, peak_of), at_most, *targets.max_peak,
+                      "dB"});
+  }
+  return checks;
+}
+
+std::vector<Alternative> alternatives(const ExistingDrive& drive, unsigned which) {
+  std::vector<Alternative> all{{drive, 0}};
+  using Change = std::function<void(ExistingDrive&)>;
+  const auto branch = [&](unsigned bit, const Change& change) {
+    if (!drive.doubts_any(bit & which)) return;
+    for (std::size_t k = 0, count = all.size(); k < count; ++k) {
+      if ((all[k].doubts & bit) != 0) continue;
+      Alternative other{all[k].drive, all[k].doubts | bit};
+      change(other.drive);
+      all.push_back(other);
+    }
+  };
+  branch(doubt::speed, [](ExistingDrive& other) { other.omega_max = 0; });
+  branch(doubt::delay, [](ExistingDrive& other) { other.spec.drive.update_delay_periods = 0.5; });
+  branch(doubt::rate, [](ExistingDrive& other) {
+    other.spec.drive.sampling_frequency = other.sampling_frequency() / 2;
+  });
+  for (const double change : {-inductance_doubt, inductance_doubt}) {
+    branch(doubt::inductance, [&](ExistingDrive& other) {
+      other.spec.motor = deviated(other.spec.motor, {.L = change});
+    });
+  }
+  std::ranges::stable_sort(all, {}, [](const Alternative& a) { return std::popcount(a.doubts); });
+  return all;
+}
+
+}  // namespace pmsm_synth
