@@ -5,7 +5,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build libboost-dev libcli11-dev libeigen3-dev libfmt-dev
-  nlohmann-json3-dev)
+  libpugixml-dev nlohmann-json3-dev)
 # shellcheck disable=SC2034  # used by the scripts that source this file
 target_packages=(gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm)
 

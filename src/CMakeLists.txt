@@ -9,8 +9,8 @@ endforeach()
 add_library(pmsm_synth STATIC)
 add_library(pmsm_synth::pmsm_synth ALIAS pmsm_synth)
 # Most of the compiler's time goes into library headers, so each folder is compiled as one unit.
-foreach(folder numerics model control synthesis analysis analysis/audit input output/content output/render
-    output/firmware)
+foreach(folder numerics model control synthesis analysis analysis/audit input output/content
+    output/render output/firmware)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   target_sources(pmsm_synth PRIVATE ${sources})
   string(MAKE_C_IDENTIFIER ${folder} group)
@@ -34,10 +34,20 @@ target_link_libraries(pmsm_synth
   PUBLIC Eigen3::Eigen
   PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
+# The readers of drives' files stay out of the installed library, whose users then need no pugixml.
+file(GLOB drive_sources CONFIGURE_DEPENDS input/drives/*.cpp)
+add_library(pmsm_synth_drives STATIC ${drive_sources})
+target_include_directories(pmsm_synth_drives PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(pmsm_synth_drives PUBLIC pmsm_synth
+  # The archive, where there is one, so that the program needs no further library to run.
+  PRIVATE fmt::fmt $<IF:$<TARGET_EXISTS:pugixml::static>,pugixml::static,pugixml::pugixml>)
+set_target_properties(pmsm_synth_drives PROPERTIES
+  UNITY_BUILD ${PMSM_SYNTH_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+
 file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(pmsm-synth ${program_sources})
 add_executable(pmsm_synth::pmsm-synth ALIAS pmsm-synth)
 target_include_directories(pmsm-synth PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(pmsm-synth PRIVATE pmsm_synth CLI11::CLI11 fmt::fmt Threads::Threads)
+target_link_libraries(pmsm-synth PRIVATE pmsm_synth_drives CLI11::CLI11 fmt::fmt Threads::Threads)
 set_target_properties(pmsm-synth PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
   UNITY_BUILD ${PMSM_SYNTH_UNITY} UNITY_BUILD_BATCH_SIZE 0)

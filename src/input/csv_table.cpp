@@ -273,9 +273,15 @@ Source CsvTable::motor_file(std::size_t motor) const {
 }
 
 MotorFile CsvTable::read(std::size_t motor, const MotorReader& reader) const {
+  return read_with(motor, [&](const Source& file, const std::string& default_name) {
+    return reader.read(file, default_name);
+  });
+}
+
+MotorFile CsvTable::read_with(std::size_t motor, const RowReading& reading) const {
   const Source source = motor_file(motor);
   try {
-    MotorFile file = reader.read(source, name(motor));
+    MotorFile file = reading(source, name(motor));
     file.warnings.insert(file.warnings.end(), warnings_.begin(), warnings_.end());
     return file;
   } catch (const InputError& error) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -38,6 +39,10 @@ class CsvTable {
   [[nodiscard]] std::string name(std::size_t motor) const;
   /// Throws InputError, with the row's origin on each line.
   [[nodiscard]] MotorFile read(std::size_t motor, const MotorReader& reader) const;
+  /// The same for any other use of the row's motor file, which `reading` gets with its default
+  /// name.
+  using RowReading = std::function<MotorFile(const Source&, const std::string&)>;
+  [[nodiscard]] MotorFile read_with(std::size_t motor, const RowReading& reading) const;
 
  private:
   struct Row {

@@ -23,7 +23,7 @@ struct DimensionText {
 };
 
 /// In the order of `Dimension`.
-constexpr std::array<DimensionText, 20> dimension_texts{{
+constexpr std::array<DimensionText, 21> dimension_texts{{
     {"a plain number", "", "no unit"},
     {"a ratio", "", "% or no unit"},
     {"a level", "dB", "dB"},
@@ -43,6 +43,7 @@ constexpr std::array<DimensionText, 20> dimension_texts{{
     {"a frequency", "Hz", "Hz, kHz or rad/s", "k"},
     {"a stiffness", "N·m/rad", "Nm/rad or Nm/deg"},
     {"a damping", "N·m·s/rad", "Nms/rad"},
+    {"an integral gain", "V/(A·s)", "V/(A·s) or Ohm/s"},
     {"a torque", "N·m", "Nm, mNm or oz-in"},
 }};
 
@@ -62,7 +63,7 @@ constexpr unsigned terminals = mark::line | mark::phase;
 constexpr unsigned per_speed = mark::rms | terminals | mark::turns | mark::mechanical;
 constexpr unsigned of_shaft = mark::turns | mark::electrical | mark::mechanical | mark::maximum;
 
-constexpr std::array<Shape, 27> shapes{{
+constexpr std::array<Shape, 28> shapes{{
     {D::ratio, "P", mark::peak_to_peak},
     {D::decibel, "D"},
     {D::resistance, "Va", terminals | mark::dc},
@@ -89,6 +90,7 @@ constexpr std::array<Shape, 27> shapes{{
     {D::stiffness, "NMr", mark::mega | mark::turns},
     {D::damping, "NMS"},
     {D::damping, "NMSr", mark::turns | mark::count},
+    {D::integral_gain, "Vas"},
     {D::torque, "NM", mark::maximum},
 }};
 

@@ -50,7 +50,8 @@ std::string diagnosis(std::string_view text, std::size_t position, std::string_v
 /// Collects the entries from the parser's events.
 class Collector final : public nlohmann::json_sax<nlohmann::json> {
  public:
-  Collector(const StrictJson& json, std::string_view origin) : json_(json), origin_(origin) {}
+  Collector(const StrictJson& json, std::string_view origin, bool flat)
+      : json_(json), origin_(origin), flat_(flat) {}
 
   bool null() override { return add(Type::null, "null"); }
   bool boolean(bool value) override { return add(Type::boolean, value ? "true" : "false"); }
@@ -73,6 +74,7 @@ class Collector final : public nlohmann::json_sax<nlohmann::json> {
   bool key(string_t& key) override {
     const int line = keys_ < json_.key_lines.size() ? json_.key_lines[keys_] : 0;
     ++keys_;
+    if (flat_) return add_leaf(key, line);
     if (depth_ > 2) return true;
     if (depth_ == 1) section_ = key.empty() ? "\"\"" : key.substr(0, 200);
     entries.push_back({.section = depth_ == 1 ? "" : section_, .key = key, .line = line});
@@ -92,6 +94,17 @@ class Collector final : public nlohmann::json_sax<nlohmann::json> {
   std::vector<Entry> entries;
 
  private:
+  bool add_leaf(const std::string& key, int line) {
+    // A list has no key of its own, so what is inside it has none either.
+    if (path_.size() + 1 < depth_) return true;
+    path_.resize(depth_ - 1);
+    // Long keys are cut, or each of many values could repeat one.
+    path_.push_back((path_.empty() ? key : path_.back() + "." + key).substr(0, 200));
+    entries.push_back({.key = path_.back(), .line = line});
+    entry_depth_ = depth_;
+    return true;
+  }
+
   bool add(Type type, const std::string& text) {
     if (depth_ == 0) {
       if (type == Type::object) return true;
@@ -121,15 +134,15 @@ class Collector final : public nlohmann::json_sax<nlohmann::json> {
 
   const StrictJson& json_;
   std::string_view origin_;
+  bool flat_;
+  std::vector<std::string> path_;  ///< if `flat_`, the dotted key at each depth
   std::size_t depth_ = 0;
   std::string section_;
   std::size_t entry_depth_ = 0;
   std::size_t keys_ = 0;
 };
 
-}  // namespace
-
-std::vector<Entry> read_entries(const Source& file) {
+std::vector<Entry> collect_entries(const Source& file, bool flat) {
   if (file.bytes.size() > max_file_bytes) {
     throw InputError({file.origin + ": the file is larger than 1 MiB; is it really a motor file?"});
   }
@@ -138,9 +151,19 @@ std::vector<Entry> read_entries(const Source& file) {
     throw InputError({file.origin + ": this is not readable text; save the file as UTF-8"});
   }
   const StrictJson json = to_strict_json(*text, file.origin);
-  Collector collector(json, file.origin);
+  Collector collector(json, file.origin, flat);
   nlohmann::json::sax_parse(json.text, &collector);
   return std::move(collector.entries);
+}
+
+}  // namespace
+
+std::vector<Entry> read_entries(const Source& file) { return collect_entries(file, false); }
+
+std::vector<Entry> read_leaves(const Source& file) {
+  std::vector<Entry> entries = collect_entries(file, true);
+  std::erase_if(entries, [](const Entry& entry) { return entry.value.type == Type::object; });
+  return entries;
 }
 
 RawValue read_setting(std::string_view text) {

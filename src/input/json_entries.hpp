@@ -30,6 +30,10 @@ struct Entry {
 /// InputError if the file is too large, too deep, not text, not JSON, or not an object.
 std::vector<Entry> read_entries(const Source& file);
 
+/// The same for the values at any depth, each under its whole dotted key. What is inside a list is
+/// left out.
+std::vector<Entry> read_leaves(const Source& file);
+
 /// The value of a KEY=VALUE setting: JSON if it is valid JSON, and a string otherwise.
 RawValue read_setting(std::string_view text);
 

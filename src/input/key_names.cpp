@@ -40,6 +40,8 @@ const std::map<std::string, KeyMatch>& key_index() {
       names[squeezed_key(field.key)] = {&field, KeyMatch::Name::own};
       add(field.aliases, KeyMatch::Name::alias);
       add(field.loose_names, KeyMatch::Name::loose);
+      // A name that is loose at the top level is the key's own inside its section.
+      if (!field.section().empty()) names[squeezed_key(field.key)].name = KeyMatch::Name::own;
     }
     return names;
   }();
@@ -119,12 +121,15 @@ std::string_view near_miss(std::string_view key) {
   };
   for (const Field& field : fields()) {
     const bool same_section = field.section() == section;
-    if (field.kind == Field::Kind::text && !same_section) continue;
+    // Their names are as likely to be a file's own notes.
+    if ((field.kind == Field::Kind::text || field.section() == "gains") && !same_section) continue;
     if (match_key(field.key).name == KeyMatch::Name::loose) continue;
     const bool renamed = is_alias(leaf, field) || has_unit_suffix(leaf, field);
     offer(field.key, renamed ? 1 : slip(leaf, field.leaf()), same_section);
   }
-  for (const std::string_view name : sections()) offer(name, slip(leaf, name), section.empty());
+  for (const std::string_view name : sections()) {
+    if (name != "gains") offer(name, slip(leaf, name), section.empty());
+  }
   return best;
 }
 

@@ -6,6 +6,8 @@
 
 #include "input/assembly.hpp"
 #include "input/conversions.hpp"
+#include "input/gains_block.hpp"
+#include "input/layers.hpp"
 #include "input/plausibility.hpp"
 #include "pmsm_synth/input/text.hpp"
 
@@ -65,10 +67,12 @@ Statements statements_of(const Source& file) {
 InputError::InputError(const std::vector<std::string>& faults)
     : std::runtime_error(joined(faults)) {}
 
-struct MotorReader::Layers {
-  Statements settings;
-  Statements shared;
-};
+Statements MotorReader::Layers::around(const Source& file) const {
+  Statements statements = settings;
+  statements.fill_from(statements_of(file));
+  statements.fill_from(shared);
+  return statements;
+}
 
 MotorReader::MotorReader() : MotorReader({}, {}) {}
 
@@ -91,11 +95,19 @@ MotorReader::MotorReader(const std::vector<Source>& shared,
 }
 
 MotorFile MotorReader::read(const Source& file, std::string_view default_name) const {
-  Statements statements = layers_->settings;
-  statements.fill_from(statements_of(file));
-  statements.fill_from(layers_->shared);
+  Statements statements = layers_->around(file);
+  if (has_gains_block(statements)) {
+    statements.warnings.emplace_back(
+        "The gains in the input play no part in a design, which makes its own. To judge them, run "
+        "\"pmsm-synth audit\".");
+  }
+  return finish_reading(statements, file.origin, default_name);
+}
+
+MotorFile finish_reading(Statements& statements, const std::string& origin,
+                         std::string_view default_name) {
   convert_relative_values(statements);
-  MotorFile result = assemble(statements, file.origin, default_name);
+  MotorFile result = assemble(statements, origin, default_name);
   // The order of the keys in a file must not show in its reports.
   std::ranges::sort(statements.warnings);
   result.warnings = implausible_values(statements, result.spec);

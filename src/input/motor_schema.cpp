@@ -113,7 +113,7 @@ Json group_definitions() {
 /// Any key may be left to --spec or to the motor file that this one is the --spec of. But where all
 /// of the motor but one constant is there, an unknown key is most likely that one, misspelt.
 Json misspelling_rule(const Json& properties) {
-  Json known = Json::array({"$schema"});
+  Json known = Json::array({"$schema", "provenance"});
   for (const auto& property : properties.items()) known.push_back(property.key());
   Json names = Json::array({Json{{"enum", known}}, Json{{"pattern", "\\."}}});
   Json one_missing = Json::array();

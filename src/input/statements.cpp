@@ -23,9 +23,11 @@ std::string shown(const RawValue& value) {
 bool excludes(const Statement& stated, const Field& other) {
   const Field& field = *stated.field;
   if (field.key == other.key) return true;
-  const auto is_axis = [](const Field& f) { return f.key == "L_d" || f.key == "L_q"; };
+  const auto is_part = [](const Field& f) {
+    return f.key == "L_d" || f.key == "L_q" || f.key.starts_with("gains.k");
+  };
   return stated.state != Statement::State::withdrawn && !field.group.empty() &&
-         field.group == other.group && !(is_axis(field) && is_axis(other));
+         field.group == other.group && !(is_part(field) && is_part(other));
 }
 
 /// Whether one file cannot hold both. It may hold several magnet constants, which are compared.
@@ -54,7 +56,7 @@ class Sorter {
     in_section_ = section != sections_.end();
     if (in_section_) {
       add_section(*section, entry);
-    } else if (folded != "$schema") {
+    } else if (folded != "$schema" && folded != "provenance") {
       add_key(key, entry);
     }
   }
@@ -84,7 +86,8 @@ class Sorter {
   }
 
   void fault(std::string_view key, std::string_view cause) {
-    result_.faults.push_back(message(key, cause));
+    const bool deferred = extras_allowed_ && lowered(key.substr(0, key.find('.'))) == "gains";
+    (deferred ? result_.gains_faults : result_.faults).push_back(message(key, cause));
   }
 
   void ignore(const std::string& key, std::string_view how) {
@@ -257,7 +260,8 @@ const Statement* Statements::magnet() const {
 std::vector<std::string> Statements::all_faults() const {
   std::multimap<int, std::string> by_line;
   for (const auto& [key, statement] : by_key) {
-    if (!statement.fault.empty()) by_line.emplace(statement.line, statement.fault);
+    if (!statement.fault.empty() && !statement.is_deferred())
+      by_line.emplace(statement.line, statement.fault);
   }
   std::vector<std::string> all;
   all.reserve(by_line.size() + faults.size());
@@ -279,6 +283,7 @@ void Statements::fill_from(const Statements& weaker) {
   unread.insert(weaker.unread.begin(), weaker.unread.end());
   ignored_keys.insert(weaker.ignored_keys.begin(), weaker.ignored_keys.end());
   faults.insert(faults.end(), weaker.faults.begin(), weaker.faults.end());
+  gains_faults.insert(gains_faults.end(), weaker.gains_faults.begin(), weaker.gains_faults.end());
   warnings.insert(warnings.end(), weaker.warnings.begin(), weaker.warnings.end());
 }
 

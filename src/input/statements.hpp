@@ -35,6 +35,10 @@ struct Statement {
   std::string fault;                 ///< the whole message, if it is faulty
   std::vector<std::string> notes;    ///< how the value was arrived at, for the echo
 
+  /// Whether its fault stops only those commands that use the `gains` block.
+  [[nodiscard]] bool is_deferred() const {
+    return field->section() == "gains" && origin != "--set";
+  }
   /// What the source calls it.
   [[nodiscard]] std::string_view name() const { return alias.empty() ? field->key : alias; }
 };
@@ -46,6 +50,8 @@ struct Statements {
   /// Why a value under a loose name was passed over, in case that its key turns out to be missing.
   std::map<std::string_view, std::string> unread;
   std::vector<std::string> faults;  ///< those that a stronger source cannot mend
+  std::vector<std::string>
+      gains_faults;  ///< the same in the `gains` block, which a design passes over
   std::vector<std::string> warnings;
   std::set<std::string> ignored_keys;
 

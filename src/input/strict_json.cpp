@@ -12,7 +12,6 @@
 namespace pmsm_synth {
 namespace {
 
-constexpr int max_depth = 32;
 constexpr std::string_view word_characters =
     "+-.0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
@@ -95,8 +94,8 @@ class Scanner {
       --depth_;
       drop_trailing_comma();
     }
-    if ((c == '{' || c == '[') && ++depth_ > max_depth) {
-      fail(fmt::format("nested more than {} levels deep; a motor file needs 3", max_depth));
+    if ((c == '{' || c == '[') && ++depth_ > max_nesting) {
+      fail(fmt::format("nested more than {} levels deep; a motor file needs 3", max_nesting));
     }
     result_.text += c;
   }

@@ -6,6 +6,9 @@
 
 namespace pmsm_synth {
 
+/// The most levels that any input may have.
+inline constexpr int max_nesting = 32;
+
 /// Text made ready for a strict JSON parser, with every line still where it was.
 struct StrictJson {
   std::string text;

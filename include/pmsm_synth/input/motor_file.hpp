@@ -52,8 +52,11 @@ class MotorReader {
   /// Throws InputError with all the faults of the file.
   [[nodiscard]] MotorFile read(const Source& file, std::string_view default_name = "motor") const;
 
- private:
+  /// For the library's own use.
   struct Layers;
+  [[nodiscard]] const Layers& layers() const { return *layers_; }
+
+ private:
   std::shared_ptr<const Layers> layers_;
 };
 

@@ -27,6 +27,7 @@ enum class Dimension {
   bandwidth,  ///< a frequency that may be given in rad/s too
   stiffness,
   damping,
+  integral_gain,
   torque,
 };
 
