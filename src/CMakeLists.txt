@@ -10,7 +10,7 @@ add_library(pmsm_synth STATIC)
 add_library(pmsm_synth::pmsm_synth ALIAS pmsm_synth)
 # Most of the compiler's time goes into library headers, so each folder is compiled as one unit.
 foreach(folder numerics model control synthesis analysis analysis/audit input output/content
-    output/render output/firmware)
+    output/render output/firmware output/audit)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   target_sources(pmsm_synth PRIVATE ${sources})
   string(MAKE_C_IDENTIFIER ${folder} group)

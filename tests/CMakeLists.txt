@@ -6,7 +6,7 @@ file(GLOB test_sources CONFIGURE_DEPENDS support/*.cpp *_test.cpp */*_test.cpp)
 add_executable(pmsm_synth_tests ${test_sources})
 target_include_directories(pmsm_synth_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(pmsm_synth_tests PRIVATE
-  pmsm_synth fmt::fmt nlohmann_json::nlohmann_json GTest::gtest_main rapidcheck)
+  pmsm_synth_drives fmt::fmt nlohmann_json::nlohmann_json GTest::gtest_main rapidcheck)
 target_compile_definitions(pmsm_synth_tests PRIVATE
   SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" PROGRAM_FOLDER="$<TARGET_FILE_DIR:pmsm-synth>")
 # The tests' time goes into compiling them, not into running them.

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "output/render/document.hpp"
+#include "output/content/catalog_forms.hpp"
 #include "output/render/escape.hpp"
-#include "output/render/json_writer.hpp"
+#include "output/render/text_table.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -15,11 +15,6 @@ namespace pmsm_synth {
 namespace {
 
 using Status = CatalogRow::Status;
-
-std::string_view name_of(Status status) {
-  static constexpr std::array names{"pass", "fail", "error"};
-  return names.at(static_cast<std::size_t>(status));
-}
 
 std::ptrdiff_t count(const Catalog& catalog, Status status) {
   return std::ranges::count(catalog, status, &CatalogRow::status);
@@ -61,7 +56,7 @@ Table::Row table_row(const CatalogRow& row) {
            shown(row.conventional_dc_link.at(k), "V");
   };
   return {as_utf8(row.stem),
-          row.status == Status::pass ? "pass" : uppered(name_of(row.status)),
+          row.status == Status::pass ? "pass" : uppered(status_name(row.status)),
           row.sampling_frequency ? precise(*row.sampling_frequency, "Hz") : "-",
           row.binding.empty() ? "-" : row.binding,
           row.loop_gain ? significant(*row.loop_gain, 4) : "-",
@@ -81,14 +76,31 @@ Document catalog_document(const Catalog& catalog, std::string_view report_ending
   Table table{.head = table_head()};
   table.head.insert(table.head.begin() + 1, "Motor");
   table.head.insert(table.head.begin() + 3, "Bandwidth");
-  std::vector<std::string> problems;
   for (const CatalogRow& row : catalog) {
     Table::Row& cells = table.rows.emplace_back(table_row(row));
     cells.insert(cells.begin() + 1, row.name);
     cells.insert(cells.begin() + 3, shown(row.bandwidth, "Hz"));
+  }
+  add_summary_table(document, std::move(table), catalog, report_ending);
+  return document;
+}
+
+constexpr std::string_view json_opening = "{\n  \"generator\": \"pmsm-synth batch\",\n";
+
+}  // namespace
+
+std::string_view status_name(Status status) {
+  static constexpr std::array names{"pass", "fail", "error"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+void add_summary_table(Document& document, Table table, const Catalog& catalog,
+                       std::string_view report_ending) {
+  std::vector<std::string> problems;
+  for (const CatalogRow& row : catalog) {
     table.links.push_back(row.status == Status::error ? "" : row.stem + std::string(report_ending));
     if (!row.message.empty()) {
-      problems.push_back(fmt::format("In {}: {}", cells.front(), row.message));
+      problems.push_back(fmt::format("In {}: {}", as_utf8(row.stem), row.message));
     }
   }
   document.table(std::move(table));
@@ -96,12 +108,7 @@ Document catalog_document(const Catalog& catalog, std::string_view report_ending
     document.heading("What does not pass");
     document.bullets(std::move(problems));
   }
-  return document;
 }
-
-constexpr std::string_view json_opening = "{\n  \"generator\": \"pmsm-synth batch\",\n";
-
-}  // namespace
 
 CatalogRow catalog_row(const Report& report, std::string stem) {
   const Design& design = report.design();
@@ -131,47 +138,39 @@ std::string catalog_totals(const Catalog& catalog) {
 }
 
 std::string catalog_text(const Catalog& catalog) {
-  std::vector<Table::Row> rows{table_head()};
-  std::ranges::transform(catalog, std::back_inserter(rows), table_row);
-  std::vector<std::size_t> widths(rows.front().size());
-  for (Table::Row& row : rows) {
-    row.front() = printable(row.front());
-    for (std::size_t c = 0; c < row.size(); ++c) {
-      widths[c] = std::max(widths[c], character_count(row[c]));
-    }
-  }
-  std::string text;
-  for (const Table::Row& row : rows) {
-    for (std::size_t c = 0; c < row.size(); ++c) {
-      text +=
-          row[c] +
-          (c + 1 < row.size() ? std::string(widths[c] - character_count(row[c]) + 2, ' ') : "\n");
-    }
-  }
-  return text + catalog_totals(catalog) + "\n";
+  Table table{.head = table_head()};
+  std::ranges::transform(catalog, std::back_inserter(table.rows), table_row);
+  return to_text(std::move(table)) + catalog_totals(catalog) + "\n";
 }
 
-std::string catalog_json(const Catalog& catalog) {
+std::string summary_json(const Catalog& catalog,
+                         const std::function<void(JsonWriter&, std::size_t)>& describe) {
   // Row by row, so that no tree of the whole catalog is ever held.
   std::string text = fmt::format(
       "{}  \"schema_version\": 1,\n  \"passed\": {},\n  \"failed\": {},\n  \"errors\": {},\n  "
       "\"motors\": [",
       json_opening, count(catalog, Status::pass), count(catalog, Status::fail),
       count(catalog, Status::error));
-  for (const CatalogRow& row : catalog) {
-    const auto describe = [&](JsonWriter& out) {
+  for (std::size_t k = 0; k < catalog.size(); ++k) {
+    const CatalogRow& row = catalog[k];
+    const auto fill = [&](JsonWriter& out) {
       out.text("file", as_utf8(row.stem), "");
       out.text("name", row.name, "");
-      out.text("status", name_of(row.status), "");
-      out.text("binding", row.binding, "");
-      for (const auto& [key, value] : figures_of(row)) out.nullable(key, value, "");
+      out.text("status", status_name(row.status), "");
+      describe(out, k);
       out.integer("warnings", row.warnings, "");
       out.text("message", row.message, "");
     };
-    text += (&row == catalog.data() ? "\n    " : ",\n    ") +
-            trimmed(JsonWriter::document(describe, -1));
+    text += (k == 0 ? "\n    " : ",\n    ") + trimmed(JsonWriter::document(fill, -1));
   }
   return text + "\n  ]\n}\n";
+}
+
+std::string catalog_json(const Catalog& catalog) {
+  return summary_json(catalog, [&](JsonWriter& out, std::size_t k) {
+    out.text("binding", catalog[k].binding, "");
+    for (const auto& [key, value] : figures_of(catalog[k])) out.nullable(key, value, "");
+  });
 }
 
 bool is_catalog_json(std::string_view start) {
@@ -193,7 +192,7 @@ std::string catalog_csv(const Catalog& catalog) {
     });
     text += line(cells,
                  fmt::format("{},{},{},{}", csv_field(as_utf8(row.stem)), csv_field(row.name),
-                             name_of(row.status), row.binding),
+                             status_name(row.status), row.binding),
                  fmt::format("{},{}", row.warnings, csv_field(row.message)));
   }
   return text;

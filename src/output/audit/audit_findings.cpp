@@ -1,0 +1,220 @@
+// What is wrong with a drive's loop, and why.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "analysis/audit/diagnosis.hpp"
+#include "output/audit/audit_report.hpp"
+#include "output/audit/wording.hpp"
+#include "output/content/phrases.hpp"
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+std::string culprit_text(const ExistingDrive& drive, Cause cause) {
+  switch (cause) {
+    case Cause::resistance_feedforward:
+      return "The resistance feedforward adds a voltage that the integrator supplies too: without "
+             "it";
+    case Cause::dq_filter:
+      return fmt::format("The filter of {} on d and q lags inside the loop: without it",
+                         engineering(drive.spec.drive.sensing.dq_filter, "s"));
+    case Cause::integral_gain:
+      return fmt::format("ki is too high for kp and this winding's R/L: with ki = {:.3g}",
+                         cancelling_ki(drive).q);
+    case Cause::decoupling:
+      return fmt::format(
+          "The decoupling{} feeds the current back late: without it",
+          drive.firmware->family == Firmware::Family::vesc ? " (foc_cc_decoupling)" : "");
+    default:
+      return fmt::format(
+          "The rotor turns during the {:.3g} periods of delay, and the voltage's angle is not "
+          "advanced to match: if it were,",
+          drive.total_delay());
+  }
+}
+
+std::string ringing_text(const ExistingDrive& drive) {
+  const Diagnosis found = diagnose_ringing(drive);
+  if (!found.without) {
+    return fmt::format("The gains are too high for the loop's delay of {}.",
+                       engineering(drive.total_delay() * drive.period(), "s"));
+  }
+  return fmt::format("{} a step would overshoot by {:.1f} %.", culprit_text(drive, found.cause),
+                     100 * *found.without);
+}
+
+std::string with_text(const Deviation& corner) {
+  return corner == Deviation{} ? "" : " with " + corner_text(corner);
+}
+
+/// A drive's file does not tell the supply, which may keep the motor from reaching `omega`.
+std::string supply_remark(const ExistingDrive& drive, double omega) {
+  const Specification& spec = drive.spec;
+  if (spec.drive.dc_voltage || spec.motor.psi == 0) return "";
+  return fmt::format(" Driving the motor that fast takes a supply of {}.",
+                     engineering(omega * spec.motor.psi / drive.voltage_range(), "V"));
+}
+
+/// For a corner that is unstable at or below the speed that is judged.
+std::string instability_text(const ExistingDrive& drive, const CornerAssessment& where) {
+  const double omega = where.unstable_from.value_or(0);
+  if (omega == 0) {
+    ExistingDrive deviating = drive;
+    deviating.spec.motor = deviated(drive.spec.motor, where.corner);
+    return fmt::format("The loop is unstable at standstill{}. {}", with_text(where.corner),
+                       ringing_text(deviating));
+  }
+  const Diagnosis found = diagnose_runaway(drive, where.corner, omega);
+  return fmt::format(
+      "The loop turns unstable at {}{}, below the {} of {}. {}{}", turning_text(drive, omega),
+      with_text(where.corner), drive.doubts_any(doubt::speed) ? "assumed top speed" : "top speed",
+      turning_text(drive, drive.omega_max.value_or(0)),
+      found.cause == Cause::delay
+          ? fmt::format(
+                "That leaves {:.0f} samples to an electrical turn, too few for these gains.",
+                two_pi * drive.sampling_frequency() / omega)
+          : fmt::format("{} the loop would be stable {} {}.", culprit_text(drive, found.cause),
+                        found.without ? "up to" : "beyond",
+                        turning_text(drive, found.without.value_or(speed_searched(drive)))),
+      supply_remark(drive, omega));
+}
+
+bool unstable_inside(const ExistingDrive& drive, const CornerAssessment& where) {
+  return where.unstable_from && *where.unstable_from <= speed_judged(drive);
+}
+
+std::string check_failure_text(const Audit& audit, const Check& check) {
+  const ExistingDrive& drive = audit.drive;
+  if (check.name.starts_with("stab")) {
+    const CornerAssessment& where =
+        stated_corners(drive).size() > 1 ? audit.present.worst : audit.present.nominal();
+    if (where.unstable_from) return instability_text(drive, where);
+    return fmt::format("At the top speed of {}, an electrical turn takes less than two samples.",
+                       turning_text(drive, check.limit));
+  }
+  const bool too_slow = check.unit == "Hz" || check.unit == "s";
+  return fmt::format("The {} is {}{}, but the target is at {} {}. {}", check.meaning,
+                     check_figure(check, check.value, 3),
+                     too_slow && stated_corners(drive).size() > 1 ? " in the worst corner" : "",
+                     check.kind == at_most ? "most" : "least", check_figure(check, check.limit, 3),
+                     too_slow ? "The gains are too low for that." : ringing_text(drive));
+}
+
+std::string doubts_text(const ExistingDrive& drive, unsigned doubts) {
+  std::vector<std::string> parts;
+  const auto add = [&](unsigned bit, std::string text) {
+    if ((doubts & bit) != 0) parts.push_back(std::move(text));
+  };
+  add(doubt::speed, "the motor stays below that speed (--set envelope.speed_max=...)");
+  add(doubt::delay, "the duties load after half a period (--set drive.update_delay=50% or 100%)");
+  add(doubt::rate, fmt::format("the loop runs at {} (--set drive.sampling_frequency=...)",
+                               precise(drive.sampling_frequency() / 2, "Hz")));
+  add(doubt::inductance, fmt::format("L is {:g} % off (--set L=...)", 100 * inductance_doubt));
+  add(doubt::law, fmt::format("{}, whose source is closed, differs from the law assumed here",
+                              drive.firmware->title));
+  return fmt::to_string(fmt::join(parts, " and "));
+}
+
+void add_concerns(const Audit& audit, std::vector<std::string>& concerns) {
+  const ExistingDrive& drive = audit.drive;
+  const PointFigures& now = audit.present.standstill();
+  const auto judged = [](const Check& c) {
+    return c.kind == at_most && c.unit != "s" && !c.passed();
+  };
+  if (now.stable && (now.overshoot > safe_overshoot || now.phase_margin < safe_phase_margin) &&
+      std::ranges::none_of(audit.checks, judged)) {
+    concerns.push_back(
+        fmt::format("A step overshoots by {:.1f} %, with {:.0f}° of phase margin. {}",
+                    100 * now.overshoot, now.phase_margin, ringing_text(drive)));
+  }
+  if (now.stable && drive.gains.ki.q == 0) {
+    concerns.emplace_back("ki is 0, so the current never settles at its reference.");
+  }
+  if (stated_corners(drive).size() == 1 && !unstable_inside(drive, audit.present.nominal()) &&
+      unstable_inside(drive, audit.present.worst)) {
+    concerns.push_back(instability_text(drive, audit.present.worst));
+  }
+  std::ranges::copy(top_speed_warnings(drive, audit.present, "present"),
+                    std::back_inserter(concerns));
+  if (const std::optional<double> limit = audit.present.worst.unstable_from;
+      !drive.omega_max && limit > 0.0) {
+    concerns.push_back(fmt::format(
+        "The top speed is not known, so the verdict is for standstill. Keep the motor below {}, or "
+        "state its speed with --set envelope.speed_max=...",
+        turning_text(drive, *limit)));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> AuditReport::warnings() const {
+  std::vector<std::string> all = concerns;
+  all.insert(all.end(), file.warnings.begin(), file.warnings.end());
+  return all;
+}
+
+std::string_view AuditReport::verdict() const {
+  if (all_pass(audit.checks)) return "pass";
+  return passed() ? "unconfirmed" : "fail";
+}
+
+AuditReport make_audit_report(MotorFile file, Audit audit) {
+  AuditReport report{.file = std::move(file), .audit = std::move(audit)};
+  const Audit& result = report.audit;
+  for (const Check& check : result.checks) {
+    if (check.passed()) continue;
+    (result.passed() ? report.concerns : report.failures)
+        .push_back(check_failure_text(result, check));
+  }
+  if (result.hangs_on != 0) {
+    report.concerns.push_back(fmt::format("{} if {}.",
+                                          all_pass(result.checks)
+                                              ? "The pass is not certain: the drive can fail"
+                                              : "This does not fail the drive, as it may pass",
+                                          doubts_text(result.drive, result.hangs_on)));
+  }
+  add_concerns(result, report.concerns);
+  return report;
+}
+
+std::vector<std::string> advice_lines(const AuditReport& report) {
+  const ExistingDrive& drive = report.audit.drive;
+  const std::optional<Proposal>& proposal = report.audit.proposal;
+  if (!proposal || !proposal->usable()) return {obstacle_text(drive, proposal)};
+  const SettingsChange change = settings_change(drive, proposal->drive);
+  std::vector<std::string> parts;
+  for (std::size_t k = 0; k < change.proposed.size(); ++k) {
+    const auto& [name, value] = change.proposed[k];
+    if (value == change.present[k].value) continue;
+    parts.push_back(fmt::format("{} = {} (now {})", name, value, change.present[k].value));
+  }
+  if (parts.empty()) return {"Nothing: these are the settings that would be proposed."};
+  const char* const aim = drive.targets.bandwidth ? "the gentlest safe settings for the target"
+                                                  : "the fastest safe settings";
+  std::vector<std::string> lines{
+      fmt::format("{}{}{}",
+                  report.failures.empty() && report.concerns.empty()
+                      ? fmt::format("Nothing has to change. These are {}: ", aim)
+                      : "",
+                  fmt::join(parts, ", "),
+                  drive.firmware->family == Firmware::Family::custom
+                      ? ""
+                      : "; \"pmsm-synth export\" writes the file.")};
+  std::ranges::copy(proposal_warnings(drive, *proposal), std::back_inserter(lines));
+  return lines;
+}
+
+std::vector<Contender> contenders_of(const Audit& audit) {
+  std::vector<Contender> contenders{{"Now", &audit.present}};
+  if (audit.proposal) {
+    contenders.push_back(
+        {audit.proposal->usable() ? "Proposed" : "Best it can do", &audit.proposal->figures});
+  }
+  if (audit.own) contenders.push_back({"Our controller", &*audit.own});
+  return contenders;
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "analysis/audit/audit.hpp"
+#include "output/audit/wording.hpp"
+#include "pmsm_synth/output/report.hpp"
+
+namespace pmsm_synth {
+
+/// An audit with its findings put into words. Every output of `audit` is rendered from one of
+/// these.
+struct AuditReport {
+  MotorFile file;  ///< its warnings are those about the input alone
+  Audit audit;
+  std::vector<std::string> failures;  ///< empty if it passes
+  std::vector<std::string> concerns;  ///< what is wrong with the loop, but does not fail it
+
+  [[nodiscard]] bool passed() const { return audit.passed(); }
+  /// The concerns, then the file's warnings.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+  /// "pass", "fail", or "unconfirmed" if only a doubt keeps it from failing.
+  [[nodiscard]] std::string_view verdict() const;
+};
+
+AuditReport make_audit_report(MotorFile file, Audit audit);
+
+/// What to set, or why nothing can be.
+std::vector<std::string> advice_lines(const AuditReport& report);
+
+/// The present gains, the proposed ones and the synthesised controller, as far as there are any.
+std::vector<Contender> contenders_of(const Audit& audit);
+
+/// The one-screen result.
+std::string audit_summary(const AuditReport& report);
+
+std::string audit_json(const AuditReport& report);
+std::string audit_schema();
+
+std::vector<Plot> audit_plots(const AuditReport& report);
+
+/// The Markdown links the `plots` as files beside it that start with `stem`.
+Reviews audit_reviews(const AuditReport& report, const std::vector<Plot>& plots,
+                      std::string_view stem);
+
+}  // namespace pmsm_synth
