@@ -7,6 +7,7 @@
 #include "cli/orphans.hpp"
 #include "cli/parallel.hpp"
 #include "cli/signals.hpp"
+#include "output/audit/fleet.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/catalog.hpp"
 
@@ -43,7 +44,16 @@ void require_use_of(const std::vector<ColumnRule>& rules, const std::vector<Foun
   }
 }
 
-/// The summaries describe the designs. The exit code and the JUnit file also cover what --check and
+/// What comes of one motor.
+struct Product {
+  CatalogRow row;
+  Findings findings;
+  std::vector<OutputFile> files;
+  std::string notice;  ///< for standard error, once the files are written
+};
+
+/// The summaries describe the designs or the audits. The exit code and the JUnit file also cover
+/// what --check and
 /// --strict object to, and whatever stops the run; both come from `results_`, so they agree.
 class Batch {
  public:
@@ -52,7 +62,7 @@ class Batch {
   Exit run() {
     const InterruptGuard guard;
     try {
-      design_all();
+      process_all();
     } catch (const std::exception& error) {
       complain(fmt::format("{}\n", error.what()));
       results_.push_back(
@@ -67,7 +77,7 @@ class Batch {
   }
 
  private:
-  void design_all() {
+  void process_all() {
     find_inputs();
     folder_ = output_folder(options_);
     if (!folder_ && (options_.check || options_.plots)) {
@@ -77,9 +87,10 @@ class Batch {
     reader_ = reader_for(options_);
 
     results_.resize(motors_.size());
+    if (options_.audit) figures_.resize(motors_.size());
     std::vector<std::string> objections(motors_.size());
     for_each_motor(motors_.size(), options_.jobs,
-                   [&](std::size_t k) { return process(motors_[k], results_[k], objections[k]); });
+                   [&](std::size_t k) { return process(k, objections[k]); });
     if (InterruptGuard::interrupted()) {
       results_.clear();
       throw std::runtime_error(
@@ -87,7 +98,7 @@ class Batch {
     }
 
     const std::string outdated = folder_ ? deliver_summaries(*folder_) : "";
-    const std::string table = catalog_text(results_);
+    const std::string table = options_.audit ? fleet_text(fleet()) : catalog_text(results_);
     for (std::size_t k = 0; k < objections.size(); ++k) object_to(results_[k], objections[k]);
     if (!outdated.empty()) add_objection("summary", outdated);
     if (folder_ && options_.check) warn_of_orphans(*folder_);
@@ -101,13 +112,15 @@ class Batch {
     try {
       rules = read_column_rules(options_.columns);
     } catch (const InputError&) {
-      find_motors(options_.inputs, {}, inputs_);
+      find_motors(options_.inputs, {.drives = options_.audit}, inputs_);
       throw;
     }
-    motors_ = find_motors(options_.inputs, rules, inputs_);
+    motors_ = find_motors(options_.inputs, {rules, options_.audit, options_.axis}, inputs_);
     if (motors_.empty()) {
-      throw FileError(options_.inputs.front(),
-                      "holds no motor files (*.json); a CSV table has to be named itself");
+      throw FileError(
+          options_.inputs.front(),
+          fmt::format("holds no motor files (*.json){}; a CSV table has to be named itself",
+                      options_.audit ? " and no drive's configuration" : ""));
     }
     require_use_of(rules, motors_);
   }
@@ -129,10 +142,48 @@ class Batch {
     return outdated ? shown(file.path) + " is missing or out of date.\n" : "";
   }
 
-  /// Fills in `row` and `objections`, and returns the messages for standard error.
-  std::string process(const Found& motor, CatalogRow& row, std::string& objections) const {
-    const fs::path base = folder_.value_or("") / motor.stem;
+  [[nodiscard]] Fleet fleet() const { return {results_, figures_, audit_suffix}; }
+
+  [[nodiscard]] Product designed(const Found& motor, const fs::path& base) const {
+    const MotorFile file =
+        motor.read([&](const AnyFile& any) { return read_for_design(reader_, any); });
+    const Report report = make_report(file, evaluate(file.spec));
+    Product product{catalog_row(report, motor.stem), findings_of(report)};
+    if (!folder_) return product;
     const fs::path header = kinds::header.path_for(base);
+    product.files =
+        reports_of(report, base, options_.plots ? plots_of(report) : std::vector<Plot>{});
+    if (product.findings.accepted(options_)) {
+      product.files.push_back(header_of(report, header, motor.prefix()));
+    } else {
+      product.notice = stale_header_notice(report, header, motor.prefix());
+    }
+    return product;
+  }
+
+  [[nodiscard]] Product audited(const Found& motor, const fs::path& base,
+                                FleetFigures& figures) const {
+    ExistingDrive drive;
+    const MotorFile file = motor.read([&](const AnyFile& any) {
+      const DriveInput input = read_for_audit(reader_, any);
+      drive = input.drive;
+      return input.file;
+    });
+    const AuditReport report = make_audit_report(file, audit(drive));
+    figures = fleet_figures(report);
+    Product product{fleet_row(report, motor.stem), findings_of(report)};
+    if (folder_) {
+      product.files = reports_of(report, fs::path(base).concat(audit_suffix),
+                                 options_.plots ? audit_plots(report) : std::vector<Plot>{});
+    }
+    return product;
+  }
+
+  /// Fills in the results of motor `k` and `objections`, and returns the messages for standard
+  /// error.
+  std::string process(std::size_t k, std::string& objections) {
+    const Found& motor = motors_[k];
+    const fs::path base = folder_.value_or("") / motor.stem;
     const std::string origin = motor.origin();
     // What concerns a whole table is said once, before its first row.
     const std::vector<std::string> shared =
@@ -142,31 +193,27 @@ class Batch {
       if (motor.index == 0) messages += warning_line(shown(motor.path), warning);
     }
     try {
-      const MotorFile file = motor.read(reader_);
-      const Report report = make_report(file, evaluate(file.spec));
-      messages += findings_text(report, origin, shared) + strict_notice(report, options_, origin);
-      if (options_.strict && !report.warnings.empty()) {
+      const Product product =
+          options_.audit ? audited(motor, base, figures_[k]) : designed(motor, base);
+      const Findings& findings = product.findings;
+      messages += findings.text(origin, shared) + findings.strict_notice(options_, origin);
+      if (options_.strict && !findings.warnings.empty()) {
         objections =
-            fmt::format("--strict allows no warning: {}\n", fmt::join(report.warnings, " "));
+            fmt::format("--strict allows no warning: {}\n", fmt::join(findings.warnings, " "));
       }
-      if (folder_) {
-        const std::string prefix = motor.prefix();
-        std::vector<OutputFile> files =
-            reports_of(report, base, options_.plots ? plots_of(report) : std::vector<Plot>{});
-        if (accepted(report, options_)) files.push_back(header_of(report, header, prefix));
-        FileWriter writer(inputs_, [&](std::string_view notice) { messages += notice; });
-        std::string outdated;
-        for (const OutputFile& output : files) outdated += deliver(output, writer);
-        writer.write();
-        objections += outdated;
-        messages += outdated;
-        if (!accepted(report, options_)) messages += stale_header_notice(report, header, prefix);
-      }
-      row = catalog_row(report, motor.stem);
+      FileWriter writer(inputs_, [&](std::string_view notice) { messages += notice; });
+      std::string outdated;
+      for (const OutputFile& output : product.files) outdated += deliver(output, writer);
+      writer.write();
+      objections += outdated;
+      messages += outdated + product.notice;
+      results_[k] = product.row;
     } catch (const std::exception& error) {
-      messages += fmt::format("{}\n{}", error.what(), folder_ ? stale_header_notice(header) : "");
-      row = {.stem = motor.stem, .message = without_folders(error.what(), motor.path)};
-      if (motor.table) row.message = abridged(row.message);
+      messages += fmt::format("{}\n", error.what());
+      if (folder_ && !options_.audit) messages += stale_header_notice(kinds::header.path_for(base));
+      const std::string message = without_folders(error.what(), motor.path);
+      results_[k] = {.stem = motor.stem, .message = motor.table ? abridged(message) : message};
+      if (options_.audit) figures_[k] = {};
     }
     return messages;
   }
@@ -192,10 +239,13 @@ class Batch {
     const auto add = [&](const char* name, const OutputKind& kind, std::string content) {
       outdated += deliver({kind.path_for(folder / name), std::move(content), kind}, writer);
     };
-    add("summary", kinds::json_summary, catalog_json(results_));
-    add("summary", kinds::markdown_summary, catalog_markdown(results_));
-    add("summary", kinds::csv_summary, catalog_csv(results_));
-    if (options_.plots) add("index", kinds::html_summary, catalog_html(results_));
+    const auto render = [&](auto of_fleet, auto of_catalog) {
+      return options_.audit ? of_fleet(fleet()) : of_catalog(results_);
+    };
+    add("summary", kinds::json_summary, render(fleet_json, catalog_json));
+    add("summary", kinds::markdown_summary, render(fleet_markdown, catalog_markdown));
+    add("summary", kinds::csv_summary, render(fleet_csv, catalog_csv));
+    if (options_.plots) add("index", kinds::html_summary, render(fleet_html, catalog_html));
     writer.write();
     complain(outdated);
     return outdated;
@@ -224,6 +274,7 @@ class Batch {
   std::optional<fs::path> folder_;
   MotorReader reader_;
   Catalog results_;
+  std::vector<FleetFigures> figures_;  ///< with --audit, one for each motor
 };
 
 }  // namespace

@@ -19,7 +19,10 @@ struct Options {
   std::optional<std::string> format;
   std::optional<std::string> prefix;
   std::optional<std::string> junit;
-  unsigned jobs = 0;  ///< 0 for one to a core
+  std::optional<int> axis;
+  std::string firmware;  ///< to export for; empty for the file's own
+  unsigned jobs = 0;     ///< 0 for one to a core
+  bool audit = false;
   bool check = false;
   bool plots = false;
   bool strict = false;
@@ -29,6 +32,9 @@ struct Options {
 Exit run_synthesize(const Options& options);
 Exit run_header(const Options& options);
 Exit run_batch(const Options& options);
+Exit run_audit(const Options& options);
+Exit run_import(const Options& options);
+Exit run_export(const Options& options);
 Exit run_init(const Options& options);
 
 }  // namespace pmsm_synth::cli

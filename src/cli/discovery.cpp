@@ -6,6 +6,7 @@
 
 #include "cli/job.hpp"
 #include "cli/tables.hpp"
+#include "input/drives/drive_files.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/catalog.hpp"
 
@@ -23,9 +24,26 @@ bool is_own_output(const fs::path& path) {
   }
 }
 
+/// Empty for a file that cannot be read. Its turn in the batch says why, if it has one.
+Source content_of(const fs::path& path) {
+  std::error_code error;
+  try {
+    const bool fits =
+        fs::is_regular_file(path, error) && fs::file_size(path, error) <= max_file_bytes;
+    return fits ? read_source(path) : Source{};
+  } catch (const FileError&) {
+    return {};
+  }
+}
+
+bool has_drive_ending(const fs::path& path) {
+  const std::string ending = lowered(path.extension().native());
+  return ending == ".xml" || ending == ".cfg" || ending == ".log";
+}
+
 class Search {
  public:
-  Search(const std::vector<ColumnRule>& rules, FileSet& seen) : rules_(rules), seen_(seen) {}
+  Search(const SearchRules& rules, FileSet& seen) : rules_(rules), seen_(seen) {}
 
   void add_argument(const fs::path& path) {
     std::error_code error;
@@ -37,6 +55,7 @@ class Search {
   }
 
   std::vector<Found> found;
+  std::vector<fs::path> passed_over;
 
  private:
   void add_file(const fs::path& path) {
@@ -44,17 +63,46 @@ class Search {
     try {
       if (may_be_table(path)) {
         Source content{shown(path), read_start(path, max_table_bytes + 1)};
-        if (is_table(path, content, rules_)) return add_rows(path, content);
-        file.content = std::make_shared<const Source>(Source{content.origin, content.bytes.substr(0, max_file_bytes + 1)});
+        if (is_table(path, content, rules_.columns)) return add_rows(path, content);
+        file.content = std::make_shared<const Source>(
+            Source{content.origin, content.bytes.substr(0, max_file_bytes + 1)});
       }
     } catch (const std::runtime_error& error) {
       file.problem = error.what();
     }
-    found.push_back(std::move(file));
+    add_axes(std::move(file));
+  }
+
+  void add_axes(Found file) {
+    file.axis = rules_.axis;
+    std::vector<int> axes;
+    if (!file.axis && file.problem.empty() && (file.content || file.path != "-")) {
+      axes = drive_axes(file.content ? *file.content : content_of(file.path));
+    }
+    for (const int axis : axes) {
+      Found& each = found.emplace_back(file);
+      each.stem += "-axis" + std::to_string(axis);
+      each.axis = axis;
+      each.shares_file = true;
+    }
+    if (axes.empty()) found.push_back(std::move(file));
+  }
+
+  /// A design does not take it, or one that lies beside its motor file would rename that one's
+  /// header.
+  void add_if_drive(const fs::path& path, const fs::path& stem) {
+    if (!rules_.drives && !has_drive_ending(path)) return;
+    if (seen_.contains(path) || !is_drive_file(content_of(path))) return;
+    if (rules_.drives) {
+      seen_.insert(path);
+      add_axes({.path = path, .stem = stem});
+    } else {
+      passed_over.push_back(path);
+    }
   }
 
   void add_rows(const fs::path& path, const Source& content) {
-    const auto table = std::make_shared<const CsvTable>(content, rules_);
+    const auto table = std::make_shared<const CsvTable>(content, rules_.columns);
     for (std::size_t k = 0; k < table->size(); ++k) {
       found.push_back(
           {.path = path, .stem = stem_from_name(table->name(k)), .table = table, .index = k});
@@ -96,12 +144,14 @@ class Search {
       add_problem(path, stem, {path, "cannot read", error.value()});
     } else if (is_json && !fs::is_regular_file(status)) {
       add_problem(path, stem, {path, "is not a regular file"});
-    } else if (is_json && !is_own_output(path) && seen_.insert(path)) {
-      found.push_back({.path = path, .stem = stem});
+    } else if (!is_json) {
+      add_if_drive(path, stem);
+    } else if (!is_own_output(path) && seen_.insert(path)) {
+      add_axes({.path = path, .stem = stem});
     }
   }
 
-  const std::vector<ColumnRule>& rules_;
+  const SearchRules& rules_;
   FileSet& seen_;
   FileSet folders_;
 };
@@ -135,7 +185,8 @@ void make_stems_unique(std::vector<Found>& files) {
     for (const Found& file : files) {
       if (uses[lowered(file.stem)] > 1) folders[lowered(file.stem)].insert(folder_of(file));
     }
-    if (std::ranges::all_of(folders, [](const auto& each) { return each.second.size() == 1; })) break;
+    if (std::ranges::all_of(folders, [](const auto& each) { return each.second.size() == 1; }))
+      break;
     for (Found& file : files) {
       if (folders[lowered(file.stem)].size() > 1) file.stem = with_parent(file);
     }
@@ -152,22 +203,38 @@ void make_stems_unique(std::vector<Found>& files) {
 
 }  // namespace
 
-std::string Found::origin() const { return table ? table->origin(index) : shown(path); }
+std::string Found::origin() const {
+  if (table) return table->origin(index);
+  return shown(path) + (shares_file ? ": axis " + std::to_string(axis.value_or(0)) : "");
+}
 
 std::string Found::prefix() const {
-  return identifier_from(table ? fs::path(stem).filename().native() : stem_of(path));
+  return identifier_from(table || shares_file ? fs::path(stem).filename().native() : stem_of(path));
 }
 
-MotorFile Found::read(const MotorReader& reader) const {
+MotorFile Found::read(const std::function<MotorFile(const AnyFile&)>& reading) const {
   if (!problem.empty()) throw std::runtime_error(problem);
-  if (table) return table->read(index, reader);
-  return reader.read(content ? *content : read_source(path), stem_of(path));
+  if (table) {
+    return table->read_with(index, [&](const Source& row, const std::string& name) {
+      return reading({row, std::nullopt, name});
+    });
+  }
+  Source source = content ? *content : read_source(path);
+  source.origin = origin();
+  const std::string name =
+      stem_of(path) + (shares_file ? " axis " + std::to_string(axis.value_or(0)) : "");
+  return reading({source, read_drive_file(source, axis), name});
 }
 
-std::vector<Found> find_motors(const std::vector<std::string>& paths,
-                               const std::vector<ColumnRule>& rules, FileSet& seen) {
+std::vector<Found> find_motors(const std::vector<std::string>& paths, const SearchRules& rules,
+                               FileSet& seen) {
   Search search(rules, seen);
   for (const std::string& path : paths) search.add_argument(path);
+  for (const fs::path& path : search.passed_over) {
+    if (seen.contains(path)) continue;
+    complain(shown(path) +
+             " is a drive's configuration, and is passed over; name it, or add --audit.\n");
+  }
   make_stems_unique(search.found);
   const auto rows = std::stable_partition(search.found.begin(), search.found.end(),
                                           [](const Found& motor) { return !motor.table; });

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "cli/files.hpp"
 #include "input/csv_table.hpp"
+#include "input/drive_input.hpp"
 
 namespace pmsm_synth::cli {
 
@@ -17,21 +20,31 @@ struct Found {
   /// Of a file that was read to tell whether it is a table, since a pipe cannot be read again.
   std::shared_ptr<const Source> content;
   std::shared_ptr<const CsvTable> table;
-  std::size_t index = 0;  ///< among the table's motors
+  std::size_t index = 0;     ///< among the table's motors
+  std::optional<int> axis;   ///< of a drive
+  bool shares_file = false;  ///< with another axis of the batch
 
   /// What messages call it.
   [[nodiscard]] std::string origin() const;
   /// The start of the names in its header.
   [[nodiscard]] std::string prefix() const;
-  /// Throws if there is a `problem`, or a fault in the motor.
-  [[nodiscard]] MotorFile read(const MotorReader& reader) const;
+  /// Hands its file to `reading`. Throws if there is a `problem`, or a fault in the motor.
+  [[nodiscard]] MotorFile read(const std::function<MotorFile(const AnyFile&)>& reading) const;
+};
+
+struct SearchRules {
+  std::vector<ColumnRule> columns;
+  /// Whether folders are searched for drives' configurations of any name.
+  bool drives = false;
+  /// Without one, each calibrated axis of a drive is a motor.
+  std::optional<int> axis;
 };
 
 /// The files among `paths`, and the .json files in the folders among them at any depth, each once
 /// and sorted by `stem`; then the rows of the tables among `paths`, in their order. In folders it
 /// passes over hidden entries, the program's own outputs, and what is in `seen` already. What it
 /// finds is added to `seen`.
-std::vector<Found> find_motors(const std::vector<std::string>& paths,
-                               const std::vector<ColumnRule>& rules, FileSet& seen);
+std::vector<Found> find_motors(const std::vector<std::string>& paths, const SearchRules& rules,
+                               FileSet& seen);
 
 }  // namespace pmsm_synth::cli

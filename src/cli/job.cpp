@@ -5,6 +5,22 @@
 #include <algorithm>
 
 namespace pmsm_synth::cli {
+namespace {
+
+std::vector<OutputFile> report_files(const fs::path& base, std::string json, Reviews reviews,
+                                     const std::vector<Plot>& plots) {
+  std::vector<OutputFile> files;
+  const auto add = [&](const OutputKind& kind, const fs::path& start, std::string content) {
+    files.push_back({kind.path_for(start), std::move(content), kind});
+  };
+  add(kinds::json_report, base, std::move(json));
+  add(kinds::markdown_report, base, std::move(reviews.markdown));
+  if (!plots.empty()) add(kinds::html_report, base, std::move(reviews.html));
+  for (const Plot& plot : plots) add(kinds::plot, base.native() + "." + plot.name, plot.svg);
+  return files;
+}
+
+}  // namespace
 
 std::optional<fs::path> output_folder(const Options& options) {
   const fs::path folder = options.output.value_or("out");
@@ -33,45 +49,47 @@ std::string stem_of(const fs::path& input) {
   return input == "-" ? "motor" : input.stem().string();
 }
 
-bool accepted(const Report& report, const Options& options) {
-  return report.passed() && (!options.strict || report.warnings.empty());
+bool Findings::accepted(const Options& options) const {
+  return passed && (!options.strict || warnings.empty());
+}
+
+std::string Findings::text(const std::string& origin, const std::vector<std::string>& said) const {
+  std::string lines;
+  for (const std::string& line : warnings) {
+    if (std::ranges::count(said, line) == 0) lines += warning_line(origin, line);
+  }
+  for (const std::string& line : failures) lines += fmt::format("{}: fails: {}\n", origin, line);
+  return lines;
+}
+
+std::string Findings::strict_notice(const Options& options, const std::string& origin) const {
+  if (!passed || accepted(options)) return "";
+  return fmt::format("{}: fails: --strict allows no warning, and there {}.\n", origin,
+                     warnings.size() == 1 ? "is one" : fmt::format("are {}", warnings.size()));
+}
+
+Findings findings_of(const Report& report) {
+  return {report.failures, report.warnings, report.passed()};
+}
+
+Findings findings_of(const AuditReport& report) {
+  return {report.failures, report.warnings(), report.passed()};
 }
 
 std::string warning_line(const std::string& origin, const std::string& warning) {
   return fmt::format("{}: warning: {}\n", origin, warning);
 }
 
-std::string findings_text(const Report& report, const std::string& origin,
-                          const std::vector<std::string>& said) {
-  std::string text;
-  for (const std::string& line : report.warnings) {
-    if (std::ranges::count(said, line) == 0) text += warning_line(origin, line);
-  }
-  for (const std::string& line : report.failures) {
-    text += fmt::format("{}: fails: {}\n", origin, line);
-  }
-  return text;
-}
-
-std::string strict_notice(const Report& report, const Options& options, const std::string& origin) {
-  if (!report.passed() || accepted(report, options)) return "";
-  const std::size_t count = report.warnings.size();
-  return fmt::format("{}: fails: --strict allows no warning, and there {}.\n", origin,
-                     count == 1 ? "is one" : fmt::format("are {}", count));
-}
-
 std::vector<OutputFile> reports_of(const Report& report, const fs::path& base,
                                    const std::vector<Plot>& plots) {
-  Reviews reviews = review_reports(report, plots, base.filename().native());
-  std::vector<OutputFile> files;
-  const auto add = [&](const OutputKind& kind, const fs::path& start, std::string content) {
-    files.push_back({kind.path_for(start), std::move(content), kind});
-  };
-  add(kinds::json_report, base, json_report(report));
-  add(kinds::markdown_report, base, std::move(reviews.markdown));
-  if (!plots.empty()) add(kinds::html_report, base, std::move(reviews.html));
-  for (const Plot& plot : plots) add(kinds::plot, base.native() + "." + plot.name, plot.svg);
-  return files;
+  return report_files(base, json_report(report),
+                      review_reports(report, plots, base.filename().native()), plots);
+}
+
+std::vector<OutputFile> reports_of(const AuditReport& report, const fs::path& base,
+                                   const std::vector<Plot>& plots) {
+  return report_files(base, audit_json(report),
+                      audit_reviews(report, plots, base.filename().native()), plots);
 }
 
 OutputFile header_of(const Report& report, const fs::path& path, const std::string& prefix) {

@@ -6,6 +6,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/writer.hpp"
+#include "output/audit/audit_report.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 // The way from one motor file to its outputs, which all commands share.
@@ -23,22 +24,32 @@ FileSet spec_inputs(const Options& options);
 /// The file's name less its ending; "motor" for standard input.
 std::string stem_of(const fs::path& input);
 
-/// Whether the design holds and, with --strict, has no warning. Only then does it get a header.
-bool accepted(const Report& report, const Options& options);
+/// What a design, an audit or an export has to say against its input.
+struct Findings {
+  std::vector<std::string> failures;
+  std::vector<std::string> warnings;
+  bool passed = true;
+
+  /// Whether it passes and, with --strict, has no warning. Only then does firmware get anything.
+  [[nodiscard]] bool accepted(const Options& options) const;
+  /// The warnings and failures, a line each, less the warnings that were `said` already.
+  [[nodiscard]] std::string text(const std::string& origin,
+                                 const std::vector<std::string>& said = {}) const;
+  /// A line that says so if it is only for --strict that it is not accepted; otherwise empty.
+  [[nodiscard]] std::string strict_notice(const Options& options, const std::string& origin) const;
+};
+
+Findings findings_of(const Report& report);
+Findings findings_of(const AuditReport& report);
 
 /// A line for standard error.
 std::string warning_line(const std::string& origin, const std::string& warning);
 
-/// The warnings and failures of a report, a line each, less the warnings that were `said` already.
-std::string findings_text(const Report& report, const std::string& origin,
-                          const std::vector<std::string>& said = {});
-
-/// A line that says so if it is only for --strict that a design is not accepted; otherwise empty.
-std::string strict_notice(const Report& report, const Options& options, const std::string& origin);
-
 /// The files of one motor but for its header. Their names are `base` and an ending. The HTML report
 /// comes with the `plots`, if there are any.
 std::vector<OutputFile> reports_of(const Report& report, const fs::path& base,
+                                   const std::vector<Plot>& plots);
+std::vector<OutputFile> reports_of(const AuditReport& report, const fs::path& base,
                                    const std::vector<Plot>& plots);
 
 /// For a design that holds.

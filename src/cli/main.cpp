@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <exception>
@@ -8,6 +10,8 @@
 #include "cli/files.hpp"
 #include "cli/manual.hpp"
 #include "cli/signals.hpp"
+#include "model/firmwares.hpp"
+#include "output/audit/audit_report.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/report.hpp"
 
@@ -24,7 +28,55 @@ void add_input_options(CLI::App& command, Options& options) {
       .add_option("--set", options.settings, "Override one key, as in \"target.bandwidth=2 kHz\"")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
-  command.add_flag("--strict", options.strict, "Exit 1, and give no header, if there is a warning");
+  command.add_option("--axis", options.axis, "The motor to read, of an ODrive that has several")
+      ->type_name("N")
+      ->check(CLI::Range(0, 9).description(""));
+  command.add_flag("--strict", options.strict,
+                   "Exit 1, and give no header or settings, if there is a warning");
+}
+
+constexpr const char* file_help =
+    "A motor file, a VESC, ODrive or moteus configuration, or - for standard input";
+constexpr const char* folder_help = "The folder to write to (default: out), or - to print only";
+
+void add_report_options(CLI::App& command, Options& options) {
+  command.add_option("-o,--output", options.output, folder_help)->type_name("DIR");
+  command
+      .add_option("--format", options.format, "Print this report alone; write files only with -o")
+      ->type_name("json|markdown")
+      ->check(CLI::IsMember({"json", "markdown"}).description(""));
+  add_input_options(command, options);
+}
+
+void add_drive_commands(CLI::App& app, Options& options, std::string& file) {
+  CLI::App& audit =
+      *app.add_subcommand("audit", "Judge the gains that a drive runs now, and say what to set");
+  audit.add_option("FILE", file, file_help)->required();
+  add_report_options(audit, options);
+
+  CLI::App& reading =
+      *app.add_subcommand("import", "Turn a drive's configuration into a motor file");
+  reading.add_option("FILE", file, file_help)->required();
+  reading
+      .add_option("-o,--output", options.output,
+                  "The motor file to write (default: standard output)")
+      ->type_name("MOTOR.json");
+  add_input_options(reading, options);
+
+  CLI::App& writing =
+      *app.add_subcommand("export", "Find safe gains, in the form that a drive's firmware loads");
+  writing.add_option("FILE", file, file_help)->required();
+  writing
+      .add_option(
+          "--to", options.firmware,
+          fmt::format("One of {} (default: the file's own)", fmt::join(firmware_names, ", ")))
+      ->type_name("FIRMWARE")
+      ->check(CLI::IsMember(std::vector<std::string>(firmware_names.begin(), firmware_names.end()))
+                  .description(""));
+  writing
+      .add_option("-o,--output", options.output, "The settings to write (default: standard output)")
+      ->type_name("FILE");
+  add_input_options(writing, options);
 }
 
 Syntax syntax_of(const CLI::App& app) {
@@ -55,32 +107,28 @@ Exit refuse_usage(const std::exception& error) {
 }
 
 Exit run(int argc, char** argv) {
-  CLI::App app("Designs a PMSM's discrete current loop: gains, sampling frequency and DC link.",
-               "pmsm-synth");
+  CLI::App app(
+      "Designs a PMSM's discrete current loop: gains, sampling frequency and DC link. Audits that "
+      "of an existing drive.",
+      "pmsm-synth");
   app.set_version_flag("--version", "pmsm-synth " + std::string(version()));
   app.require_subcommand(0, 1);
   app.footer(
-      "Exit codes: 0 the design holds; 1 it does not, --check found a difference or --strict a "
-      "warning; 2 bad input or I/O.");
+      "Exit codes: 0 the design or the drive holds; 1 it does not, no settings are safe, --check "
+      "found a difference or --strict a warning; 2 bad input or I/O.");
   bool manual = false;
   app.add_flag("--manual", manual, "Print the manual page, in roff, and exit");
   Options options;
   std::string file;
   std::string schema_name;
-  const std::string folder_help = "The folder to write to (default: out), or - to print only";
 
   CLI::App& synthesize =
       *app.add_subcommand("synthesize", "Design one motor; write its reports, plots and header");
-  synthesize.add_option("FILE", file, "The motor file, or - for standard input")->required();
-  synthesize.add_option("-o,--output", options.output, folder_help)->type_name("DIR");
-  synthesize
-      .add_option("--format", options.format, "Print this report alone; write files only with -o")
-      ->type_name("json|markdown")
-      ->check(CLI::IsMember({"json", "markdown"}).description(""));
-  add_input_options(synthesize, options);
+  synthesize.add_option("FILE", file, file_help)->required();
+  add_report_options(synthesize, options);
 
   CLI::App& header = *app.add_subcommand("header", "Generate the C header for one motor");
-  header.add_option("FILE", file, "The motor file, or - for standard input")->required();
+  header.add_option("FILE", file, file_help)->required();
   header
       .add_option("-o,--output", options.output, "The header to write (default: standard output)")
       ->type_name("HEADER");
@@ -90,8 +138,12 @@ Exit run(int argc, char** argv) {
   header.add_flag("--check", options.check, "Write nothing; exit 1 if the header would change");
   add_input_options(header, options);
 
-  CLI::App& batch = *app.add_subcommand("batch", "Design every motor in some files, folders and CSV tables");
-  batch.add_option("PATH", options.inputs, "Motor files, CSV tables with a motor to a row, and folders to search for *.json")
+  CLI::App& batch =
+      *app.add_subcommand("batch", "Design every motor in some files, folders and CSV tables");
+  batch
+      .add_option(
+          "PATH", options.inputs,
+          "Motor files, drives' configurations, CSV tables, and folders to search for *.json")
       ->required();
   batch.add_option("-o,--output", options.output, folder_help)->type_name("DIR");
   batch.add_option("-j,--jobs", options.jobs, "Threads, 1 to 1024 (default: one for each core)")
@@ -101,22 +153,29 @@ Exit run(int argc, char** argv) {
       .add_option("--junit", options.junit,
                   "Also write the results as JUnit XML; - for standard output")
       ->type_name("FILE");
+  batch.add_flag("--audit", options.audit,
+                 "Audit each drive instead; also search folders for drives' files of any name");
   batch.add_flag("--plots", options.plots, "Also write plots, HTML reports and an index page");
   batch.add_flag("--check", options.check,
                  "Write nothing but --junit; exit 1 if a file would change");
-  batch.add_option("--column", options.columns, "Read a table's column as a key, as in \"Inductance=L_ll [mH]\"; without a key, leave it out")
+  batch
+      .add_option("--column", options.columns,
+                  "Read a table's column as a key, as in \"Inductance=L_ll [mH]\"; without a key, "
+                  "leave it out")
       ->type_name("HEADING=KEY")
       ->allow_extra_args(false);
   add_input_options(batch, options);
+
+  add_drive_commands(app, options, file);
 
   CLI::App& init = *app.add_subcommand("init", "Write a starter motor file");
   init.add_option("FILE", file, "A new file (default: standard output)");
 
   CLI::App& schema =
-      *app.add_subcommand("schema", "Print the JSON Schema of a motor file or of a report");
-  schema.add_option("KIND", schema_name, "Either motor or report")
+      *app.add_subcommand("schema", "Print the JSON Schema of a motor file, a report or an audit");
+  schema.add_option("KIND", schema_name, "One of motor, report and audit")
       ->required()
-      ->check(CLI::IsMember({"motor", "report"}));
+      ->check(CLI::IsMember({"motor", "report", "audit"}));
 
   try {
     std::vector<std::string> arguments = screened(syntax_of(app), {argv + 1, argv + argc});
@@ -142,9 +201,13 @@ Exit run(int argc, char** argv) {
   options.inputs = {file};
   if (synthesize.parsed()) return run_synthesize(options);
   if (header.parsed()) return run_header(options);
+  if (app.got_subcommand("audit")) return run_audit(options);
+  if (app.got_subcommand("import")) return run_import(options);
+  if (app.got_subcommand("export")) return run_export(options);
   if (init.parsed()) return run_init(options);
   if (schema.parsed()) {
-    print(schema_name == "motor" ? motor_schema() : report_schema());
+    const auto of_report = schema_name == "audit" ? audit_schema : report_schema;
+    print(schema_name == "motor" ? motor_schema() : of_report());
     return Exit::holds;
   }
   complain(app.help());

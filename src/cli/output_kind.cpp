@@ -11,8 +11,10 @@ bool OutputKind::wrote(const fs::path& path) const {
   constexpr std::size_t most = std::size_t{4} << 20;
   std::error_code error;
   try {
-    return !mark.empty() && fs::is_regular_file(path, error) &&
-           read_start(path, most).find(mark) != std::string::npos;
+    if (mark.empty() || !fs::is_regular_file(path, error)) return false;
+    const std::string text = read_start(path, most);
+    return text.find(mark) != std::string::npos ||
+           (!audit_mark.empty() && text.find(audit_mark) != std::string::npos);
   } catch (const FileError&) {
     return false;
   }

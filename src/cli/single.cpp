@@ -1,54 +1,18 @@
-// The commands that work on one file.
+// The commands that design one motor, and the one that starts its file.
 
 #include <fmt/format.h>
-#include <unistd.h>
 
-#include <algorithm>
-
-#include "cli/job.hpp"
-#include "cli/progress.hpp"
-#include "cli/signals.hpp"
-#include "cli/tables.hpp"
+#include "cli/single_input.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth::cli {
 namespace {
 
-/// Most designs are done long before this, and show no progress.
-constexpr std::chrono::seconds patience{1};
-
 Report report_for(const Options& options, ProgressLine& progress) {
-  const std::string& path = options.inputs.front();
-  const bool reads_standard_input = path == "-" || std::ranges::count(options.spec_files, "-") > 0;
-  // The line would overwrite what is being typed.
-  if (!reads_standard_input || ::isatty(STDIN_FILENO) == 0) progress.show("reading the motor");
-  const MotorReader reader = reader_for(options);
-  const Source source = read_source(path);
-  if (is_table(path, source, {})) {
-    throw FileError(path, "is a table of motors; design them with \"pmsm-synth batch\"");
-  }
-  const MotorFile file = reader.read(source, stem_of(path));
+  const SingleInput input = read_single_input(options, progress);
+  const MotorFile file = read_for_design(input.reader, input.file);
   return make_report(file,
                      evaluate(file.spec, [&](std::string_view stage) { progress.show(stage); }));
-}
-
-std::size_t write_guarded(const std::vector<OutputFile>& files, const Options& options) {
-  FileSet inputs = spec_inputs(options);
-  inputs.insert(options.inputs.front());
-  const InterruptGuard guard;
-  return FileWriter(inputs).write(files);
-}
-
-/// The report that --format names. One that is among the `written` files is not rendered again, and
-/// only that one links the plots.
-std::string formatted(const Report& report, const std::string& format,
-                      const std::vector<OutputFile>& written) {
-  const bool json = format == "json";
-  const OutputKind& kind = json ? kinds::json_report : kinds::markdown_report;
-  for (const OutputFile& file : written) {
-    if (file.kind.ending == kind.ending) return file.content;
-  }
-  return json ? json_report(report) : markdown_report(report);
 }
 
 }  // namespace
@@ -57,14 +21,14 @@ Exit run_synthesize(const Options& options) {
   const std::string origin = shown(options.inputs.front());
   const std::string stem = stem_of(options.inputs.front());
   const std::string prefix = identifier_from(stem);
-  const std::optional<fs::path> folder =
-      options.output || !options.format ? output_folder(options) : std::nullopt;
+  const std::optional<fs::path> folder = report_folder(options);
   const fs::path base = folder.value_or("") / stem;
   const fs::path header = kinds::header.path_for(base);
 
   std::optional<ProgressLine> progress(patience);
   const Report report = report_for(options, *progress);
-  const bool holds = accepted(report, options);
+  const Findings findings = findings_of(report);
+  const bool holds = findings.accepted(options);
   std::vector<OutputFile> files;
   if (folder) {
     progress->show("drawing the plots");
@@ -75,8 +39,8 @@ Exit run_synthesize(const Options& options) {
 
   const std::size_t written = write_guarded(files, options);
   if (options.format) {
-    complain(findings_text(report, origin));
-    print(formatted(report, *options.format, files));
+    complain(findings.text(origin));
+    print(chosen_report(folder ? files : reports_of(report, base, {}), *options.format));
   } else {
     print(summary_text(report));
     if (folder) {
@@ -86,7 +50,7 @@ Exit run_synthesize(const Options& options) {
     }
   }
   if (holds) return Exit::holds;
-  complain(strict_notice(report, options, origin));
+  complain(findings.strict_notice(options, origin));
   if (folder) complain(stale_header_notice(report, header, prefix));
   return Exit::fails;
 }
@@ -110,8 +74,9 @@ Exit run_header(const Options& options) {
   progress.reset();
 
   const std::string origin = shown(options.inputs.front());
-  complain(findings_text(report, origin) + strict_notice(report, options, origin));
-  if (!accepted(report, options)) {
+  const Findings findings = findings_of(report);
+  complain(findings.text(origin) + findings.strict_notice(options, origin));
+  if (!findings.accepted(options)) {
     if (to_file) complain(stale_header_notice(report, path, prefix));
     return Exit::fails;
   }

@@ -1,5 +1,6 @@
 #include "cli/tables.hpp"
 
+#include "input/drives/drive_files.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth::cli {
@@ -8,7 +9,8 @@ bool may_be_table(const fs::path& path) { return lowered(path.extension().native
 
 bool is_table(const fs::path& path, const Source& content, const std::vector<ColumnRule>& rules) {
   const std::string ending = lowered(path.extension().native());
-  return may_be_table(path) && is_csv_table(content, ending == ".csv" || ending == ".tsv", rules);
+  return may_be_table(path) && !is_drive_file(content) &&
+         is_csv_table(content, ending == ".csv" || ending == ".tsv", rules);
 }
 
 std::string stem_from_name(std::string_view name) {
@@ -23,7 +25,8 @@ std::string stem_from_name(std::string_view name) {
     const char c = name.front();
     const bool joins = (c == '.' || c == '-' || c == '_') && !stem.empty() && !gap &&
                        !(c == '.' && stem.ends_with('.'));
-    const bool foreign = length > 1 && leading_space(name) == 0 && printable(character) == character;
+    const bool foreign =
+        length > 1 && leading_space(name) == 0 && printable(character) == character;
     if (is_alphanumeric(c) || foreign || joins) {
       if (gap && !stem.ends_with('-')) stem += '-';
       stem += character;

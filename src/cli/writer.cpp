@@ -116,8 +116,10 @@ class FileWriter::StagedFile {
       const fs::path backup = backup_name(target_);
       fs::rename(target_, backup, error);
       if (error) throw FileError(path_, "cannot keep a backup", error.value());
-      notify(fmt::format("{} was not written by pmsm-synth; it is kept as {}.\n", shown(path_),
-                         shown(backup)));
+      notify(
+          fmt::format("{} {}; it is kept as {}.\n", shown(path_),
+                      kind_.mark.empty() ? "held something else" : "was not written by pmsm-synth",
+                      shown(backup)));
     }
     fs::rename(temporary_, target_, error);
     if (error) throw FileError(path_, "cannot replace", error.value());

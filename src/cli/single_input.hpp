@@ -1,0 +1,34 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/job.hpp"
+#include "cli/progress.hpp"
+#include "input/drive_input.hpp"
+
+// What the commands that work on one file share.
+namespace pmsm_synth::cli {
+
+/// Most runs are done long before this, and show no progress.
+inline constexpr std::chrono::seconds patience{1};
+
+struct SingleInput {
+  MotorReader reader;
+  AnyFile file;
+};
+
+SingleInput read_single_input(const Options& options, ProgressLine& progress);
+
+/// The folder for the reports; none if they are only to be printed.
+std::optional<fs::path> report_folder(const Options& options);
+
+/// The report among `files` that --format names.
+const std::string& chosen_report(const std::vector<OutputFile>& files, const std::string& format);
+
+/// Writes all of `files` or none, and never an input. Returns how many were not current.
+std::size_t write_guarded(const std::vector<OutputFile>& files, const Options& options);
+
+}  // namespace pmsm_synth::cli
