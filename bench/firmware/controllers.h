@@ -10,6 +10,11 @@ motor_dq synthesised_step(motor_state* state, motor_dq reference, motor_dq measu
                           float v_dc);
 motor_dq synthesised_step_accelerating(motor_state* state, motor_dq reference, motor_dq measured,
                                        float omega_e, float alpha_e, float v_dc);
+motor_abc synthesised_update(motor_state* state, motor_dq reference, motor_abc currents,
+                             float sin_theta, float cos_theta, float omega_e, float v_dc);
+#ifdef MOTOR_ANGLE_TRACKING_HZ
+void synthesised_track(motor_tracker* tracker, float theta);
+#endif
 motor_dq textbook_step(motor_dq* integral, motor_dq reference, motor_dq measured, float omega_e,
                        float v_dc);
 

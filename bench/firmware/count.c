@@ -5,6 +5,7 @@ int main(void) {
   const float v_dc = 100.0F * MOTOR_DC_LINK_MIN_V;
   const motor_dq reference = {0.0F, MOTOR_I_MAX_A};
   const motor_dq measured = {0.1F * MOTOR_I_MAX_A, 0.9F * MOTOR_I_MAX_A};
+  const motor_abc currents = {0.5F * MOTOR_I_MAX_A, 0.3F * MOTOR_I_MAX_A, -0.8F * MOTOR_I_MAX_A};
   motor_dq integral = {0.0F, 0.0F};
   motor_state state;
   unsigned status = 0U;
@@ -16,6 +17,14 @@ int main(void) {
     status |= state.status;
     synthesised_step_accelerating(&state, reference, measured, omega_e, 1000.0F, v_dc);
     status |= state.status;
+    synthesised_update(&state, reference, currents, k < 0 ? 0.6F : -0.6F, k % 2 ? 0.8F : -0.8F,
+                       omega_e, v_dc);
+    status |= state.status;
+#ifdef MOTOR_ANGLE_TRACKING_HZ
+    motor_tracker tracker = {0.7F * (float)k, omega_e, 0U};
+    synthesised_track(&tracker, (float)(k * k) - 5.0F);
+    status |= tracker.status;
+#endif
   }
   return (int)status;
 }

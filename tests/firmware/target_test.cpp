@@ -1,6 +1,9 @@
+#include <set>
 #include <sstream>
 
+#include "analysis/carrier.hpp"
 #include "pmsm_synth/input/text.hpp"
+#include "pmsm_synth/synthesis/coefficients.hpp"
 #include "support/sandbox.hpp"
 #include "support/testing.hpp"
 
@@ -18,24 +21,54 @@ std::vector<double> numbers_in(const std::string& text) {
   return numbers;
 }
 
+/// The header of a catalog motor with every part that the firmware has.
+std::string full_header(const std::string& stem, std::string_view prefix) {
+  Report report = report_of(stem, {"drive.dead_time=300 ns"});
+  Drive& drive = report.evaluation.design.spec.drive;
+  drive.sensing = {.current_filter = 5e-6, .current_delay = 2e-6, .dq_filter = 10e-6};
+  drive.angle_tracking = 200;
+  report.evaluation.coefficients = fit_coefficients(report.design());
+  return c_header(report, prefix);
+}
+
+/// The names in `header` that start with `prefix`, without it.
+std::set<std::string> names_after(const std::string& header, const std::string& prefix) {
+  std::set<std::string> names;
+  for (std::size_t at = 0; (at = header.find(prefix, at)) != std::string::npos;) {
+    const std::size_t start = at += prefix.size();
+    while (header[at] == '_' || is_alphanumeric(header[at])) ++at;
+    names.insert(header.substr(start, at - start));
+  }
+  return names;
+}
+
 TEST(Header, WholeCatalogCompilesInOneUnitWithoutWarnings) {
   const Sandbox box;
   std::string source;
-  for (const std::string& stem : catalog_stems()) {
-    const std::string prefix = identifier_from(stem);
-    box.write(prefix + ".h", c_header(report_of(stem), prefix));
+  const auto add = [&](const std::string& prefix, const std::string& header) {
+    box.write(prefix + ".h", header);
     source += replaced(R"(#include "@.h"
 #include "@.h"
-float use_@(@_state* s, @_dq i) {
+float use_@(@_state* s, @_dq i, @_abc p) {
   @_reset(s);
-  return @_step(s, i, i, i.d, i.q).d + @_step_accelerating(s, i, i, i.d, i.d, i.q).q;
+  return @_step(s, i, i, i.d, i.q).d + @_step_accelerating(s, i, i, i.d, i.d, i.q).q +
+         @_update(s, i, p, p.a, p.b, i.d, i.q).c;
 }
 )",
                        "@", prefix);
+  };
+  for (const std::string& stem : catalog_stems()) {
+    add(identifier_from(stem), c_header(report_of(stem), identifier_from(stem)));
   }
-  box.write("all.c", source);
+  add("full", full_header("mj5208", "full"));
+  box.write("all.c", source + R"(
+void follow(full_tracker* t, float theta) { full_track(t, theta); }
+#if M2_SAMPLING_FREQUENCY_HZ_INT != 18400 || M1_PWM_FREQUENCY_HZ_INT != 60000 || M1_REPETITION_COUNT != 9
+#error
+#endif
+)");
   box.expect(R"(
-    strict="-Wall -Wextra -pedantic -Wdouble-promotion -Wconversion -Wshadow -Werror"
+    strict="-Wall -Wextra -pedantic -Wdouble-promotion -Wconversion -Wfloat-equal -Wundef -Wshadow -Werror"
     m4="-mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16"
     for compiler in "gcc -std=c99" "g++ -x c++ -std=c++11" "clang -std=c99" "clang++ -x c++ -std=c++20" \
         "arm-none-eabi-gcc -std=c99 $m4"; do
@@ -51,6 +84,91 @@ float use_@(@_state* s, @_dq i) {
       "arm-none-eabi-gcc -std=c99 -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16 -O2 "
       "-fno-math-errno -c all.c");
   EXPECT_EQ(box.expect(foreign_symbols), "");
+}
+
+TEST(Header, HoldsOnlyWhatItsDesignUses) {
+  const std::string plain = c_header(report_of("m2"), "m2");
+  const std::string full = full_header("m2", "m2");
+  for (const char* name :
+       {"m2_tracker", "m2_compensated", "m2_corrected", "filter_pole", "m2_turned"}) {
+    EXPECT_FALSE(contains(plain, name));
+    EXPECT_TRUE(contains(full, name));
+  }
+  EXPECT_FALSE(contains(plain + full, "_USES_"));
+}
+
+TEST(Header, NoPrefixTakesTheNamesOfAnother) {
+  // With "knee" and "knee_matrix", that would happen if one name were another behind a word.
+  const std::string header = full_header("m2", "knee");
+  for (const char* prefix : {"knee_", "KNEE_"}) {
+    const std::set<std::string> names = names_after(header, prefix);
+    EXPECT_GT(names.size(), 30U);
+    for (const std::string& name : names) {
+      for (const std::string& other : names) EXPECT_FALSE(name.ends_with("_" + other)) << name;
+    }
+  }
+  const Sandbox box;
+  box.write("knee.h", header);
+  box.write("matrix.h", full_header("m1", "knee_matrix"));
+  box.write("same.h", full_header("m2", "Knee"));
+  box.write("other.h", full_header("m1", "Knee"));
+  box.write("again.h", full_header("m1", "knee"));
+  const std::string compile = "gcc -fsyntax-only -x c -include knee.h ";
+  box.expect(compile + "-Werror matrix.h");
+  for (const char* file : {"same.h", "other.h", "again.h"}) {
+    EXPECT_TRUE(contains(box.expect("! " + compile + file + " 2>&1"),
+                         "Another header has defined the KNEE_ macros"));
+  }
+}
+
+TEST(Header, GivesTheTimingOfAnyDelayAndOfDoubleUpdate) {
+  Report report = report_of("m2", {"drive.sampling_frequency=20e3"});
+  Design& design = report.evaluation.design;
+  const auto count_for = [&](int periods, double delay) {
+    design.timing.double_update = periods == 0;
+    design.timing.periods_per_sample = std::max(periods, 1);
+    design.spec.drive.update_delay_periods = delay;
+    return repetition_count(design).value_or(-1);
+  };
+  const auto macro = [&](const std::string& name) {
+    std::istringstream words(c_header(report, "m2"));
+    std::string word;
+    for (std::string before; words >> word && before != "#define M2_" + name;) {
+      before = before == "#define" ? before + " " + word : word;
+    }
+    return words ? word : "none";
+  };
+  EXPECT_EQ(count_for(1, 1), 1);
+  EXPECT_EQ(count_for(200, 3), 399);
+  EXPECT_EQ(macro("DELAY_SAMPLES") + " " + macro("REPETITION_COUNT"), "3 399");
+  EXPECT_EQ(count_for(1, 0.501), 0);
+  EXPECT_EQ(count_for(2, 0.75), 0);
+  EXPECT_EQ(count_for(2, 0.5), 1);
+  EXPECT_EQ(macro("DELAY_SAMPLES") + " " + macro("UPDATE_DELAY_S"), "0.5f 2.5e-05f");
+  EXPECT_EQ(count_for(0, 1), 0);
+  EXPECT_EQ(macro("PWM_PERIODS_PER_SAMPLE") + " " + macro("DOUBLE_UPDATE"), "0.5f 1");
+  EXPECT_EQ(count_for(1, 0), -1);
+  EXPECT_EQ(count_for(1, 0.8), -1);
+  EXPECT_EQ(macro("REPETITION_COUNT"), "none");
+  design.spec.drive.sensing.current_delay = 10e-6;
+  EXPECT_EQ(macro("REPETITION_COUNT") + " " + macro("SAMPLE_OFFSET_S"), "1 1e-05f");
+}
+
+TEST(Header, GuardsHoldUnderFastMath) {
+  for (const std::string& header :
+       {c_header(report_of("m2"), "motor"), full_header("mj5208", "motor")}) {
+    const Sandbox box;
+    box.write("motor.h", header);
+    box.expect(R"(
+      for compiler in gcc clang "g++ -x c++"; do
+        for flags in -O2 "-O1 -ffinite-math-only" "-O2 -ffast-math" "-Ofast -march=native"; do
+          $compiler $flags -I. "$SOURCE"/tests/firmware/target/{board,guards}.c -lm -o guards
+          ./guards || { echo "$compiler $flags" >&2; exit 1; }
+        done
+      done)");
+    EXPECT_EQ(box.expect(R"("$SOURCE"/scripts/on-target guards . -ffast-math)"),
+              "the guards hold\n");
+  }
 }
 
 TEST(Target, ClosedLoopUnderQemuAgreesWithTheHost) {
@@ -74,7 +192,7 @@ TEST(Target, ClosedLoopUnderQemuAgreesWithTheHost) {
 }
 
 TEST(Target, StepFitsItsInstructionAndSizeBudget) {
-  for (const auto& [stem, budget] : {std::pair{"m2", 100}, {"mj5208", 160}, {"be8108", 160}}) {
+  for (const auto& [stem, budget] : {std::pair{"m2", 97}, {"mj5208", 120}, {"be8108", 160}}) {
     const Sandbox box;
     box.write("motor.h", c_header(report_of(stem), "motor"));
     const std::vector<double> counts =
@@ -84,6 +202,19 @@ TEST(Target, StepFitsItsInstructionAndSizeBudget) {
     EXPECT_LE(counts[1], budget) << stem;
     EXPECT_GT(counts[1], counts[3]) << stem;
     EXPECT_GT(counts[3], 20) << stem;
+  }
+}
+
+TEST(Target, UpdateTakesAtMost130InstructionsMoreThanAStep) {
+  for (const std::string& header : {c_header(report_of("m2"), "motor"), full_header("m2", "motor"),
+                                    full_header("mj5208", "motor")}) {
+    const Sandbox box;
+    box.write("motor.h", header);
+    const std::vector<double> counts =
+        numbers_in(box.expect(R"("$SOURCE"/scripts/on-target interrupt .)"));
+    ASSERT_GE(counts.size(), 3U);
+    EXPECT_GT(counts[2], counts[1]);
+    EXPECT_LE(counts[2], counts[1] + 130);
   }
 }
 
