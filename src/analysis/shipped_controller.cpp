@@ -14,7 +14,8 @@ ControllerFactory shipped_controller(const Coefficients& coefficients) {
 Coefficients with_compensation(Coefficients coefficients, const Design& design) {
   const Specification& spec = design.spec;
   if (spec.drive.dead_time == 0) return coefficients;
-  const double band = std::max(0.15 * design.pwm_ripple, 0.01 * spec.envelope.i_max);
+  // Over the catalog, a fifth of the ripple does best at speed and costs little when slow.
+  const double band = std::max(0.2 * design.pwm_ripple, 0.01 * spec.envelope.i_max);
   set_compensation(coefficients, spec, design.sampling_frequency(),
                    spec.drive.dead_time * design.timing.pwm_frequency, band);
   return coefficients;
