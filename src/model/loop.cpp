@@ -67,7 +67,7 @@ LinearLoop LinearLoop::scaled(double factor) const {
 
 const LoopSetting& LinearLoop::setting() const { return equation_->shared->setting; }
 
-bool LinearLoop::stable() const { return is_stable_in_delta(determinant(equation_->M)); }
+bool LinearLoop::stable() const { return is_stable(equation_->M); }
 
 FrequencyResponse LinearLoop::response() const& {
   return {.at = [this](double frequency) { return current_response<1>(*equation_, frequency); },

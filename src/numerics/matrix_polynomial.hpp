@@ -57,6 +57,19 @@ inline Polynomial determinant(const MatrixPolynomial& p) {
   return result;
 }
 
+/// Whether all roots δ of det p put z = 1 + δ inside the unit circle.
+inline bool is_stable(const MatrixPolynomial& p) {
+  // δ = w / (1 - w/2) maps that circle onto the imaginary axis of w. Horner's scheme builds
+  // Σ p[k] wᵏ (1 - w/2)^(degree - k). It cancels digits, and would cancel twice as many after the
+  // determinant.
+  MatrixPolynomial mapped(p.size(), Eigen::Matrix2d::Zero());
+  for (std::size_t k = 0; k < p.size(); ++k) {
+    for (std::size_t j = k; j > 0; --j) mapped[j] -= mapped[j - 1] / 2;
+    mapped[k] += p[k];
+  }
+  return is_hurwitz(determinant(mapped));
+}
+
 /// δ at z = exp(j frequency), in a form that keeps its digits at low frequencies.
 inline std::complex<double> delta_at(double frequency) {
   const std::complex<double> half = std::polar(1.0, frequency / 2);

@@ -5,20 +5,6 @@
 #include "numerics/own_eigen.hpp"
 
 namespace pmsm_synth {
-namespace {
-
-/// Routh's test for roots in the left half plane, eliminating in place.
-bool is_hurwitz(Polynomial p) {
-  const double sign = p.back() < 0 ? -1 : 1;
-  for (std::size_t top = p.size() - 1; top > 0; --top) {
-    if (!(sign * p[top - 1] > 0)) return false;
-    const double ratio = p[top] / p[top - 1];
-    for (std::size_t k = top; k >= 3; k -= 2) p[k - 2] -= ratio * p[k - 3];
-  }
-  return true;
-}
-
-}  // namespace
 
 Polynomial product(const Polynomial& a, const Polynomial& b) {
   Polynomial result(a.size() + b.size() - 1);
@@ -49,15 +35,15 @@ std::vector<std::complex<double>> roots(Polynomial p) {
   return {solver.roots().begin(), solver.roots().end()};
 }
 
-bool is_stable_in_delta(const Polynomial& p) {
-  // δ = w / (1 - w/2) maps the unit circle of z onto the imaginary axis of w. Horner's scheme
-  // builds Σ p[k] wᵏ (1 - w/2)^(degree - k).
-  Polynomial mapped(p.size());
-  for (std::size_t k = 0; k < p.size(); ++k) {
-    for (std::size_t j = k; j > 0; --j) mapped[j] -= mapped[j - 1] / 2;
-    mapped[k] += p[k];
+bool is_hurwitz(Polynomial p) {
+  // Routh's test, eliminating in place.
+  const double sign = p.back() < 0 ? -1 : 1;
+  for (std::size_t top = p.size() - 1; top > 0; --top) {
+    if (!(sign * p[top - 1] > 0)) return false;
+    const double ratio = p[top] / p[top - 1];
+    for (std::size_t k = top; k >= 3; k -= 2) p[k - 2] -= ratio * p[k - 3];
   }
-  return is_hurwitz(mapped);
+  return true;
 }
 
 }  // namespace pmsm_synth

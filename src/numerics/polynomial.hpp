@@ -15,7 +15,7 @@ std::complex<double> value_at(const Polynomial& p, std::complex<double> x);
 /// All roots. Leading zero coefficients are dropped first.
 std::vector<std::complex<double>> roots(Polynomial p);
 
-/// Whether all roots δ of `p` put z = 1 + δ inside the unit circle.
-bool is_stable_in_delta(const Polynomial& p);
+/// Whether all roots lie in the left half plane.
+bool is_hurwitz(Polynomial p);
 
 }  // namespace pmsm_synth
