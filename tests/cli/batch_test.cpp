@@ -54,7 +54,7 @@ TEST_F(Batch, SkipsItsOwnOutputsButNotAMotorCalledSummary) {
 
 TEST_F(Batch, GoesOnPastFailuresAndExitsWithTheWorst) {
   const std::string command =
-      "pmsm-synth batch catalog --set drive.dc_voltage=33 --junit junit.xml";
+      "pmsm-synth batch catalog --set drive.sampling_frequency=12000 --junit junit.xml";
   EXPECT_EQ(box.run(command).code, 1);
   box.write("catalog/broken.json", "{\n\"R\": }");
   const Outcome outcome = box.run(command);
@@ -66,7 +66,7 @@ TEST_F(Batch, GoesOnPastFailuresAndExitsWithTheWorst) {
   EXPECT_EQ(box.expect("xmllint --xpath 'concat(count(//testcase), count(//failure), "
                        "count(//error))' junit.xml"),
             "311\n");
-  EXPECT_TRUE(contains(box.read("out/summary.csv"), "\nright/knee,M2,fail,exact_ripple,18400,"));
+  EXPECT_TRUE(contains(box.read("out/summary.csv"), "\nright/knee,M2,fail,exact_ripple,12000,"));
   EXPECT_EQ(box.run("mkdir empty && pmsm-synth batch empty").code, 2);
 }
 

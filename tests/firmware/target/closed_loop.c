@@ -40,7 +40,7 @@ int main(void) {
     const motor_dq reference = {0.0F, k < 200 ? -MOTOR_I_MAX_A : MOTOR_I_MAX_A};
     const motor_dq measured = {k == 350 ? NAN : (float)i[0], (float)i[1]};
     const motor_dq v = motor_step_accelerating(&state, reference, measured, (float)motor.omega,
-                                               (float)motor.alpha, 0.85F * MOTOR_DC_LINK_MIN_V);
+                                               (float)motor.alpha, 0.95F * MOTOR_DC_LINK_MIN_V);
     double* slot = in_flight[k % MOTOR_DELAY_SAMPLES];
     plant_run(&motor, slot, T);
     slot[0] = cosine * (double)v.d - sine * (double)v.q;
