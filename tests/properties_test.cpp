@@ -46,6 +46,10 @@ void add_any_options(Settings& settings) {
   maybe("drive.dead_time", 1e-9, 1e-4);
   maybe(one_in(2) ? "drive.sampling_frequency" : "drive.pwm_frequency", 10, 1e7);
   maybe("drive.dc_voltage", 0.1, 1e4);
+  maybe("drive.update_delay", 1e-8, 1e-2);
+  maybe(one_in(2) ? "drive.current_filter" : "drive.dq_filter", 1, 1e8);
+  maybe("drive.current_delay", 1e-9, 1e-3);
+  maybe("envelope.i_at_speed_max", 1e-5, 1e-2);
   maybe("drive.timer_clock", 1e4, 1e10);
   maybe(one_in(2) ? "tolerance.R" : "tolerance.L", 1e-3, 0.9);
   for (const char* choice :

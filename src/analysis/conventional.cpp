@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/drive_plant.hpp"
+#include "control/reading.hpp"
 #include "numerics/search.hpp"
 
 namespace pmsm_synth {
@@ -84,7 +84,7 @@ ControllerFactory conventional_controller(const Specification& spec, Variant var
       if (!integral) {
         // The integrator starts at the voltage that holds `start`, back-EMF included.
         const Vector held{start.d, start.q};
-        integral = plant_inverse(spec.motor, setting).holding(held) - c.D * held;
+        integral = reading_inverse(spec.motor, setting).holding(held) - c.D * held;
       }
       const Vector current{now.current.d, now.current.q};
       const Vector error = Vector{now.reference.d, now.reference.q} - current;
@@ -102,6 +102,10 @@ Conventional compare_conventional(const Design& design, Variant variant) {
                                  frequency_of(design.bounds, BoundKind::exact_ripple)});
   Conventional result{.variant = variant,
                       .searched_up_to = search_span * highest_finite(design.bounds)};
+  if (const double time = spec.drive.fixed_delay(); time > 0) {
+    const double covered = (longest_loop_delay - spec.drive.loop_delay(INFINITY)) / time;
+    result.searched_up_to = std::max(std::min(result.searched_up_to, covered), floor);
+  }
 
   const std::vector<double> nine = nine_speeds(spec.envelope.speed_max, 0);
   double critical = nine.front();  // the speed that failed last

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "analysis/supply_curves.hpp"
-#include "control/law.hpp"
 #include "numerics/search.hpp"
 #include "synthesis/corner_loops.hpp"
 
@@ -91,7 +91,11 @@ void add_frequency_curves(const Design& design, Curves& curves) {
 void add_step_curves(const Design& design, const Coefficients& coefficients, Curves& curves) {
   const Specification& spec = design.spec;
   const double amplitude = spec.signal_current();
-  const int count = law_of(spec).settling(spec, design.gains.K) * 2 / 3;
+  const int count = std::min(
+      settling_samples(design) * 2 / 3,
+      design.true_loop
+          ? 12 + static_cast<int>(2.5 * design.sampling_frequency() / design.gains.bandwidth)
+          : std::numeric_limits<int>::max());
   const int stride = 1 + count / 300;
   for (int k = 0; k < count; k += stride) curves.time.push_back(k * design.period());
 

@@ -5,7 +5,7 @@
 
 #include "analysis/carrier.hpp"
 #include "control/drive_constants.hpp"
-#include "control/law.hpp"
+#include "pmsm_synth/analysis/experiments.hpp"
 #include "pmsm_synth/analysis/shipped_controller.hpp"
 
 namespace pmsm_synth {
@@ -102,7 +102,7 @@ ErrorBench::Length ErrorBench::length_for(const ErrorTrial& trial,
   const double slowest =
       std::max({spec.motor.L_max() / spec.motor.R, setup.current_filter,
                 spec.drive.sensing.dq_filter, trial.tracking ? 1 / (two_pi * *trial.tracking) : 0});
-  const double settling = law_of(spec).settling(spec, design_.gains.K) + 5 * slowest / T;
+  const double settling = settling_samples(design_) + 5 * slowest / T;
 
   const bool irregular = trial.noise || trial.angle;
   const double least = irregular ? std::clamp(usual_intervals / cost, fewest_samples, noisy_samples)

@@ -4,6 +4,7 @@
 
 #include "analysis/advice.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -50,17 +51,23 @@ Evaluation evaluate(Specification spec, const Progress& progress) {
   const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
   result.published = published_figures(design);
   result.torque_ripple = torque_ripple(spec.motor, top, design.period());
-  result.mean_torque_error = mean_torque_error(spec.motor, top, design.period());
+  result.mean_torque_error = design.true_loop ? true_mean_error(design)
+                                              : mean_torque_error(spec.motor, top, design.period());
   result.steady_dc_link = design.link_for(design.voltage.steady);
   result.ripple_advice = ripple_advice(design);
   if (spec.drive.dc_voltage) result.supply_reach = supply_reach(design);
+  if (result.coefficients && has_current_error(design)) {
+    progress("simulating the switching inverter");
+    result.current_error = current_error(design, *result.coefficients);
+  }
 
   progress("comparing designs");
   std::ranges::transform(variants, result.conventional.begin(),
                          [&](Variant variant) { return compare_conventional(design, variant); });
   if (spec.joint) result.joint = analyse_joint(design);
   add_deviations(trials, spec, result);
-  if (!result.passed() && spec.drive.is_given()) {
+  if (!result.passed() &&
+      (spec.drive.is_given() || !spec.drive.is_ideal() || spec.target.max_current_error)) {
     progress("finding ways out");
     WaysOut ways = find_ways_out(trials, spec, verdict);
     result.ways_out = std::move(ways.single);

@@ -6,9 +6,11 @@
 
 #include "control/law.hpp"
 #include "model/voltage_demand.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/frequency_response.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "synthesis/corner_loops.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -23,7 +25,7 @@ void raise(double& worst, double value) {
 
 double size_of(Dq v) { return std::sqrt(v.d * v.d + v.q * v.q); }
 
-double distance(Dq current, double i_q) { return size_of({current.d, current.q - i_q}); }
+double distance(Dq a, Dq b) { return size_of({a.d - b.d, a.q - b.q}); }
 
 double peak_voltage(const std::vector<Sample>& samples) {
   double peak = 0;
@@ -57,12 +59,32 @@ double ripple_of(const Simulation& simulation) {
   return (extremes.max.q - extremes.min.q) / 2;
 }
 
+/// The true current at which the design holds the reference `i_q`. Behind a filter it is not quite
+/// the reference, as the filter smooths the ripple between samples.
+Dq held_current(const Design& design, double speed, double i_q) {
+  return design.true_loop ? settled_current(nominal_loop(design, speed), i_q) : Dq{0, i_q};
+}
+
+/// The unit step that the design promises at the mechanical `speed`.
+std::vector<Dq> promised_step(const Design& design, double speed, int count) {
+  if (design.true_loop) return nominal_loop(design, speed).step(count);
+  std::vector<Dq> step;
+  for (const double y : law_of(design.spec).step(design.spec, design.gains.K, count))
+    step.push_back({0, y});
+  return step;
+}
+
 }  // namespace
+
+int settling_samples(const Design& design) {
+  return design.true_loop ? design.true_loop->settling
+                          : law_of(design.spec).settling(design.spec, design.gains.K);
+}
 
 TestBench::TestBench(const Design& design, ControllerFactory controller)
     : design_(design),
       controller_(std::move(controller)),
-      settling_(std::min(law_of(design.spec).settling(design.spec, design.gains.K), longest_run)) {}
+      settling_(std::min(settling_samples(design), longest_run)) {}
 
 Simulation TestBench::start(const Motor& motor, double speed, double i_q, double v_dc) const {
   return start_moving(motor, {.omega = speed * motor.n_p}, i_q, v_dc);
@@ -70,11 +92,14 @@ Simulation TestBench::start(const Motor& motor, double speed, double i_q, double
 
 Simulation TestBench::start_moving(const Motor& motor, const RotorMotion& rotor, double i_q,
                                    double v_dc) const {
+  const LoopSetting timing = loop_setting(design_.spec, design_.sampling_frequency(), 0);
   const SimulationSetup setup{.motor = motor,
                               .period = design_.period(),
-                              .delay_samples = design_.spec.drive.delay_samples,
+                              .delay_samples = timing.delay_samples,
                               .rotor = rotor,
-                              .current = {0, i_q}};
+                              .current = {0, i_q},
+                              .update_delay = timing.update_delay,
+                              .sensing = timing.sensing};
   return {setup, controller_(setup.current, v_dc)};
 }
 
@@ -100,16 +125,19 @@ double TestBench::asked_voltage(double speed) const {
 SpeedFigures TestBench::at_speed(double speed) const {
   const Specification& spec = design_.spec;
   const double i_max = spec.envelope.i_max;
-  const std::vector<double> ideal = law_of(spec).step(spec, design_.gains.K, settling_);
+  const std::vector<Dq> ideal = promised_step(design_, speed, settling_);
+  const Dq idle = held_current(design_, speed, 0);
+  const double end = std::max(held_current(design_, speed, 1).q - idle.q, 1.0);
   SpeedFigures figures{.speed = speed, .voltage = asked_voltage(speed)};
   const auto step_to = [&](double i_q) {
     Simulation simulation = start(spec.motor, speed, 0);
     std::vector<Sample> samples = simulation.run({0, i_q}, settling_);
     for (std::size_t k = 0; k < samples.size(); ++k) {
-      const Dq current = samples[k].current;
-      raise(figures.overshoot, current.q / i_q - 1);
+      const Dq current{samples[k].current.d - idle.d, samples[k].current.q - idle.q};
+      raise(figures.overshoot, current.q / i_q - end);
       raise(figures.coupling, std::abs(current.d) / i_max);
-      raise(figures.tracking_error, distance(current, ideal[k] * i_q) / i_max);
+      raise(figures.tracking_error,
+            distance(current, {ideal[k].d * i_q, ideal[k].q * i_q}) / i_max);
     }
     raise(figures.ripple, ripple_of(simulation) / i_max);
     return samples;
@@ -119,8 +147,9 @@ SpeedFigures TestBench::at_speed(double speed) const {
 
   const double T = design_.period();
   const double edge = two_pi * design_.gains.bandwidth * T;
-  const FrequencyResponse response =
-      measured_response(up, down, i_max, frequency_grid(spec.motor, 0, T, edge));
+  const FrequencyResponse response = measured_response(
+      up, down, i_max,
+      frequency_grid(spec.motor, design_.true_loop ? speed * spec.motor.n_p : 0, T, edge));
   const double measured_edge = response.bandwidth();
   figures.bandwidth = measured_edge / (two_pi * T);
   figures.equivalent_delay =
@@ -167,6 +196,7 @@ void TestBench::reverse_at(double speed, ReversalFigures& figures) const {
 
   raise(figures.dc_link, link);
   for (const double direction : {1, -1}) {
+    const Dq goal = held_current(design_, direction * speed, current);
     Simulation simulation = start(spec.motor, direction * speed, -current, link);
     Sample sample;
     for (int k = 0, free = 0; free < settling_ && k < longest; ++k) {
@@ -175,9 +205,9 @@ void TestBench::reverse_at(double speed, ReversalFigures& figures) const {
       free = use > 1 - 1e-5 ? 0 : free + 1;
       figures.saturated_samples += free == 0 ? 1 : 0;
       raise(figures.voltage_use, use);
-      raise(figures.overshoot, (sample.current.q - current) / i_max);
+      raise(figures.overshoot, (sample.current.q - goal.q) / i_max);
     }
-    raise(figures.recovery_error, distance(sample.current, current) / i_max);
+    raise(figures.recovery_error, distance(sample.current, goal) / i_max);
   }
 }
 
@@ -202,12 +232,25 @@ std::optional<double> TestBench::sweep_error() const {
   const double stretch = std::max(1000, settling_);
   const double count = whole > 9 * stretch ? stretch : whole;
   const double last_start = count < whole ? omega - alpha * count * T : -omega;
+  // The current that is held changes slowly with the speed, so a table of it will do.
+  constexpr int intervals = 32;
+  std::vector<Dq> table;
+  for (const double at : linear_grid(-omega, omega, intervals))
+    table.push_back(held_current(design_, at / spec.motor.n_p, i_max));
+  const auto goal_at = [&](double at) -> Dq {
+    const double place = (at / omega + 1) * intervals / 2;
+    const auto k = static_cast<std::size_t>(std::clamp(place, 0.0, intervals - 1.0));
+    const double share = place - static_cast<double>(k);
+    return {std::lerp(table[k].d, table[k + 1].d, share),
+            std::lerp(table[k].q, table[k + 1].q, share)};
+  };
   double worst = 0;
   for (const double first : nine_speeds(-omega, last_start)) {
     Simulation simulation =
         start_moving(spec.motor, {.omega = first, .alpha = alpha}, i_max, unlimited_dc_link);
     for (int k = 0; k <= count; ++k) {
-      raise(worst, distance(simulation.step({0, i_max}).current, i_max) / i_max);
+      raise(worst,
+            distance(simulation.step({0, i_max}).current, goal_at(first + alpha * k * T)) / i_max);
     }
   }
   return worst;

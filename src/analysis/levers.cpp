@@ -27,7 +27,7 @@ Value filter_corner(double tau) { return tau > 0 ? Value{corner_of(tau)} : std::
 
 // In the order of `Lever`.
 // clang-format off
-constexpr std::array<LeverEntry, 13> lever_table{{
+constexpr std::array<LeverEntry, 15> lever_table{{
     {"target.bandwidth", "Hz",
      [](const Spec& s) -> Value { return s.target.bandwidth; },
      [](Spec& s, double v) { s.target.bandwidth = v; },
@@ -85,6 +85,14 @@ constexpr std::array<LeverEntry, 13> lever_table{{
      [](const Spec& s) { return s.drive.sensing.current_delay > 0 ? Value{s.drive.sensing.current_delay} : std::nullopt; },
      [](Spec& s, double v) { s.drive.sensing.current_delay = v; },
      [](const Spec&) { return 0.0; }},
+    {"drive.update_delay", "s",
+     [](const Spec& s) { return s.drive.update_delay; },
+     [](Spec& s, double v) { s.drive.update_delay = v; },
+     [](const Spec& s) { return std::min(*s.drive.update_delay, s.drive.computation_time.value_or(0)); }},
+    {"target.max_current_error", "",
+     [](const Spec& s) { return s.target.max_current_error; },
+     [](Spec& s, double v) { s.target.max_current_error = v; },
+     [](const Spec&) { return 1.0; }},
 }};
 // clang-format on
 

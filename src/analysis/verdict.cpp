@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "numerics/search.hpp"
+#include "pmsm_synth/analysis/current_error.hpp"
 #include "synthesis/drafter.hpp"
 
 namespace pmsm_synth {
@@ -26,6 +27,7 @@ bool wants_faster_sampling(const Check& check) {
     case CheckId::dead_time:
     case CheckId::dc_link:
     case CheckId::pwm_ripple:
+    case CheckId::loop_delay:
     case CheckId::joint_bandwidth:
     case CheckId::voltage:
     case CheckId::worst_reference:
@@ -59,6 +61,11 @@ Verdict simulated(Design design) {
   verdict.coefficients = fit_coefficients(verdict.design);
   verdict.verification = verify(verdict.design, shipped_controller(*verdict.coefficients));
   std::ranges::copy(verdict.verification->checks, std::back_inserter(verdict.checks));
+  const Specification& spec = verdict.design.spec;
+  if (const std::optional<double> limit = spec.target.max_current_error) {
+    const double rms = worst_current_error(verdict.design, *verdict.coefficients);
+    verdict.checks.push_back(make_check(CheckId::current_error, rms / spec.envelope.i_max, *limit));
+  }
   return verdict;
 }
 

@@ -34,10 +34,13 @@ double worst(const std::vector<SpeedFigures>& speeds, double SpeedFigures::*figu
   return result;
 }
 
-/// The overshoot of the ideal loop at the largest K that the chosen response allows.
-double allowed_overshoot(const Specification& spec) {
+/// The overshoot of the ideal loop at the largest K that the chosen response allows, or else that
+/// of the true loop, which the design's own checks have judged.
+double allowed_overshoot(const Design& design) {
+  if (design.true_loop) return design.true_loop->overshoot.value;
+  const Specification& spec = design.spec;
   const Law& law = law_of(spec);
-  const double K = law.highest_gain(spec);
+  const double K = law.highest_gain(spec, design.sampling_frequency());
   return std::max(std::ranges::max(law.step(spec, K, law.settling(spec, K))) - 1, 0.0);
 }
 
@@ -50,13 +53,13 @@ Checks speed_checks(const Design& design, const Verification& simulated) {
   const Target& target = design.spec.target;
   const double available =
       design.supply() * usable_range(design.spec.drive, design.timing.pwm_frequency);
-  return {
+  Checks checks{
       make_check(CheckId::bandwidth, worst(speeds, &SpeedFigures::bandwidth, -1),
                  target.bandwidth * (1 - bandwidth_slack)),
       make_check(CheckId::equivalent_delay, worst(speeds, &SpeedFigures::equivalent_delay),
                  target.max_delay.value_or(design.gains.equivalent_delay) + delay_slack(design)),
       make_check(CheckId::overshoot, worst(speeds, &SpeedFigures::overshoot),
-                 allowed_overshoot(design.spec) + tracking_limit),
+                 allowed_overshoot(design) + tracking_limit),
       make_check(CheckId::d_axis_coupling, worst(speeds, &SpeedFigures::coupling), tracking_limit),
       make_check(CheckId::step_tracking, worst(speeds, &SpeedFigures::tracking_error),
                  tracking_limit),
@@ -68,12 +71,16 @@ Checks speed_checks(const Design& design, const Verification& simulated) {
       make_check(CheckId::torque_ripple, worst(speeds, &SpeedFigures::ripple),
                  target.torque_ripple * (1 + ripple_slack)),
   };
+  // A true loop couples by design. That is reported, and `step_tracking` holds i_d to it.
+  if (design.true_loop)
+    std::erase_if(checks, [](const Check& c) { return c.id == CheckId::d_axis_coupling; });
+  return checks;
 }
 
 void check_reversal(const Design& design, const ReversalFigures& reversal, Checks& checks) {
   checks.push_back(make_check(CheckId::reversal_voltage, reversal.voltage_use, 1));
   checks.push_back(make_check(CheckId::reversal_overshoot, reversal.overshoot,
-                              2 * allowed_overshoot(design.spec) + saturation_allowance));
+                              2 * allowed_overshoot(design) + saturation_allowance));
   checks.push_back(make_check(CheckId::reversal_recovery, reversal.recovery_error, tracking_limit));
 }
 
@@ -98,6 +105,7 @@ void check_corners(const Design& design, const CornerFigures& worst, const TestB
 bool can_simulate(const Design& design) {
   const Motor& motor = design.spec.motor;
   const double T = design.period();
+  if (design.true_loop && design.true_loop->response.unstable.value > 0) return false;
   return !fails(design.checks, CheckId::oversampling) && std::isfinite(design.dc_link) &&
          design.spec.omega_max() * T <= pi * (1 + bound_slack) && motor.R * T / motor.L_min() <= 20;
 }

@@ -30,6 +30,7 @@ bool may_help(Lever lever, const Specification& spec, const Design& design) {
       return fails(design.checks, CheckId::dc_link);
     case Lever::torque_ripple:
     case Lever::sampling_frequency:
+    case Lever::max_current_error:
       return !supply_alone;
     case Lever::pwm_frequency:
       return !supply_alone && !spec.drive.sampling_frequency;
@@ -104,7 +105,7 @@ std::vector<WayOut> combination(Trials& trials, const Specification& spec, const
   const std::vector<std::vector<Lever>> groups{
       {Lever::bandwidth, Lever::speed_at_i_max, Lever::speed_max, Lever::signal_current},
       {Lever::torque_ripple, Lever::dc_voltage, Lever::current_filter, Lever::dq_filter,
-       Lever::current_delay},
+       Lever::current_delay, Lever::update_delay, Lever::max_current_error},
       {spec.drive.sampling_frequency ? Lever::sampling_frequency : Lever::pwm_frequency}};
   std::vector<Lever> levers;
   for (const std::vector<Lever>& group : groups) {
@@ -132,7 +133,7 @@ Specification as_designed(Specification spec, const Design& design) {
 WaysOut find_ways_out(Trials& trials, const Specification& given, const Verdict& failing) {
   const Specification spec = as_designed(given, failing.design);
   WaysOut ways;
-  for (int k = 0; k <= static_cast<int>(Lever::current_delay); ++k) {
+  for (int k = 0; k <= static_cast<int>(Lever::max_current_error); ++k) {
     const auto lever = static_cast<Lever>(k);
     std::optional<double> value = single_way(trials, spec, failing, lever);
     if (value && lever == Lever::sampling_frequency && spec.drive.pwm_frequency) {

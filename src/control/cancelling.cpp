@@ -28,14 +28,42 @@ namespace cancelling_firmware {
 
 namespace {
 
+// The closed forms are exact for a whole n. For a fractional one they are a start for the search on
+// the true loop.
+
 /// D = zⁿ (z - 1) on the unit circle, in a form that keeps its digits at low frequencies.
-std::complex<double> open_denominator(double frequency, int n) {
+std::complex<double> open_denominator(double frequency, double n) {
   const double delay = (n + 0.5) * frequency;
   return 2 * std::sin(frequency / 2) * std::complex{-std::sin(delay), std::cos(delay)};
 }
 
 /// K rises with the band edge up to here, and has passed the stability limit by then.
-double highest_band_edge(int n) { return pi / (n + 0.5); }
+double highest_band_edge(double n) { return std::min(pi / (n + 0.5), pi); }
+
+double gain_for_edge(double band_edge, double n) {
+  const std::complex<double> D = open_denominator(band_edge, n);
+  // The positive root of |D + K|² = 2 K².
+  return D.real() + std::hypot(D.real(), std::abs(D));
+}
+
+double edge_for_gain(double K, double n) {
+  return find_root([&](double edge) { return gain_for_edge(edge, n) - K; }, 0,
+                   highest_band_edge(n));
+}
+
+double delay_at_edge(double band_edge, double n) {
+  // arg(D + K) - π/4, turned first so that lags beyond π do not wrap.
+  const std::complex<double> closed = open_denominator(band_edge, n) + gain_for_edge(band_edge, n);
+  const double delay = (n + 0.5) * band_edge;
+  return (delay + std::arg(closed * std::polar(1.0, -pi / 4 - delay))) / band_edge;
+}
+
+double gain_for_response(Response response, double n) {
+  return response == Response::no_peak ? 1.0 / (2 * n + 1)
+                                       : std::pow(n, n) / std::pow(n + 1, n + 1);
+}
+
+double unstable_gain(double n) { return 2 * std::sin(pi / (4 * n + 2)); }
 
 AxisGains axis_gains(double R, double L, double sampling_frequency, double K) {
   const double exponent = -R / (L * sampling_frequency);
@@ -46,14 +74,13 @@ AxisGains axis_gains(double R, double L, double sampling_frequency, double K) {
 
 /// Where T_d uses up the budget. A budget so wide that every stable loop meets it gives the lowest
 /// frequency at which the loop is stable.
-double delay_bound(const Specification& spec, double max_delay) {
-  const double budget = max_delay - spec.drive.communication_delay;
+double delay_bound(const Specification& spec, double n) {
+  const double budget = spec.target.max_delay.value() - spec.drive.communication_delay;
   if (budget <= 0) return std::numeric_limits<double>::infinity();
-  const int n = spec.drive.delay_samples;
   const double omega_bw = two_pi * spec.target.bandwidth;
   const double lag = omega_bw * budget;
-  const double widest = band_edge(stability_limit(n), n);
-  const auto excess = [&](double edge) { return edge * equivalent_delay(edge, n) - lag; };
+  const double widest = edge_for_gain(unstable_gain(n), n);
+  const auto excess = [&](double edge) { return edge * delay_at_edge(edge, n) - lag; };
   if (excess(widest) <= 0) return omega_bw / widest;
   // T_d lies between n + ½ and 2n + 1 samples.
   return omega_bw / find_root(excess, lag / (2 * n + 1), std::min(lag / (n + 0.25), widest));
@@ -68,29 +95,29 @@ double centre_of_effect(double decay) {
 class CancellingLaw final : public Law {
  public:
   [[nodiscard]] double nominal_gain(const Specification& spec, double f_s) const override {
-    const int n = spec.drive.delay_samples;
+    const double n = spec.drive.loop_delay(1 / f_s);
     const double edge = two_pi * spec.target.bandwidth / f_s;
-    const double K = loop_gain(edge, n);
-    const bool usable = edge < highest_band_edge(n) && K < 0.9 * stability_limit(n);
-    return usable ? K : highest_gain(spec);
+    const double K = gain_for_edge(edge, n);
+    const bool usable = edge < highest_band_edge(n) && K < 0.9 * unstable_gain(n);
+    return usable ? K : highest_gain(spec, f_s);
   }
 
-  [[nodiscard]] double highest_gain(const Specification& spec) const override {
-    return response_limit(spec.target.response, spec.drive.delay_samples);
+  [[nodiscard]] double highest_gain(const Specification& spec, double f_s) const override {
+    return gain_for_response(spec.target.response, spec.drive.loop_delay(1 / f_s));
   }
 
   [[nodiscard]] Gains gains(const Specification& spec, double f_s, double K) const override {
     const Motor& motor = spec.motor;
-    const int n = spec.drive.delay_samples;
+    const double n = spec.drive.loop_delay(1 / f_s);
     const double wanted = two_pi * spec.target.bandwidth / f_s;
-    const bool on_target = K == loop_gain(wanted, n);
-    const double edge = on_target ? wanted : band_edge(K, n);
+    const bool on_target = K == gain_for_edge(wanted, n);
+    const double edge = on_target ? wanted : edge_for_gain(K, n);
     const double crossover = 2 * std::asin(K / 2);
     return {
         .K = K,
         .bandwidth = on_target ? spec.target.bandwidth : edge * f_s / two_pi,
-        .equivalent_delay = equivalent_delay(edge, n) / f_s + spec.drive.communication_delay,
-        .gain_margin = decibels(stability_limit(n) / K),
+        .equivalent_delay = delay_at_edge(edge, n) / f_s + spec.drive.communication_delay,
+        .gain_margin = decibels(unstable_gain(n) / K),
         .phase_margin = 90 - (n + 0.5) * crossover * 180 / pi,
         .d = axis_gains(motor.R, motor.L_d, f_s, K),
         .q = axis_gains(motor.R, motor.L_q, f_s, K),
@@ -99,18 +126,17 @@ class CancellingLaw final : public Law {
 
   [[nodiscard]] double target_delay(const Specification& spec, double f_s) const override {
     const double edge = two_pi * spec.target.bandwidth / f_s;
-    return equivalent_delay(edge, spec.drive.delay_samples) / f_s + spec.drive.communication_delay;
+    return delay_at_edge(edge, spec.drive.loop_delay(1 / f_s)) / f_s +
+           spec.drive.communication_delay;
   }
 
-  [[nodiscard]] std::vector<Bound> bounds(const Specification& spec) const override {
-    const int n = spec.drive.delay_samples;
+  [[nodiscard]] std::vector<Bound> bounds(const Specification& spec, double n) const override {
     const double f_bw = spec.target.bandwidth;
     std::vector<Bound> result{
         {BoundKind::bandwidth, 4 * (2 * n + 1) * f_bw},
-        {BoundKind::response, two_pi * f_bw / band_edge(highest_gain(spec), n)}};
-    if (spec.target.max_delay) {
-      result.push_back({BoundKind::delay, delay_bound(spec, *spec.target.max_delay)});
-    }
+        {BoundKind::response,
+         two_pi * f_bw / edge_for_gain(gain_for_response(spec.target.response, n), n)}};
+    if (spec.target.max_delay) result.push_back({BoundKind::delay, delay_bound(spec, n)});
     return result;
   }
 
@@ -201,29 +227,15 @@ LinearController cancelling_controller(const Motor& motor, const LoopSetting& se
   return {.P = K * inverse.per_step, .Q = K * inverse.impedance};
 }
 
-double loop_gain(double band_edge, int n) {
-  const std::complex<double> D = open_denominator(band_edge, n);
-  // The positive root of |D + K|² = 2 K².
-  return D.real() + std::hypot(D.real(), std::abs(D));
-}
+double loop_gain(double band_edge, int n) { return gain_for_edge(band_edge, n); }
 
-double band_edge(double K, int n) {
-  return find_root([&](double edge) { return loop_gain(edge, n) - K; }, 0, highest_band_edge(n));
-}
+double band_edge(double K, int n) { return edge_for_gain(K, n); }
 
-double equivalent_delay(double band_edge, int n) {
-  // arg(D + K) - π/4, turned first so that lags beyond π do not wrap.
-  const std::complex<double> closed = open_denominator(band_edge, n) + loop_gain(band_edge, n);
-  const double delay = (n + 0.5) * band_edge;
-  return (delay + std::arg(closed * std::polar(1.0, -pi / 4 - delay))) / band_edge;
-}
+double equivalent_delay(double band_edge, int n) { return delay_at_edge(band_edge, n); }
 
-double response_limit(Response response, int n) {
-  return response == Response::no_peak ? 1.0 / (2 * n + 1)
-                                       : std::pow(n, n) / std::pow(n + 1, n + 1);
-}
+double response_limit(Response response, int n) { return gain_for_response(response, n); }
 
-double stability_limit(int n) { return 2 * std::sin(pi / (4 * n + 2)); }
+double stability_limit(int n) { return unstable_gain(n); }
 
 std::vector<double> ideal_step(double K, int n, int count) {
   const auto delay = static_cast<std::size_t>(n) + 1;

@@ -17,7 +17,8 @@ struct ControllerForm;
 struct LoopSetting;
 
 /// A control law with one gain K. The synthesis, the analysis and the outputs know a law by this
-/// alone. Frequencies are in Hz, and f_s is the sampling frequency.
+/// alone. Frequencies are in Hz, and f_s is the sampling frequency. The gains, the bounds and the
+/// ideal response are exact for an ideal drive; for any other, the linear form alone is.
 class Law {
  public:
   virtual ~Law() = default;
@@ -25,12 +26,14 @@ class Law {
   /// The K for the target's bandwidth on the nominal motor, or a safe one if that is out of reach.
   [[nodiscard]] virtual double nominal_gain(const Specification& spec, double f_s) const = 0;
   /// The largest K that the target's response allows.
-  [[nodiscard]] virtual double highest_gain(const Specification& spec) const = 0;
+  [[nodiscard]] virtual double highest_gain(const Specification& spec, double f_s) const = 0;
   [[nodiscard]] virtual Gains gains(const Specification& spec, double f_s, double K) const = 0;
   /// The equivalent delay of the loop that has just the target's bandwidth, communication included.
   [[nodiscard]] virtual double target_delay(const Specification& spec, double f_s) const = 0;
-  /// The bounds on f_s that the law itself sets, in the order of `BoundKind`.
-  [[nodiscard]] virtual std::vector<Bound> bounds(const Specification& spec) const = 0;
+  /// The bounds on f_s that the law itself sets for a `delay` in periods, in the order of
+  /// `BoundKind`.
+  [[nodiscard]] virtual std::vector<Bound> bounds(const Specification& spec,
+                                                  double delay) const = 0;
 
   /// The controller for the nominal motor, with K as its gain.
   [[nodiscard]] virtual ControllerForm linear_form(const Specification& spec,

@@ -12,7 +12,7 @@ struct BoundText {
   std::string_view purpose;
 };
 
-constexpr std::array<BoundText, 8> bound_texts{{
+constexpr std::array<BoundText, 9> bound_texts{{
     {"acquisition", "the phase currents are sampled without aliasing"},
     {"park_ripple", "the rotor turns little enough in one period"},
     {"bandwidth", "the equivalent delay stays within 4/3 of the least possible"},
@@ -20,6 +20,7 @@ constexpr std::array<BoundText, 8> bound_texts{{
     {"delay", "the equivalent delay stays within max_delay"},
     {"exact_ripple", "torque ripple between samples stays within torque_ripple"},
     {"tolerance", "the target holds in every tolerance corner"},
+    {"true_loop", "the target holds behind the drive's delays and filters"},
     {"verification", "every check passes"},
 }};
 

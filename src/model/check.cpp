@@ -25,6 +25,16 @@ constexpr auto check_texts = std::to_array<CheckText>({
      at_most, "ratio"},
     {CheckId::dc_link, "dc_link", "DC link needed, against the supply", at_most, "V"},
     {CheckId::pwm_ripple, "pwm_ripple", "switching ripple, peak to peak", at_most, "A"},
+    {CheckId::loop_delay, "loop_delay", "delay in sampling periods, against what the model covers",
+     at_most, ""},
+    {CheckId::loop_stability, "loop_stability", "speeds at which the true loop is unstable",
+     at_most, ""},
+    {CheckId::loop_bandwidth, "loop_bandwidth", "lowest gain up to the bandwidth, true loop",
+     at_least, "dB"},
+    {CheckId::loop_peak, "loop_peak", "resonant peak, true loop", at_most, "dB"},
+    {CheckId::loop_overshoot, "loop_overshoot", "overshoot of a step, true loop", at_most, "ratio"},
+    {CheckId::loop_equivalent_delay, "loop_equivalent_delay", "equivalent delay, true loop",
+     at_most, "s"},
     {CheckId::corner_stability, "corner_stability", "unstable loops among the corners and speeds",
      at_most, ""},
     {CheckId::corner_bandwidth, "corner_bandwidth", "lowest gain up to the bandwidth, worst corner",
@@ -67,6 +77,8 @@ constexpr auto check_texts = std::to_array<CheckText>({
      at_most, "dB"},
     {CheckId::corner_delay_simulated, "corner_delay_simulated",
      "equivalent delay, simulated corner", at_most, "s"},
+    {CheckId::current_error, "current_error", "rms error of i_q on a switched inverter", at_most,
+     "ratio"},
 });
 
 static_assert(std::ranges::all_of(check_texts, [](const CheckText& text) {

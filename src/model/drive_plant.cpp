@@ -93,6 +93,7 @@ DrivePlant drive_plant(const Motor& motor, const LoopSetting& setting) {
   const Matrix I = Matrix::Identity();
   const Sensing& sensing = setting.sensing;
   const double delay = setting.delay() + sensing.current_delay / setting.period;
+  if (delay > longest_loop_delay + 1e-9) return {{NAN * I, I}, {I}, {I}, Vector{NAN, NAN}};
   const int whole = static_cast<int>(delay + 1e-9);
   const double fraction = std::max(delay - whole, 0.0);
 

@@ -22,6 +22,7 @@ struct DrivePlant {
   Vector idle_current = Vector::Zero();
 };
 
+/// For a delay beyond `longest_loop_delay` it is not a number, and no loop around it is stable.
 DrivePlant drive_plant(const Motor& motor, const LoopSetting& setting);
 
 /// The plant solved for its voltage. The command that takes the current from x to x + Δ in the

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "pmsm_synth/model/loop.hpp"
+#include "model/margins.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -23,7 +23,9 @@ class Gauge {
   [[nodiscard]] double bandwidth() const { return response_.bandwidth() / (two_pi * period_); }
   [[nodiscard]] double lowest_gain() const { return response_.lowest_gain(edge_); }
   [[nodiscard]] double peak() const {
-    const double peak = decibels(response_.peak());
+    // A current filter smooths the ripple away, so the samples of the true current may settle a
+    // little above the reference. That is no resonance.
+    const double peak = decibels(response_.peak() / std::max(std::abs(response_.at(0)), 1.0));
     return peak < negligible_peak ? 0 : peak;
   }
   [[nodiscard]] double delay() const {
@@ -40,8 +42,8 @@ class Gauge {
 }  // namespace
 
 std::string_view name_of(Shortfall shortfall) {
-  static constexpr std::array names{"none",     "instability", "peak",
-                                    "coupling", "bandwidth",   "delay"};
+  static constexpr std::array names{"none",      "instability", "peak",     "coupling",
+                                    "bandwidth", "delay",       "overshoot"};
   return names.at(static_cast<std::size_t>(shortfall));
 }
 
@@ -55,7 +57,9 @@ Shortfall Requirement::shortfall(const LinearLoop& loop) const {
   const Gauge gauge(*this, loop);
   if (!(gauge.peak() <= max_peak)) return Shortfall::peak;
   if (!(gauge.lowest_gain() >= half_power_gain)) return Shortfall::bandwidth;
-  return !max_delay || gauge.delay() <= *max_delay ? Shortfall::none : Shortfall::delay;
+  if (max_delay && !(gauge.delay() <= *max_delay)) return Shortfall::delay;
+  return !max_overshoot || loop_overshoot(loop) <= *max_overshoot ? Shortfall::none
+                                                                  : Shortfall::overshoot;
 }
 
 LoopFigures Requirement::figures(const LinearLoop& loop) const {
@@ -68,6 +72,17 @@ Requirement requirement_of(const Specification& spec) {
           .max_peak = spec.target.max_peak + negligible_peak,
           .max_delay = spec.target.max_delay,
           .communication_delay = spec.drive.communication_delay};
+}
+
+Requirement promise_of(const Specification& spec) {
+  Requirement promise = requirement_of(spec);
+  promise.max_peak = spec.tolerance ? std::min(promise.max_peak, 0.1) : 0.1;
+  if (spec.target.response == Response::monotonic) promise.max_overshoot = 0.005;
+  return promise;
+}
+
+double loop_overshoot(const LinearLoop& loop) {
+  return std::max(step_overshoot(loop) - std::max(loop.response().at(0).real() - 1, 0.0), 0.0);
 }
 
 }  // namespace pmsm_synth

@@ -1,5 +1,7 @@
 #include "synthesis/design_checks.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -39,8 +41,12 @@ void check_hardware(const Design& design, Checks& checks) {
   const Drive& drive = design.spec.drive;
   const Timing& timing = design.timing;
   if (drive.computation_time) {
-    checks.push_back(make_check(CheckId::computation_time, *drive.computation_time,
-                                design.period() * (1 + 1e-12)));
+    // The duties have to be ready when they load, and the processor free for the next sample.
+    const double periods = std::min(drive.delay_periods(design.period()), 1.0);
+    Check& check =
+        checks.emplace_back(make_check(CheckId::computation_time, *drive.computation_time,
+                                       periods * design.period() * (1 + 1e-12)));
+    if (periods < 1) check.meaning = "computation time, against the update delay";
   }
   if (drive.timer_clock && (drive.pwm_frequency || drive.sampling_frequency)) {
     const double made = drive.pwm_frequency ? timing.pwm_frequency / *drive.pwm_frequency
@@ -60,16 +66,40 @@ void check_hardware(const Design& design, Checks& checks) {
   }
 }
 
-void check_corners(const Specification& spec, const Robustness& worst, Checks& checks) {
-  const Requirement required = requirement_of(spec);
-  const CornerFigures& response = worst.response;
-  checks.push_back(make_check(CheckId::corner_stability, response.unstable.value, 0));
-  checks.push_back(make_check(CheckId::corner_bandwidth, decibels(response.lowest_gain.value),
-                              decibels(half_power_gain)));
-  checks.push_back(make_check(CheckId::corner_peak, response.peak.value, required.max_peak));
-  if (required.max_delay) {
-    checks.push_back(make_check(CheckId::corner_delay, response.delay.value, *required.max_delay));
+/// Holds `response` against `required`. `ids` are for its stability, bandwidth, peak and delay.
+void check_response(const CornerFigures& response, const Requirement& required,
+                    const std::array<CheckId, 4>& ids, Checks& checks) {
+  checks.push_back(make_check(ids[0], response.unstable.value, 0));
+  checks.push_back(
+      make_check(ids[1], decibels(response.lowest_gain.value), decibels(half_power_gain)));
+  checks.push_back(make_check(ids[2], response.peak.value, required.max_peak));
+  if (required.max_delay)
+    checks.push_back(make_check(ids[3], response.delay.value, *required.max_delay));
+}
+
+void check_true_loop(const Design& design, const TrueLoop& loop, Checks& checks) {
+  const Check delay = make_check(CheckId::loop_delay, design.spec.drive.loop_delay(design.period()),
+                                 longest_loop_delay + 1e-9);
+  if (!delay.passed()) {
+    checks.push_back(delay);
+    return;
   }
+  const Requirement promise = promise_of(design.spec);
+  check_response(loop.response, promise,
+                 {CheckId::loop_stability, CheckId::loop_bandwidth, CheckId::loop_peak,
+                  CheckId::loop_equivalent_delay},
+                 checks);
+  if (promise.max_overshoot) {
+    checks.push_back(
+        make_check(CheckId::loop_overshoot, loop.overshoot.value, *promise.max_overshoot));
+  }
+}
+
+void check_corners(const Specification& spec, const Robustness& worst, Checks& checks) {
+  check_response(worst.response, requirement_of(spec),
+                 {CheckId::corner_stability, CheckId::corner_bandwidth, CheckId::corner_peak,
+                  CheckId::corner_delay},
+                 checks);
   checks.push_back(make_check(CheckId::corner_ripple, worst.ripple.value,
                               spec.target.torque_ripple * (1 + 1e-8)));
 }
@@ -98,6 +128,7 @@ std::vector<Check> design_checks(const Design& design) {
   Checks checks;
   check_sampling(design, checks);
   check_hardware(design, checks);
+  if (design.true_loop) check_true_loop(design, *design.true_loop, checks);
   if (design.robustness) check_corners(design.spec, *design.robustness, checks);
   if (design.spec.joint) check_joint(design, *design.spec.joint, checks);
   return checks;

@@ -9,15 +9,39 @@
 #include "pmsm_synth/synthesis/pwm.hpp"
 #include "synthesis/design_checks.hpp"
 #include "synthesis/gain_search.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
+
+namespace {
+
+/// Whether the gain has to be searched for, as no closed form gives it.
+bool needs_search(const Specification& spec) { return spec.tolerance || !spec.drive.is_ideal(); }
+
+bool misses_the_joint(const Design& design) {
+  return fails(design.checks, CheckId::joint_frequency) ||
+         fails(design.checks, CheckId::joint_damping) ||
+         fails(design.checks, CheckId::joint_stability);
+}
+
+}  // namespace
 
 Drafter::Key Drafter::key_for(const Specification& spec, double frequency) {
   const Tolerance spreads = spec.tolerance.value_or(Tolerance{});
   const Sensing& sensing = spec.drive.sensing;
-  return {frequency,        spec.target.bandwidth,  spec.envelope.speed_max, spreads.R.low,
-          spreads.R.high,   spreads.L.low,          spreads.L.high,          spreads.k_t.low,
-          spreads.k_t.high, sensing.current_filter, sensing.current_delay,   sensing.dq_filter};
+  return {frequency,
+          spec.target.bandwidth,
+          spec.envelope.speed_max,
+          spreads.R.low,
+          spreads.R.high,
+          spreads.L.low,
+          spreads.L.high,
+          spreads.k_t.low,
+          spreads.k_t.high,
+          sensing.current_filter,
+          sensing.current_delay,
+          sensing.dq_filter,
+          spec.drive.update_delay.value_or(0)};
 }
 
 double Drafter::corner_bound(const Specification& spec, double nominal_minimum, Bounds bounds) {
@@ -38,21 +62,30 @@ double Drafter::corner_bound(const Specification& spec, double nominal_minimum, 
 void Drafter::size_loop(Design& design) {
   const Specification& spec = design.spec;
   const double f_s = design.sampling_frequency();
-  if (!spec.tolerance) {
+  if (!needs_search(spec)) {
     design.gains = gains_for(spec, f_s, nominal_gain(spec, f_s));
     design.exact_voltage = exact_voltage(spec, f_s, design.gains.K);
     return;
   }
   const auto [entry, is_new] = gains_.try_emplace(key_for(spec, f_s));
-  auto& [K, figures] = entry->second;
+  Searched& found = entry->second;
   if (is_new) {
-    K = robust_gain(spec, f_s);
-    figures = corner_figures(spec, corners(spec.tolerance), f_s, K);
+    found.K = robust_gain(spec, f_s);
+    if (spec.tolerance) found.corners = corner_figures(spec, corners(spec.tolerance), f_s, found.K);
+    if (!spec.drive.is_ideal()) found.true_loop = true_loop_of(spec, f_s, found.K);
   }
-  design.gains = gains_for(spec, f_s, K);
-  design.exact_voltage = exact_voltage(spec, f_s, K);
-  design.robustness = {
-      .response = figures, .ripple = corner_ripple(spec, f_s), .voltage = design.exact_voltage};
+  design.gains = gains_for(spec, f_s, found.K);
+  design.exact_voltage = exact_voltage(spec, f_s, found.K);
+  design.true_loop = found.true_loop;
+  if (found.true_loop && found.true_loop->response.unstable.value == 0) {
+    design.gains.bandwidth = found.true_loop->response.bandwidth.value;
+    design.gains.equivalent_delay = found.true_loop->response.delay.value;
+  }
+  if (spec.tolerance) {
+    design.robustness = {.response = found.corners,
+                         .ripple = corner_ripple(spec, f_s),
+                         .voltage = design.exact_voltage};
+  }
 }
 
 /// Works the design out for `timing`.
@@ -126,25 +159,37 @@ Design Drafter::resampled(Design design, double minimum) {
   return design;
 }
 
-Design Drafter::draft(const Specification& spec, Bounds bounds) {
-  Design design{.spec = spec};
+Design Drafter::draft_for_joint(const Specification& spec, std::optional<double> joint_bandwidth,
+                                Bounds bounds) {
+  Design design{.spec = spec, .joint_bandwidth = joint_bandwidth};
   double& bandwidth = design.spec.target.bandwidth;
-  if (spec.joint) design.joint_bandwidth = required_bandwidth(spec);
-  bandwidth = std::max(bandwidth, design.joint_bandwidth.value_or(0));
+  bandwidth = std::max(bandwidth, joint_bandwidth.value_or(0));
   if (bandwidth == 0) bandwidth = default_bandwidth;
 
   design.bounds = sampling_bounds(design.spec);
-  if (spec.tolerance) {
-    design.bounds.push_back(
-        {BoundKind::tolerance, corner_bound(design.spec, highest_finite(design.bounds), bounds)});
+  if (needs_search(spec)) {
+    design.bounds.push_back({spec.tolerance ? BoundKind::tolerance : BoundKind::true_loop,
+                             corner_bound(design.spec, highest_finite(design.bounds), bounds)});
   }
   const double minimum = highest_finite(design.bounds);
   return resampled(std::move(design), minimum);
 }
 
+Design Drafter::draft(const Specification& spec, Bounds bounds) {
+  const std::optional<double> needed = spec.joint ? required_bandwidth(spec) : std::nullopt;
+  Design design = draft_for_joint(spec, needed, bounds);
+  if (spec.drive.is_ideal() || !needed || !misses_the_joint(design)) return design;
+  // That need comes from the closed forms, and the true loop's delay may call for more.
+  for (const double more : {1.01, 1.02, 1.04, 1.08, 1.15, 1.3, 1.5, 2.0}) {
+    Design wider = draft_for_joint(spec, more * design.spec.target.bandwidth, bounds);
+    if (!misses_the_joint(wider)) return wider;
+  }
+  return design;
+}
+
 Design completed(Design draft) {
   draft.voltage = corner_voltage(draft.spec, draft.sampling_frequency(), draft.gains.K).need;
-  return draft;
+  return draft.true_loop ? with_margins(std::move(draft)) : draft;
 }
 
 }  // namespace pmsm_synth

@@ -2,7 +2,7 @@
 
 #include <array>
 #include <map>
-#include <utility>
+#include <optional>
 
 #include "pmsm_synth/synthesis/design.hpp"
 
@@ -11,7 +11,7 @@ namespace pmsm_synth {
 /// Makes drafts: designs that have all that their checks need, but not yet the figures that are
 /// only reported. It remembers the costly searches over the tolerance corners, so the
 /// specifications given to one `Drafter` may differ only in their envelope, tolerances, bandwidth,
-/// signal current, torque ripple, supply, given frequencies and sensing.
+/// signal current, torque ripple, supply, given frequencies, update delay and sensing.
 class Drafter {
  public:
   enum class Bounds {
@@ -24,9 +24,17 @@ class Drafter {
   Design resampled(Design design, double minimum);
 
  private:
-  using Key = std::array<double, 12>;
+  struct Searched {
+    double K = 0;
+    CornerFigures corners;
+    std::optional<TrueLoop> true_loop;
+  };
+
+  using Key = std::array<double, 13>;
   static Key key_for(const Specification& spec, double frequency);
 
+  Design draft_for_joint(const Specification& spec, std::optional<double> joint_bandwidth,
+                         Bounds bounds);
   double corner_bound(const Specification& spec, double nominal_minimum, Bounds bounds);
   void size_loop(Design& design);
   void size(Design& design, const Timing& timing);
@@ -35,10 +43,10 @@ class Drafter {
   void size_for_fixed_pwm(Design& design, double minimum);
 
   std::map<Key, bool> has_gain_;
-  std::map<Key, std::pair<double, CornerFigures>> gains_;
+  std::map<Key, Searched> gains_;
 };
 
-/// A draft with the paper's voltage figures added.
+/// A draft with the figures added that are only reported.
 Design completed(Design draft);
 
 }  // namespace pmsm_synth

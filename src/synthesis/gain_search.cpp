@@ -10,6 +10,7 @@
 #include "pmsm_synth/synthesis/gain.hpp"
 #include "pmsm_synth/synthesis/robustness.hpp"
 #include "pmsm_synth/synthesis/sampling.hpp"
+#include "pmsm_synth/synthesis/timing.hpp"
 #include "synthesis/corner_loops.hpp"
 
 namespace pmsm_synth {
@@ -20,9 +21,16 @@ class GainSearch {
  public:
   GainSearch(const Specification& spec, double sampling_frequency)
       : requirement_(requirement_of(spec)),
-        limit_(law_of(spec).highest_gain(spec)),
+        nominal_(spec.drive.is_ideal() ? requirement_ : promise_of(spec)),
+        limit_(law_of(spec).highest_gain(spec, sampling_frequency)),
         loops_(corner_loops(spec, corners(spec.tolerance), sampling_frequency)),
         wide_enough_(std::min(nominal_gain(spec, sampling_frequency), limit_)) {
+    if (!spec.drive.is_ideal()) {
+      // The promise takes the place of the closed forms' limit. A filter's lag widens the true
+      // current's response, up to 2.5 times before it peaks, so the search also starts lower.
+      limit_ *= 1.3;
+      wide_enough_ /= 4;
+    }
     for (const CornerLoop& loop : loops_) {
       const Predicate is_wide = [&](double K) {
         return requirement_.has_bandwidth(loop.unit_loop.scaled(K));
@@ -34,8 +42,20 @@ class GainSearch {
     }
   }
 
-  /// The lowest K that gives every corner the bandwidth, or else the limit.
-  [[nodiscard]] double wide_enough() const { return wide_enough_; }
+  /// The lowest K that gives every corner the bandwidth, or else the limit; but no more than keeps
+  /// the nominal motor's response calm, so that a failing design still has figures to show.
+  [[nodiscard]] double nearest() const {
+    const Requirement calm{.max_peak = nominal_.max_peak, .max_overshoot = nominal_.max_overshoot};
+    double K = wide_enough_;
+    for (const CornerLoop& loop : loops_) {
+      const Predicate is_calm = [&](double gain) {
+        return calm.shortfall(loop.unit_loop.scaled(gain)) == Shortfall::none;
+      };
+      if (loop.corner != Deviation{} || is_calm(K) || !is_calm(1e-6 * K)) continue;
+      K = last_good(is_calm, 1e-6 * K, K, 1e-4);
+    }
+    return K;
+  }
 
   /// Some K that holds, and the step before it. More gain can cure a peak as well as cause one,
   /// so the whole range is walked.
@@ -52,7 +72,8 @@ class GainSearch {
 
   bool holds(double K) {
     const auto failing = std::ranges::find_if_not(loops_, [&](const CornerLoop& loop) {
-      return requirement_.shortfall(loop.unit_loop.scaled(K)) == Shortfall::none;
+      const Requirement& required = loop.corner == Deviation{} ? nominal_ : requirement_;
+      return required.shortfall(loop.unit_loop.scaled(K)) == Shortfall::none;
     });
     if (failing == loops_.end()) return true;
     std::iter_swap(failing, loops_.begin());  // it is the likeliest to fail next time
@@ -61,6 +82,7 @@ class GainSearch {
 
  private:
   Requirement requirement_;
+  Requirement nominal_;
   double limit_;
   std::vector<CornerLoop> loops_;
   double wide_enough_;
@@ -76,8 +98,12 @@ bool has_gain(const Specification& spec, double sampling_frequency) {
 double robust_gain(const Specification& spec, double sampling_frequency) {
   GainSearch search(spec, sampling_frequency);
   const auto found = search.first_that_holds();
-  if (!found) return search.wide_enough();
+  if (!found) return search.nearest();
   return last_good([&](double K) { return search.holds(K); }, found->first, found->second, 1e-5);
+}
+
+double search_span_of(const Specification& spec) {
+  return spec.drive.is_ideal() ? tolerance_search_span : 10;
 }
 
 double search_frequency(const Specification& spec, double nominal_minimum,
@@ -92,7 +118,17 @@ double search_frequency(const Specification& spec, double nominal_minimum,
     }
   }
   double low = start;
-  for (double high : log_grid(start, tolerance_search_span * start, 20)) {
+  const double span = search_span_of(spec);
+  std::vector<double> path =
+      log_grid(start, span * start, static_cast<int>(std::round(10 * std::log10(span))));
+  // A given frequency that holds must not be stepped over.
+  const Drive& drive = spec.drive;
+  if (drive.sampling_frequency || drive.pwm_frequency) {
+    const double given = first_frequency(drive, INFINITY);
+    if (given > start) path.push_back(given);
+  }
+  for (double high : path) {
+    if (high < low) low = start;
     if (!holds_at(high)) {
       low = high;
       continue;

@@ -11,6 +11,10 @@ namespace pmsm_synth {
 /// Whether some K holds.
 bool has_gain(const Specification& spec, double sampling_frequency);
 
+/// How many times its start the search for a frequency goes up to, unless the file gives more.
+/// Faster sampling does little against a lag that is a fixed time, so that search ends sooner.
+double search_span_of(const Specification& spec);
+
 /// As `tolerance_bound`, with `holds_at` to say whether a K holds. It ends early, with the higher
 /// of two frequencies that enclose the bound, if `makes_no_difference` says so of them.
 double search_frequency(const Specification& spec, double nominal_minimum,

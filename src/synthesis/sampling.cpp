@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "control/law.hpp"
 #include "numerics/search.hpp"
@@ -17,6 +18,24 @@ double acquisition_bound(const Specification& spec) {
 
 double park_ripple_bound(const Specification& spec) {
   return spec.omega_max() / (2 * std::acos(1 - 2 * spec.target.torque_ripple));
+}
+
+/// A delay that is a time spans more periods at a higher frequency, which raises the law's bounds
+/// in turn. Each is then the lowest frequency that meets it with its own delay.
+std::vector<Bound> law_bounds(const Specification& spec) {
+  const Law& law = law_of(spec);
+  const double time = spec.drive.fixed_delay();
+  const double periods = spec.drive.loop_delay(std::numeric_limits<double>::infinity());
+  std::vector<Bound> bounds = law.bounds(spec, periods);
+  for (std::size_t k = 0; k < bounds.size() && time > 0; ++k) {
+    const Function shortfall = [&](double f) {
+      return law.bounds(spec, periods + time * f)[k].frequency - f;
+    };
+    const double highest = (longest_loop_delay - periods) / time;
+    bounds[k].frequency = shortfall(highest) <= 0 ? find_root(shortfall, 0, highest)
+                                                  : std::numeric_limits<double>::infinity();
+  }
+  return bounds;
 }
 
 }  // namespace
@@ -48,7 +67,7 @@ double exact_ripple_bound(const Specification& spec, const Motor& motor) {
 }
 
 std::vector<Bound> loop_bounds(const Specification& spec) {
-  std::vector<Bound> bounds = law_of(spec).bounds(spec);
+  std::vector<Bound> bounds = law_bounds(spec);
   bounds.insert(bounds.begin(), {BoundKind::acquisition, acquisition_bound(spec)});
   return bounds;
 }

@@ -29,10 +29,13 @@ double free_sampling_frequency(const Drive& drive, double minimum) {
 }  // namespace
 
 Timing timing_for(const Drive& drive, double minimum, int periods_per_sample) {
-  Timing timing{.periods_per_sample = periods_per_sample};
+  Timing timing{.periods_per_sample = periods_per_sample,
+                .double_update =
+                    drive.pwm_frequency && drive.sampling_frequency > 1.5 * *drive.pwm_frequency};
+  const double periods = timing.double_update ? 0.5 : periods_per_sample;
   if (drive.pwm_frequency) {
     timing.pwm_frequency = *drive.pwm_frequency;
-    timing.sampling_frequency = timing.pwm_frequency / periods_per_sample;
+    timing.sampling_frequency = timing.pwm_frequency / periods;
   } else {
     timing.sampling_frequency =
         drive.sampling_frequency.value_or(free_sampling_frequency(drive, minimum));
@@ -41,7 +44,7 @@ Timing timing_for(const Drive& drive, double minimum, int periods_per_sample) {
   if (drive.timer_clock) {
     timing.timer_period = timer_period_for(*drive.timer_clock, timing.pwm_frequency);
     timing.pwm_frequency = *drive.timer_clock / (2 * *timing.timer_period);
-    timing.sampling_frequency = timing.pwm_frequency / periods_per_sample;
+    timing.sampling_frequency = timing.pwm_frequency / periods;
   }
   return timing;
 }

@@ -35,7 +35,7 @@ VoltageNeed need_of(const Specification& spec, const LinearLoop& loop, double sp
 void raise_to(VoltageNeed& worst, const VoltageNeed& need) {
   for (const auto figure : {&VoltageNeed::g_max, &VoltageNeed::feedforward, &VoltageNeed::steady,
                             &VoltageNeed::sinusoidal, &VoltageNeed::worst_case}) {
-    worst.*figure = std::max(worst.*figure, need.*figure);
+    if (std::isnan(need.*figure) || need.*figure > worst.*figure) worst.*figure = need.*figure;
   }
 }
 

@@ -85,7 +85,7 @@ TEST(WaysOut, CombineKeysWhereNoneWillDoAlone) {
 TEST(WaysOut, NarrowWindowBetweenTheSupplyAndTheRipple) {
   // A little less current makes the switching ripple weigh too much, and more runs out of supply.
   const Settings drive{"drive.dc_voltage=30", "drive.pwm_frequency=20 kHz",
-                       "target.pwm_ripple=0.44"};
+                       "target.pwm_ripple=0.48"};
   EXPECT_TRUE(contains(working_ways_out("m2", drive), "envelope.i_max"));
   EXPECT_FALSE(passes_with("m2", joined(drive, {"envelope.i_max=7.5"})));
 }

@@ -109,6 +109,24 @@ TEST(LinearLoop, TurnsUnstableAtTheKnownGainHoweverFastItSamples) {
   }
 }
 
+TEST(LinearLoop, KnowsItsStabilityUpToTheLongestDelay) {
+  const Motor motor = spec_of("mj5208").motor;
+  const int longest = static_cast<int>(longest_loop_delay);
+  for (const int n : {8, longest, longest + 1}) {
+    // Filters this fast change next to nothing, but add their order to the loop's.
+    const LoopSetting setting{.omega = 900,
+                              .period = 1e-5,
+                              .delay_samples = n,
+                              .bandwidth = 100,
+                              .sensing = {.current_filter = 1e-9, .dq_filter = 1e-9}};
+    const LinearLoop loop(motor, setting,
+                          cancelling_controller(motor, setting, stability_limit(n)));
+    EXPECT_EQ(loop.scaled(1e-4).stable(), n <= longest);
+    EXPECT_EQ(loop.scaled(0.99).stable(), n <= longest);
+    EXPECT_FALSE(loop.scaled(1.01).stable());
+  }
+}
+
 TEST(LinearLoop, FollowsADriveWithAnyTimingAndSensing) {
   const std::vector<std::pair<double, Sensing>> drives{
       {50e-6, {}},

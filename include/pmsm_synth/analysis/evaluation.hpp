@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "pmsm_synth/analysis/conventional.hpp"
+#include "pmsm_synth/analysis/current_error.hpp"
 #include "pmsm_synth/analysis/hardware.hpp"
 #include "pmsm_synth/analysis/joint_analysis.hpp"
 #include "pmsm_synth/analysis/verification.hpp"
@@ -49,6 +50,7 @@ struct Evaluation {
   /// Changes that pass if all are made: where no single key will do, or where the sampling
   /// frequency has to take the PWM frequency along.
   std::vector<WayOut> ways_out_together;
+  std::optional<CurrentError> current_error;  ///< where `has_current_error`
 
   [[nodiscard]] bool passed() const { return passes(verification, checks); }
 };

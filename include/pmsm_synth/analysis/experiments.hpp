@@ -16,7 +16,7 @@ struct SpeedFigures {
   double equivalent_delay = 0;  ///< s, communication included
   double overshoot = 0;
   double coupling = 0;        ///< the largest |i_d|
-  double tracking_error = 0;  ///< the largest distance from the ideal step response
+  double tracking_error = 0;  ///< the largest distance from the linear loop's step response
   double ripple = 0;          ///< half the peak-to-peak of i_q between samples
   double voltage = 0;         ///< the most that the reference covered by the sizing asks for, V
 };
@@ -38,6 +38,9 @@ struct CornerResponse {
   double peak = 0;              ///< dB
   double equivalent_delay = 0;  ///< s, communication included
 };
+
+/// The samples in which a step of the design's loop settles on the nominal motor.
+int settling_samples(const Design& design);
 
 /// A design, and a controller to try on its motor.
 class TestBench {

@@ -34,6 +34,8 @@ enum class Lever {
   current_filter,
   dq_filter,
   current_delay,
+  update_delay,
+  max_current_error,
 };
 
 /// The lever's key in a motor file, and the unit of a bare number there.

@@ -14,6 +14,7 @@ enum class BoundKind {
   delay,
   exact_ripple,
   tolerance,
+  true_loop,     ///< in place of `tolerance`, for a drive that is not ideal and has none
   verification,  ///< only where the others leave a check failing that a higher frequency mends
 };
 

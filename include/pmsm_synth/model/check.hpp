@@ -16,6 +16,12 @@ enum class CheckId {
   dead_time,
   dc_link,
   pwm_ripple,
+  loop_delay,
+  loop_stability,
+  loop_bandwidth,
+  loop_peak,
+  loop_overshoot,
+  loop_equivalent_delay,
   corner_stability,
   corner_bandwidth,
   corner_peak,
@@ -41,6 +47,7 @@ enum class CheckId {
   corner_bandwidth_simulated,
   corner_peak_simulated,
   corner_delay_simulated,
+  current_error,
 };
 
 /// One figure held against its limit. A value that is not a number never passes.

@@ -10,7 +10,7 @@ namespace pmsm_synth {
 
 class LinearLoop;
 
-enum class Shortfall { none, unstable, peak, coupling, bandwidth, delay };
+enum class Shortfall { none, unstable, peak, coupling, bandwidth, delay, overshoot };
 
 std::string_view name_of(Shortfall shortfall);
 
@@ -18,7 +18,7 @@ std::string_view name_of(Shortfall shortfall);
 struct LoopFigures {
   double bandwidth = 0;    ///< Hz
   double lowest_gain = 0;  ///< up to the required bandwidth
-  double peak = 0;         ///< dB
+  double peak = 0;         ///< dB; over the gain at zero frequency, if that is above 1
   double delay = 0;        ///< s, communication included
   double coupling = 0;     ///< the largest |H_dq|
 };
@@ -29,8 +29,9 @@ struct Requirement {
   double bandwidth = 0;  ///< Hz; the gain stays at or above -3 dB up to here
   double max_peak = 0;   ///< dB
   std::optional<double> max_coupling;
-  std::optional<double> max_delay;  ///< s, communication included
-  double communication_delay = 0;   ///< s
+  std::optional<double> max_delay;      ///< s, communication included
+  double communication_delay = 0;       ///< s
+  std::optional<double> max_overshoot;  ///< of a step, as `loop_overshoot` gives it
 
   /// With a hair to spare, so that rounding does not decide for a loop that lies on the limit.
   [[nodiscard]] bool has_bandwidth(const LinearLoop& loop) const;
@@ -42,5 +43,11 @@ struct Requirement {
 
 /// What `spec` asks of each tolerance corner.
 Requirement requirement_of(const Specification& spec);
+
+/// What `target.response` promises of the nominal motor's true loop, where the drive is not ideal.
+Requirement promise_of(const Specification& spec);
+
+/// The overshoot of a step over the reference, or over its own end if that lies higher.
+double loop_overshoot(const LinearLoop& loop);
 
 }  // namespace pmsm_synth

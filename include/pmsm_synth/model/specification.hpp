@@ -22,6 +22,8 @@ std::string_view name_of(Response response);
 std::string_view name_of(VoltageSizing sizing);
 std::string_view name_of(Modulation modulation);
 
+/// The longest `Drive::loop_delay` that the loop's model covers.
+inline constexpr double longest_loop_delay = 16;
 inline constexpr double default_bandwidth = 1000;
 inline constexpr double default_pwm_ripple = 0.5;
 
@@ -95,6 +97,21 @@ struct Drive {
   [[nodiscard]] double delay_periods(double sampling_period) const {
     return update_delay ? *update_delay / sampling_period
                         : update_delay_periods.value_or(delay_samples);
+  }
+
+  /// From a measurement until its duties load, in sampling periods.
+  [[nodiscard]] double loop_delay(double sampling_period) const {
+    return delay_periods(sampling_period) + sensing.current_delay / sampling_period;
+  }
+  /// Whether the loop has whole samples of delay and nothing else, so that closed forms describe
+  /// it.
+  [[nodiscard]] bool is_ideal() const {
+    return !update_delay && !update_delay_periods && sensing == Sensing{};
+  }
+  /// The part of the loop's delay that is a time, and so spans more periods the faster it samples,
+  /// s.
+  [[nodiscard]] double fixed_delay() const {
+    return update_delay.value_or(0) + sensing.current_delay;
   }
 
   /// Whether some of the hardware exists already, so that it may be too small for the target.

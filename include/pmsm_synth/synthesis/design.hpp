@@ -21,6 +21,14 @@ struct Robustness {
   WorstCase voltage;  ///< phase peak, V
 };
 
+/// The nominal motor's loop on a drive that is not ideal, each figure at its worst speed.
+struct TrueLoop {
+  CornerFigures response;
+  WorstCase overshoot;
+  WorstCase step_coupling;  ///< the largest |i_d| in a unit step
+  int settling = 0;         ///< samples
+};
+
 /// What the synthesis chose. A design that misses its target is complete all the same: it is
 /// worked out at the hardware given, or without the bound that cannot be met, and `checks` tells.
 struct Design {
@@ -37,6 +45,7 @@ struct Design {
   /// With a `verification` bound: the names of the checks that fail without it.
   std::vector<std::string> raised_by;
   WorstCase exact_voltage;  ///< the phase peak that `dc_link` is sized for, V
+  std::optional<TrueLoop> true_loop;
 
   [[nodiscard]] double sampling_frequency() const { return timing.sampling_frequency; }
   [[nodiscard]] double period() const { return 1 / timing.sampling_frequency; }

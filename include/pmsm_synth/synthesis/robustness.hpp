@@ -26,7 +26,8 @@ CornerFigures corner_figures(const Specification& spec, const std::vector<Deviat
 WorstCase corner_ripple(const Specification& spec, double sampling_frequency);
 
 /// The lowest K, up to the response's limit, at which every corner is stable and meets the
-/// bandwidth, `max_peak` and `max_delay`. If there is none, the K that comes nearest to the
+/// bandwidth, `max_peak` and `max_delay`. On a drive that is not ideal, the response's promise
+/// takes the place of its limit. If there is no such K, the one that comes nearest to the
 /// bandwidth.
 double robust_gain(const Specification& spec, double sampling_frequency);
 

@@ -1,0 +1,102 @@
+#include "synthesis/true_loop.hpp"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+
+#include "model/loop_equation.hpp"
+#include "model/margins.hpp"
+#include "pmsm_synth/model/requirement.hpp"
+#include "synthesis/corner_loops.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// `output` ξ for a steady unit reference on q.
+Vector steady_share(const LinearLoop& loop, const MatrixPolynomial& output) {
+  const auto phasors = SineResponse(loop.equation(), 0).of(output, 1);
+  return {phasors[0].real(), phasors[1].real()};
+}
+
+/// The samples after which a step stays within 1e-5 of its end. The winding's pole is no longer
+/// cancelled exactly, so this may be set by L/R.
+int settling_of(const LinearLoop& loop) {
+  const MatrixPolynomial& current = loop.equation().shared->plant.current;
+  ImpulseResponse impulse(loop.equation(), current);
+  Vector left = steady_share(loop, current);
+  int last = 0;
+  for (int k = 0; k < 2 * last + 40 && k < 400'000; ++k) {
+    left -= impulse.next().col(1);
+    if (left.squaredNorm() > 1e-10) last = k;
+  }
+  return last + 8;
+}
+
+}  // namespace
+
+TrueLoop true_loop_of(const Specification& spec, double sampling_frequency, double K) {
+  TrueLoop result{.response = corner_figures(spec, {Deviation{}}, sampling_frequency, K)};
+  if (result.response.unstable.value > 0) return result;
+  for (const CornerLoop& at : corner_loops(spec, {Deviation{}}, sampling_frequency)) {
+    const LinearLoop loop = at.unit_loop.scaled(K);
+    keep_highest(result.overshoot, {loop_overshoot(loop), {}, at.speed});
+    result.settling = std::max(result.settling, settling_of(loop));
+  }
+  return result;
+}
+
+Design with_margins(Design design) {
+  TrueLoop& figures = design.true_loop.value();
+  Gains& gains = design.gains;
+  const bool stable = figures.response.unstable.value == 0;
+  gains.gain_margin = gains.phase_margin = stable ? INFINITY : 0;
+  if (!stable) return design;
+  for (const double speed : nine_speeds(0, design.spec.envelope.speed_max)) {
+    const LinearLoop loop = nominal_loop(design, speed);
+    gains.gain_margin = std::min(gains.gain_margin, gain_margin_of(loop));
+    gains.phase_margin = std::min(gains.phase_margin, phase_margin_of(loop));
+    for (const Dq& sample : loop.step(figures.settling)) {
+      keep_highest(figures.step_coupling, {std::abs(sample.d), {}, speed});
+    }
+  }
+  return design;
+}
+
+LinearLoop nominal_loop(const Design& design, double speed) {
+  return unit_loop(design.spec, {}, design.sampling_frequency(), speed).scaled(design.gains.K);
+}
+
+Dq settled_current(const LinearLoop& loop, double i_q) {
+  const DrivePlant& plant = loop.equation().shared->plant;
+  const Vector current = plant.idle_current + i_q * steady_share(loop, plant.current);
+  return {current.x(), current.y()};
+}
+
+double true_mean_error(const Design& design) {
+  // In a periodic state, the means of the voltage and the current obey the steady equations.
+  const Motor& motor = design.spec.motor;
+  const LinearLoop loop = nominal_loop(design, design.spec.envelope.speed_max);
+  const DrivePlant& plant = loop.equation().shared->plant;
+  const double omega = loop.setting().omega;
+  const double half_turn = omega * design.period() / 2;
+  const Matrix to_mean = (half_turn == 0 ? 1 : std::sin(half_turn) / half_turn) *
+                         rotation(-loop.setting().delay_angle() - half_turn);
+  const Matrix admittance =
+      Matrix{{motor.R, -omega * motor.L_q}, {omega * motor.L_d, motor.R}}.inverse();
+  double worst = 0;
+  for (const double i_q : {design.spec.envelope.i_max, -design.spec.envelope.i_max}) {
+    const Vector command = plant.idle_command + i_q * steady_share(loop, plant.command);
+    const double error =
+        (admittance * (to_mean * command - Vector{0, omega * motor.psi})).y() / i_q - 1;
+    if (!(std::abs(error) <= std::abs(worst))) worst = error;
+  }
+  return worst;
+}
+
+double total_delay(const Design& design) {
+  const Drive& drive = design.spec.drive;
+  return (drive.loop_delay(design.period()) + 0.5) * design.period() +
+         drive.sensing.current_filter + drive.sensing.dq_filter;
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "pmsm_synth/model/loop.hpp"
+#include "pmsm_synth/synthesis/design.hpp"
+
+// The figures of a design whose drive has a fractional delay or filters, where no closed form
+// holds.
+namespace pmsm_synth {
+
+/// Those that the checks need. `step_coupling` is left to `with_margins`.
+TrueLoop true_loop_of(const Specification& spec, double sampling_frequency, double K);
+
+/// `design` with the true loop's margins and coupling, which are only reported.
+Design with_margins(Design design);
+
+/// The design's loop around the nominal motor, at the mechanical `speed`.
+LinearLoop nominal_loop(const Design& design, double speed);
+
+/// The true current at the samples, once `loop` has settled on the reference `i_q`.
+Dq settled_current(const LinearLoop& loop, double i_q);
+
+/// As `mean_torque_error`, but against the reference, and for the design's true loop.
+double true_mean_error(const Design& design);
+
+/// From the true current to the middle of the voltage that answers it, filters included, s.
+double total_delay(const Design& design);
+
+}  // namespace pmsm_synth
