@@ -309,19 +309,15 @@ TEST(CurrentError, SaysWhereItsFiguresAreOfLessWorth) {
 }
 
 TEST(CurrentError, EveryOutputGivesTheSameFigures) {
-  Design design = switched_design("m2", {"drive.dead_time=300 ns"});
-  design.spec.drive.angle_counts = 4096;
-  design.spec.drive.current_noise = 0.05;
-  design.spec.drive.sensing.current_filter = 2e-6;
-  const CurrentError error = error_of(design);
+  const Report report =
+      report_of("m2-as-built", {"drive.angle_tracking=null", "target.max_current_error=null"});
+  const CurrentError& error = report.evaluation.current_error.value();
   ASSERT_EQ(error.points.size(), 3U);
   const std::string worst = std::to_string(10 * error.worst_rms() + 0.005).substr(0, 4) + " %";
-  EXPECT_TRUE(contains(current_error_lines(design, error).front(),
+  EXPECT_TRUE(contains(summary_text(report),
                        worst + " of i_max rms at 645 rad/s; main cause: angle sensor"));
 
-  Document document;
-  add_current_error(document, design, error);
-  const std::string review = to_markdown(document, {current_error_plot(design, error)}, "m2");
+  const std::string review = markdown_report(report, plots_of(report), "m2");
   for (const std::string& part :
        std::vector<std::string>{worst + " (mean", "dead time alone, without compensation",
                                 "current filter or delay alone", "current noise alone",
@@ -329,14 +325,26 @@ TEST(CurrentError, EveryOutputGivesTheSameFigures) {
     EXPECT_TRUE(contains(review, part));
   }
 
-  const std::string json =
-      JsonWriter::document([&](JsonWriter& out) { describe_current_error(out, error); }, -1);
-  const std::size_t last = json.find("\"rms_a\":", json.rfind("\"i_q_a\":5.0,\"mean_a\":"));
+  const std::string json = json_report(report);
+  const std::size_t last = json.find("\"rms_a\":", json.rfind("\"i_q_a\": 5.0"));
   ASSERT_NE(last, std::string::npos);
   EXPECT_EQ(std::stod(json.substr(last + 8)), error.worst_rms());
-  EXPECT_TRUE(
-      contains(JsonWriter::schema("", [](JsonWriter& out) { describe_current_error(out, {}); }),
-               "uncompensated_rms_a"));
+  EXPECT_FALSE(contains(json_report(report_of("m2")), "current_error"));
+}
+
+TEST(CurrentError, AStatedLimitIsACheckWithAWayOut) {
+  const Report tracked = report_of("m2-as-built");
+  EXPECT_TRUE(tracked.passed());
+  EXPECT_EQ(find_check(tracked.evaluation.checks, CheckId::current_error)->value,
+            tracked.evaluation.current_error->worst_rms() / 10);
+
+  const Report raw = report_of("m2-as-built", {"drive.angle_tracking=null"});
+  EXPECT_EQ(failing(raw.evaluation.checks), "current_error");
+  ASSERT_EQ(raw.failures.size(), 1U);
+  EXPECT_TRUE(contains(raw.failures.front(), "Its main cause is the angle sensor."));
+  const WayOut& way = raw.evaluation.ways_out.back();
+  ASSERT_EQ(way.lever, Lever::max_current_error);
+  EXPECT_TRUE(near(way.value.value(), raw.evaluation.current_error->worst_rms() / 10, 1e-3));
 }
 
 }  // namespace

@@ -10,6 +10,9 @@
 // What each output says of the current error.
 namespace pmsm_synth {
 
+/// The cause in words.
+std::string cause_text(ErrorCause cause);
+
 /// The members of the JSON report's `current_error`.
 void describe_current_error(JsonWriter& out, const CurrentError& error);
 

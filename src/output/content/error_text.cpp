@@ -10,12 +10,6 @@
 namespace pmsm_synth {
 namespace {
 
-std::string cause_text(ErrorCause cause) {
-  constexpr std::array<std::string_view, 5> texts{
-      "switching", "dead time", "current filter or delay", "current noise", "angle sensor"};
-  return std::string(texts.at(static_cast<std::size_t>(cause)));
-}
-
 std::string of_i_max(double current, const Design& design) {
   return fmt::format("{:.2f} %", 100 * current / design.spec.envelope.i_max);
 }
@@ -100,6 +94,12 @@ Table error_table(const Design& design, const CurrentError& error) {
 }
 
 }  // namespace
+
+std::string cause_text(ErrorCause cause) {
+  constexpr std::array<std::string_view, 5> texts{
+      "switching", "dead time", "current filter or delay", "current noise", "angle sensor"};
+  return std::string(texts.at(static_cast<std::size_t>(cause)));
+}
 
 std::vector<std::string> current_error_lines(const Design& design, const CurrentError& error) {
   const ErrorPoint& worst = error.points.at(error.worst);

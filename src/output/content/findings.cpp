@@ -5,8 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/carrier.hpp"
+#include "output/content/error_output.hpp"
 #include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
+#include "synthesis/gain_search.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -58,6 +61,12 @@ void warn_of_switching(const Evaluation& evaluation, Sentences& warnings) {
                     "drive.pwm_frequency takes less.",
                     percent(dead_time->value), precise(timing.pwm_frequency, "Hz")));
   }
+  if (const long long count = repetition_count(design).value_or(0); count > 255) {
+    warnings.push_back(
+        fmt::format("{} PWM periods to a sample take a repetition count of {}, which does not fit "
+                    "the 8 bits of older STM32 timers.",
+                    timing.periods_per_sample, count));
+  }
   if (!timing.timer_period) return;
   const double asked = drive.pwm_frequency.value_or(
       drive.sampling_frequency.value_or(timing.sampling_frequency) * timing.periods_per_sample);
@@ -100,6 +109,22 @@ std::string missed_bound(const Design& design, const Bound& bound) {
                        engineering(round_up(bound.frequency * (1 - bound_slack), 5), "Hz", 5),
                        purpose_of(bound.kind));
   }
+  if (bound.kind == BoundKind::true_loop) {
+    return fmt::format(
+        "No sampling frequency up to {:g} times the ideal drive's gives {} of bandwidth with a {} "
+        "response here: {}.",
+        search_span_of(spec), engineering(spec.target.bandwidth, "Hz"),
+        name_of(spec.target.response), lags_text(design));
+  }
+  if (bound.kind != BoundKind::tolerance && spec.drive.fixed_delay() > 0 &&
+      !(bound.kind == BoundKind::delay &&
+        spec.target.max_delay <= spec.drive.communication_delay)) {
+    return fmt::format(
+        "No sampling frequency meets the {} bound: drive.update_delay and drive.current_delay come "
+        "to {}, "
+        "which is too long to ensure that {}.",
+        name_of(bound.kind), engineering(spec.drive.fixed_delay(), "s"), purpose_of(bound.kind));
+  }
   if (bound.kind == BoundKind::delay) {
     return fmt::format(
         "No sampling frequency meets the delay bound: drive.communication_delay ({}) uses up all "
@@ -109,7 +134,7 @@ std::string missed_bound(const Design& design, const Bound& bound) {
   }
   return fmt::format(
       "No sampling frequency up to {:g} times the nominal minimum holds in every tolerance corner.",
-      tolerance_search_span);
+      search_span_of(spec));
 }
 
 /// Where a failing corner check is at its worst, as a clause.
@@ -159,6 +184,29 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
     return fmt::format("The target needs a DC link of {}{}, but drive.dc_voltage is {}.", value,
                        corner_clause(design, check), limit);
   }
+  if (check.id == CheckId::current_error && evaluation.current_error) {
+    return fmt::format(
+        "The current error is {} of i_max rms, but target.max_current_error is {}. Its main cause "
+        "is the {}.",
+        value, limit, cause_text(evaluation.current_error->main_cause));
+  }
+  if (check.id == CheckId::loop_delay) {
+    return fmt::format(
+        "At {}, the loop's delay spans {} periods. The tool designs for {:g} at most.",
+        precise(design.sampling_frequency(), "Hz"), significant(check.value), longest_loop_delay);
+  }
+  if (check.id == CheckId::loop_bandwidth) {
+    return fmt::format("With a {} response, the true loop reaches only {} when sampled at {}.",
+                       name_of(design.spec.target.response),
+                       engineering(design.gains.bandwidth, "Hz"),
+                       precise(design.sampling_frequency(), "Hz"));
+  }
+  if (check.id == CheckId::computation_time && check.limit < design.period()) {
+    return fmt::format(
+        "drive.computation_time ({}) is longer than drive.update_delay ({}), so the duties would "
+        "be late.",
+        value, limit);
+  }
   if (check.id == CheckId::computation_time) {
     return fmt::format(
         "drive.computation_time ({}) allows sampling at {} at most, but the design samples at {}.",
@@ -182,7 +230,8 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
 /// For a design that holds on paper but not in the simulation.
 std::string_view simulation_advice(const Evaluation& evaluation) {
   const bool only_the_sweep = std::ranges::all_of(evaluation.checks, [](const Check& check) {
-    return check.passed() || check.id == CheckId::acceleration_tracking;
+    return check.passed() || check.id == CheckId::acceleration_tracking ||
+           check.id == CheckId::current_error;
   });
   return only_the_sweep
              ? "If the load keeps the acceleration lower, state envelope.acceleration_max. "
@@ -203,6 +252,13 @@ std::vector<std::string> design_warnings(const Evaluation& evaluation) {
         engineering(design.dc_link, "V"), engineering(evaluation.steady_dc_link, "V")));
   }
   warn_of_switching(evaluation, warnings);
+  if (design.true_loop && design.true_loop->step_coupling.value > 0.05) {
+    const WorstCase& coupling = design.true_loop->step_coupling;
+    warnings.push_back(
+        fmt::format("At {}, a step in i_q puts {} of itself into i_d. A faster filter or faster "
+                    "sampling couples less.",
+                    speed_text(coupling.speed), percent(coupling.value)));
+  }
   if (evaluation.supply_reach && evaluation.supply_reach->needs_field_weakening) {
     warnings.push_back(
         fmt::format("The supply cannot hold {}. That would need field weakening, which this tool "
@@ -270,8 +326,15 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
   Sentences failures;
   const bool joint_impossible = evaluation.joint && !design.joint_bandwidth;
   if (joint_impossible) failures.push_back(joint_obstacle(evaluation));
+  bool hopeless = false;
   for (const Bound& bound : design.bounds) {
-    if (!bound.met_by(design.sampling_frequency())) failures.push_back(missed_bound(design, bound));
+    // Past a bound that no frequency meets, or past the model's longest delay, the others say
+    // little.
+    const bool moot = design.true_loop && (hopeless || (bound.kind >= BoundKind::tolerance &&
+                                                        fails(design.checks, CheckId::loop_delay)));
+    if (bound.met_by(design.sampling_frequency()) || moot) continue;
+    failures.push_back(missed_bound(design, bound));
+    hopeless = !std::isfinite(bound.frequency);
   }
   for (const Check& check : design.checks) {
     const bool told =
@@ -287,7 +350,8 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
     for (const Check& check : evaluation.checks) {
       if (!check.passed()) failures.push_back(failure_of(evaluation, check));
     }
-    if (!failures.empty()) failures.emplace_back(simulation_advice(evaluation));
+    const std::size_t explained = fails(evaluation.checks, CheckId::current_error) ? 1 : 0;
+    if (failures.size() > explained) failures.emplace_back(simulation_advice(evaluation));
   }
   const Target& target = design.spec.target;
   if (!evaluation.passed() && (target.highest_bandwidth || target.highest_signal)) {

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "output/content/error_output.hpp"
 #include "output/content/phrases.hpp"
 #include "output/render/json_writer.hpp"
 #include "pmsm_synth/output/report.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -35,6 +37,7 @@ void describe_target(Out& out, const Specification& spec) {
   out.number("signal_current_a", spec.signal_current(), "the amplitude that gets the bandwidth");
   out.nullable("pwm_ripple", target.pwm_ripple, "if stated, and therefore binding");
   out.number("max_peak_db", target.max_peak, "in the tolerance corners");
+  out.if_any("max_current_error", target.max_current_error, "rms, over i_max");
   out.flag_if_set("highest_bandwidth", target.highest_bandwidth, "the file asks for the highest");
   out.flag_if_set("highest_signal_current", target.highest_signal, "likewise");
 }
@@ -50,6 +53,17 @@ void describe_drive(Out& out, const Drive& drive) {
   out.nullable("pwm_frequency_hz", drive.pwm_frequency, "if given");
   out.nullable("dc_voltage_v", drive.dc_voltage, "if given");
   out.nullable("timer_clock_hz", drive.timer_clock, "if given");
+  const auto if_positive = [](double value) {
+    return value > 0 ? std::optional{value} : std::nullopt;
+  };
+  out.if_any("update_delay_s", drive.update_delay, "it replaces delay_samples");
+  out.if_any("update_delay_periods", drive.update_delay_periods, "likewise");
+  out.if_any("current_filter_s", if_positive(drive.sensing.current_filter), "its time constant");
+  out.if_any("dq_filter_s", if_positive(drive.sensing.dq_filter), "its time constant");
+  out.if_any("current_delay_s", if_positive(drive.sensing.current_delay), "of the measurement");
+  out.if_any("current_noise_a", if_positive(drive.current_noise), "rms, on each phase");
+  out.if_any("angle_counts", drive.angle_counts, "to a turn of the shaft");
+  out.if_any("angle_tracking_hz", drive.angle_tracking, "the tracker's natural frequency");
 }
 
 void describe_spreads(Out& out, const Tolerance& tolerance) {
@@ -142,8 +156,19 @@ void describe_controller(Out& out, const Evaluation& evaluation) {
   out.number("equivalent_delay_s", gains.equivalent_delay, "communication included");
   describe_axis(out, gains.q);
   out.object("d_axis", "the same for the d axis", [&](Out& o) { describe_axis(o, gains.d); });
-  out.number("gain_margin_db", gains.gain_margin, "at every speed");
-  out.number("phase_margin_deg", gains.phase_margin, "at every speed");
+  out.number("gain_margin_db", gains.gain_margin, "the least over the speeds");
+  out.number("phase_margin_deg", gains.phase_margin, "likewise");
+  out.nullable("total_delay_s", total_delay(evaluation.design),
+               "from the current to the middle of its voltage, filters included");
+  out.object_if("true_loop", evaluation.design.true_loop,
+                "with a fractional delay or filters; each at its worst speed",
+                [](Out& o, const TrueLoop& loop) {
+                  o.flag("stable", loop.response.unstable.value == 0, "at all speeds examined");
+                  o.nullable("peak_db", loop.response.peak.value, "of |H_qq|");
+                  o.number("overshoot", loop.overshoot.value, "of a step");
+                  o.number("d_axis_coupling", loop.step_coupling.value,
+                           "the largest |i_d| in a unit step");
+                });
   out.object_if("firmware", evaluation.coefficients, "the header's controller",
                 [](Out& o, const Coefficients& c) {
                   o.number("speed_range_rad_s", c.speed_range(),
@@ -188,6 +213,7 @@ void describe_pwm(Out& out, const Evaluation& evaluation) {
   out.number("frequency_hz", design.timing.pwm_frequency,
              "given, or the lowest that meets the limit");
   out.integer("periods_per_sample", design.timing.periods_per_sample, "PWM periods");
+  out.flag("double_update", design.timing.double_update, "two samples to a PWM period");
   out.nullable("timer_period", design.timing.timer_period, "counts up in one PWM period");
   out.nullable("ripple_a", design.pwm_ripple, "peak to peak");
   out.nullable("ripple_at_sampling_frequency_a", advice.ripple_at_sampling_frequency,
@@ -363,6 +389,10 @@ void describe_report(Out& out, const Report& report) {
   out.list("checks", evaluation.checks, "the design passes if all of them do", describe_check);
   out.object_if("verification", evaluation.verification, "simulated figures",
                 describe_verification);
+  out.object_if(
+      "current_error", evaluation.current_error,
+      "on a switching inverter, if dead time, a filter, noise or an angle sensor is stated",
+      describe_current_error);
   out.object("conventional", "for comparison only",
              [&](Out& o) { describe_conventional(o, evaluation); });
   out.object_if("tolerance", design.robustness, "with tolerances",

@@ -32,7 +32,8 @@ std::string place_text(const WorstCase& worst) {
 }
 
 std::string typed_value(Lever lever, double value) {
-  if (lever == Lever::torque_ripple) return fmt::format("{:g} %", 100 * value);
+  if (unit_of(lever).empty()) return fmt::format("{:g} %", 100 * value);
+  if (unit_of(lever) == "s") return precise(value, "s");
   return fmt::format("{} {}", value, unit_of(lever));
 }
 
@@ -72,6 +73,28 @@ std::string highest_text(const Evaluation& evaluation) {
     return fmt::format("signal current {}, at a bandwidth of {}", signal, bandwidth);
   return fmt::format("bandwidth {}, for signals {} {}", bandwidth,
                      spec.target.highest_signal ? "up to" : "of", signal);
+}
+
+std::string carrier_text(const Timing& timing) {
+  return timing.double_update ? "two samples a period"
+                              : fmt::format("{} per sample", timing.periods_per_sample);
+}
+
+std::string lags_text(const Design& design) {
+  const Drive& drive = design.spec.drive;
+  const auto filter = [](const char* name, double tau) {
+    return fmt::format("{} {} ({})", name, engineering(1 / (two_pi * tau), "Hz"),
+                       engineering(tau, "s"));
+  };
+  std::vector<std::string> parts{
+      "duties load after " +
+      engineering(drive.delay_periods(design.period()) * design.period(), "s")};
+  const Sensing& sensing = drive.sensing;
+  if (sensing.current_filter > 0) parts.push_back(filter("current filter", sensing.current_filter));
+  if (sensing.current_delay > 0)
+    parts.push_back("current delay " + engineering(sensing.current_delay, "s"));
+  if (sensing.dq_filter > 0) parts.push_back(filter("dq filter", sensing.dq_filter));
+  return fmt::to_string(fmt::join(parts, ", "));
 }
 
 std::string falling_text(const Specification& spec) {

@@ -29,6 +29,12 @@ std::string verdict_text(const Report& report);
 /// What was found for the keys that say "highest"; empty if there are none, or nothing passes.
 std::string highest_text(const Evaluation& evaluation);
 
+/// How the PWM's periods go with the samples: "2 per sample".
+std::string carrier_text(const Timing& timing);
+
+/// The drive's update delay, and its filters.
+std::string lags_text(const Design& design);
+
 /// Where and how far the current of an envelope falls.
 std::string falling_text(const Specification& spec);
 

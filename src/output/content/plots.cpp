@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "output/content/error_output.hpp"
 #include "output/content/phrases.hpp"
 #include "output/render/chart.hpp"
 #include "pmsm_synth/analysis/curves.hpp"
@@ -51,6 +52,7 @@ Plot sampling_plot(const Design& design, const Curves& curves) {
                             curves.speed, bound.frequency});
   }
   for (const auto& [kind, mark] : {std::pair{BoundKind::tolerance, Mark::dash_dot},
+                                   std::pair{BoundKind::true_loop, Mark::dash_dot},
                                    std::pair{BoundKind::verification, Mark::dotted}}) {
     const double frequency = frequency_of(design.bounds, kind);
     if (frequency == 0 || !std::isfinite(frequency)) continue;
@@ -216,6 +218,8 @@ std::vector<Plot> plots_of(const Report& report) {
   if (std::isfinite(design.dc_link)) plots.push_back(voltage_plot(design, curves));
   if (!curves.torque.speed.empty()) plots.push_back(torque_plot(design, curves.torque));
   if (!curves.time.empty()) plots.push_back(step_plot(evaluation, curves));
+  if (evaluation.current_error)
+    plots.push_back(current_error_plot(design, *evaluation.current_error));
   if (evaluation.joint) plots.push_back(joint_plot(design, *evaluation.joint));
   return plots;
 }

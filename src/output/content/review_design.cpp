@@ -7,6 +7,7 @@
 #include "output/content/review.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -54,7 +55,7 @@ void add_input(Document& document, const Report& report) {
       "The target is a {} response with {} of bandwidth for signals of {}{}, and at most {} of "
       "torque ripple "
       "between samples. The drive uses {} up to {} of its linear range, with a dead time of {}, a "
-      "delay of n = {} "
+      "delay of {:.3g} T "
       "inside the loop and a communication delay of {}.",
       name_of(spec.target.response), engineering(spec.target.bandwidth, "Hz"),
       engineering(spec.signal_current(), "A"),
@@ -63,7 +64,8 @@ void add_input(Document& document, const Report& report) {
       percent(spec.target.torque_ripple),
       spec.drive.modulation == Modulation::svpwm ? "SVPWM" : "SPWM",
       percent(spec.drive.max_modulation), engineering(spec.drive.dead_time, "s"),
-      spec.drive.delay_samples, engineering(spec.drive.communication_delay, "s")));
+      spec.drive.loop_delay(report.design().period()),
+      engineering(spec.drive.communication_delay, "s")));
   if (report.assumptions.empty()) return;
   document.paragraph("The file left these open, so they were assumed:");
   document.bullets(report.assumptions);
@@ -110,20 +112,43 @@ void add_joint(Document& document, const Design& design, const JointAnalysis& an
   document.figure("joint");
 }
 
+void add_delay(Document& document, const Design& design) {
+  const double total = total_delay(design);
+  document.paragraph(fmt::format(
+      "In this drive, {}, and a voltage lasts for a period. That makes a total delay of {}, in "
+      "which the rotor turns "
+      "by {:.1f} electrical degrees at top speed.",
+      lags_text(design), engineering(total, "s"), total * design.spec.omega_max() * 180 / pi));
+  if (!design.true_loop) return;
+  const TrueLoop& loop = *design.true_loop;
+  document.paragraph(
+      loop.response.unstable.value > 0
+          ? "The true loop is unstable."
+          : fmt::format("The true current peaks by {:.2f} dB at most. A step overshoots by {:.2f} "
+                        "%, and puts {:.2f} % of itself into i_d.",
+                        loop.response.peak.value, 100 * loop.overshoot.value,
+                        100 * loop.step_coupling.value));
+}
+
 void add_gain(Document& document, const Design& design) {
   const Gains& gains = design.gains;
   const double T = design.period();
   document.heading("Step 1: gain");
   document.paragraph(
-      fmt::format("The controller cancels the motor's sampled dynamics, so that the closed loop is "
-                  "the same at every speed. "
-                  "At {}, K = {} gives the nominal motor a bandwidth of {} and an equivalent delay "
-                  "of {}. The gain margin is "
+      fmt::format("{} At {}, K = {} gives the nominal motor a bandwidth of {} and an equivalent "
+                  "delay of {}. The gain margin is "
                   "{:.1f} dB and the phase margin {:.1f}°.",
+                  design.true_loop ? "The controller cancels the motor's sampled dynamics, and "
+                                     "makes up for the rotation that the "
+                                     "drive's delays and its current filter cause. K was chosen on "
+                                     "the true loop, and each figure is that of its worst speed."
+                                   : "The controller cancels the motor's sampled dynamics, so that "
+                                     "the closed loop is the same at every speed.",
                   precise(design.sampling_frequency(), "Hz"), significant(gains.K, 6),
                   engineering(gains.bandwidth, "Hz"), engineering(gains.equivalent_delay, "s"),
                   gains.gain_margin, gains.phase_margin));
-  document.formula(law_of(design.spec).ideal_formula(design.spec));
+  if (!design.true_loop) document.formula(law_of(design.spec).ideal_formula(design.spec));
+  add_delay(document, design);
   document.figure("bode");
   document.paragraph(
       "At standstill each axis is an ordinary PI controller, given here in three equal forms. At "
@@ -162,8 +187,7 @@ void add_sampling(Document& document, const Evaluation& evaluation) {
   document.table(table);
   document.paragraph(
       fmt::format("Result: {}. At top speed the torque then ripples by {} between samples. Its "
-                  "mean differs from the sampled "
-                  "value by {}, an error that the loop cannot see.",
+                  "mean differs from the reference by {}, an error that the loop cannot see.",
                   sampling_text(design), percent(evaluation.torque_ripple),
                   signed_percent(evaluation.mean_torque_error)));
   if (const std::optional<double> time = design.spec.drive.computation_time) {
@@ -223,15 +247,14 @@ void add_pwm(Document& document, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const Timing& timing = design.timing;
   document.heading("Step 4: PWM frequency");
-  document.paragraph(
-      fmt::format("Switched once per sample on {}, the phase current would ripple by {} peak to "
-                  "peak, against a limit of {}. "
-                  "With {} PWM period{} to a sample, at {}, it ripples by {}.",
-                  engineering(design.supply(), "V"),
-                  engineering(evaluation.ripple_advice.ripple_at_sampling_frequency, "A"),
-                  engineering(design.spec.pwm_ripple_limit(), "A"), timing.periods_per_sample,
-                  timing.periods_per_sample == 1 ? "" : "s", precise(timing.pwm_frequency, "Hz"),
-                  engineering(design.pwm_ripple, "A")));
+  document.paragraph(fmt::format(
+      "Switched once per sample on {}, the phase current would ripple by {} peak to "
+      "peak, against a limit of {}. "
+      "At {} ({}), it ripples by {}.",
+      engineering(design.supply(), "V"),
+      engineering(evaluation.ripple_advice.ripple_at_sampling_frequency, "A"),
+      engineering(design.spec.pwm_ripple_limit(), "A"), precise(timing.pwm_frequency, "Hz"),
+      carrier_text(timing), engineering(design.pwm_ripple, "A")));
   if (timing.timer_period) {
     document.paragraph(fmt::format("The timer counts up to {} and down again at {}.",
                                    *timing.timer_period,

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "output/content/error_output.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/review.hpp"
 #include "pmsm_synth/model/notation.hpp"
@@ -28,8 +29,9 @@ void add_checks(Document& document, const Evaluation& evaluation) {
       "The header's own controller, in single precision, was simulated against the motor's "
       "differential equations. The limits include a small allowance for its precision. The "
       "reversal ran on {}, chosen low to saturate it and never above the supply. The model leaves "
-      "out magnetic saturation, "
-      "sensor noise and offsets, dead-time distortion and cogging.",
+      "out magnetic saturation, cogging and the sensors' offset and gain errors. Dead time, noise "
+      "and "
+      "the angle's steps enter the current error alone, and only if the file states them.",
       engineering(evaluation.verification->reversal.dc_link, "V")));
   Table speeds{
       .head = {"Speed", "Bandwidth", "Delay", "Overshoot", "d-axis coupling", "Ripple", "Voltage"}};
@@ -144,6 +146,8 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
 
 void add_evidence_chapters(Document& document, const Evaluation& evaluation) {
   add_checks(document, evaluation);
+  if (evaluation.current_error)
+    add_current_error(document, evaluation.design, *evaluation.current_error);
   if (evaluation.nominal) {
     add_tolerances(document, evaluation.design, *evaluation.nominal);
   } else {

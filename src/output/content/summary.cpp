@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "output/content/error_output.hpp"
 #include "output/content/phrases.hpp"
 #include "output/render/screen.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -22,6 +23,11 @@ void add_answer(Screen& screen, const Evaluation& evaluation) {
   if (const std::string highest = highest_text(evaluation); !highest.empty())
     screen.line("Highest", highest);
   screen.line("Sampling", sampling_text(design));
+  if (design.true_loop && design.true_loop->response.unstable.value > 0) {
+    screen.line("True loop",
+                lags_text(design) + "; no stable loop was found, so there are no gains to give");
+    return;
+  }
   screen.line(
       "Gains",
       fmt::format(
@@ -41,8 +47,8 @@ void add_answer(Screen& screen, const Evaluation& evaluation) {
   const Timing& timing = design.timing;
   screen.line(
       "PWM",
-      fmt::format("{} ({} per sample{}), ripple {} peak to peak",
-                  precise(timing.pwm_frequency, "Hz"), timing.periods_per_sample,
+      fmt::format("{} ({}{}), ripple {} peak to peak", precise(timing.pwm_frequency, "Hz"),
+                  carrier_text(timing),
                   timing.timer_period ? fmt::format(", timer period {}", *timing.timer_period) : "",
                   engineering(design.pwm_ripple, "A")));
   screen.line(
@@ -50,10 +56,17 @@ void add_answer(Screen& screen, const Evaluation& evaluation) {
       fmt::format("{}bandwidth {}, equivalent delay {}, margins {:.1f} dB and {:.0f}°",
                   design.robustness ? "nominal " : "", engineering(gains.bandwidth, "Hz"),
                   engineering(gains.equivalent_delay, "s"), gains.gain_margin, gains.phase_margin));
+  if (design.true_loop) {
+    screen.line("True loop", fmt::format("{}; a step puts {:.1f} % into i_d", lags_text(design),
+                                         100 * design.true_loop->step_coupling.value));
+  }
 }
 
 void add_evidence(Screen& screen, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
+  if (evaluation.current_error) {
+    screen.lines("Current error", current_error_lines(design, *evaluation.current_error));
+  }
   if (evaluation.joint) {
     screen.line("Joint", design.joint_bandwidth
                              ? "needs a bandwidth of " + engineering(*design.joint_bandwidth, "Hz")
