@@ -262,7 +262,8 @@ std::optional<Assessment> own_controller(const ExistingDrive& drive) {
   for (const double top : speeds_to_try(drive)) {
     const std::optional<double> K =
         Safety(plain, top)
-            .gain([&](double k) { return Trial{.judged = {loops_at(k)}}; }, law.highest_gain(spec));
+            .gain([&](double k) { return Trial{.judged = {loops_at(k)}}; },
+                  law.highest_gain(spec, drive.sampling_frequency()));
     if (K) return assess(drive, loops_at(*K));
   }
   return std::nullopt;
