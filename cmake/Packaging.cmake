@@ -7,6 +7,7 @@ install(TARGETS pmsm-synth EXPORT pmsm_synthProgram)
 install(TARGETS pmsm_synth EXPORT pmsm_synthLibrary)
 install(DIRECTORY include/ TYPE INCLUDE)
 install(DIRECTORY motors/ DESTINATION ${motors_folder})
+install(DIRECTORY drives DESTINATION ${CMAKE_INSTALL_DATADIR}/pmsm-synth)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pmsm-synth)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pmsm-synth)
 
@@ -39,7 +40,9 @@ set(CPACK_PACKAGE_DESCRIPTION [[
 pmsm-synth designs the discrete current loop of a permanent-magnet
 synchronous motor. From the figures of a datasheet it works out the gains,
 the sampling frequency and the DC link, and checks them by simulation. It
-writes a design review, and the controller as one C99 header.
+writes a design review, and the controller as one C99 header. It also
+audits the current loop of a VESC, ODrive or moteus drive, and exports
+better gains for it.
 
 This package holds the program, a catalog of motor files, the static C++
 library with its headers, and a CMake package that regenerates controllers

@@ -55,9 +55,11 @@ std::string manual_page(const Syntax& program, std::string_view exit_codes) {
   return page + fmt::format(
                     ".SH EXIT STATUS\n{0}\n.SH FILES\nBelow the prefix of the installation:\n"
                     ".TP\n{1}\nThe full manual, with the keys of a motor file.\n"
-                    ".TP\n{2}\nMotor files to start from.\n",
+                    ".TP\n{2}\nMotor files to start from.\n"
+                    ".TP\n{3}\nMade-up configurations of drives, to try an audit on.\n",
                     roff(exit_codes), italic("share/doc/" + program.name),
-                    italic("share/" + program.name + "/motors"));
+                    italic("share/" + program.name + "/motors"),
+                    italic("share/" + program.name + "/drives"));
 }
 
 }  // namespace pmsm_synth::cli

@@ -15,7 +15,7 @@ Edits followed_by(Edits edits, const Edits& more) {
 }  // namespace
 
 std::string drive_fixture(const std::string& name, const Edits& edits) {
-  std::string text = source_file("tests/data/drives/" + name);
+  std::string text = source_file("drives/" + name);
   for (const auto& [from, to] : edits) {
     EXPECT_TRUE(contains(text, from));
     text = replaced(text, from, to);

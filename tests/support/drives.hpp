@@ -12,7 +12,7 @@ namespace pmsm_synth::test {
 
 using Edits = std::vector<std::pair<std::string, std::string>>;
 
-/// A file of tests/data/drives, with each text replaced by its partner. The test fails if one is
+/// A file of drives/, with each text replaced by its partner. The test fails if one is
 /// not there.
 std::string drive_fixture(const std::string& name, const Edits& edits = {});
 
