@@ -18,7 +18,9 @@ SingleInput read_single_input(const Options& options, ProgressLine& progress) {
   const MotorReader reader = reader_for(options);
   const Source source = read_source(path);
   if (is_table(path, source, {})) {
-    throw FileError(path, "is a table of motors; design them with \"pmsm-synth batch\"");
+    throw FileError(
+        path,
+        "is a table of motors; design them with \"pmsm-synth batch\", or add --audit to that");
   }
   return {reader, {source, read_drive_file(source, options.axis), stem_of(path)}};
 }

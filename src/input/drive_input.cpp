@@ -11,6 +11,7 @@
 #include "input/values.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
+#include "pmsm_synth/model/steady_state.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -186,6 +187,41 @@ DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
   return input;
 }
 
+/// The ripple between samples that no controller avoids at top speed, in the worst corner.
+double unavoidable_ripple(const Specification& spec) {
+  if (!spec.drive.sampling_frequency || spec.omega_max() == 0) return 0;
+  const double period = 1 / *spec.drive.sampling_frequency;
+  const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
+  // That of the rotor's turning alone.
+  double ripple = (1 - std::cos(std::min(top.omega * period / 2, pi))) / 2;
+  for (const Deviation& corner : corners(spec.tolerance)) {
+    ripple = std::max(ripple, torque_ripple(deviated(spec.motor, corner), top, period));
+  }
+  return ripple;
+}
+
+/// A drive's file states no target, so a ripple that its hardware dictates is only a warning.
+void concede_ripple(Statements& statements, const AnyFile& file) {
+  constexpr double most_conceded = 0.1;
+  const std::string key = "target.torque_ripple";
+  if (!file.drive || statements.find(key) != nullptr) return;
+  Specification spec;
+  try {
+    Statements trial = statements;
+    spec = finish_reading(trial, file.source.origin, file.default_name).spec;
+  } catch (const InputError&) {
+    return;
+  }
+  const double ripple = 1.001 * unavoidable_ripple(spec);
+  if (!(ripple > spec.target.torque_ripple && ripple <= most_conceded)) return;
+  const std::string value = fmt::format("{:.3g} %", round_up(100 * ripple, 3));
+  statements.fill_from(stating(key, value, file.source.origin));
+  statements.warnings.push_back(fmt::format(
+      "At top speed this drive's rate leaves a torque ripple of {}, whatever the gains, so that "
+      "stands for {} in place of the default. State the key to make it binding.",
+      value, key));
+}
+
 std::vector<std::string> typed_values(const Statement& statement) {
   switch (statement.field->kind) {
     case Field::Kind::spread:
@@ -202,6 +238,7 @@ std::vector<std::string> typed_values(const Statement& statement) {
 MotorFile read_for_design(const MotorReader& reader, const AnyFile& file) {
   if (!file.drive) return reader.read(file.source, file.default_name);
   AnyStatements any = statements_for(reader, file, Purpose::design);
+  concede_ripple(any.statements, file);
   MotorFile result = finish_reading(any.statements, file.source.origin, file.default_name);
   any.annotate(result);
   result.assumptions.emplace_back(
@@ -221,6 +258,7 @@ DriveInput read_for_export(const MotorReader& reader, const AnyFile& file, std::
 Imported read_for_import(const MotorReader& reader, const AnyFile& file) {
   const AnyStatements any = statements_for(reader, file, Purpose::conversion);
   Statements statements = any.statements;
+  concede_ripple(statements, file);
   std::ranges::copy(gains_faults(statements, file.source.origin, false),
                     std::back_inserter(statements.faults));
   if (const std::vector<std::string> faults = statements.all_faults(); !faults.empty())
@@ -234,6 +272,8 @@ Imported read_for_import(const MotorReader& reader, const AnyFile& file) {
     ImportedKey key{.key = std::string(field.key), .is_text = field.kind == Field::Kind::text};
     if (const Statement* statement = statements.find(field.key)) {
       key.values = typed_values(*statement);
+      if (file.drive && field.section() == "target")
+        key.from = "assumed: a drive's file states no target";
       if (statement->origin != file.source.origin)
         key.from = statement->origin == "--set" ? "--set" : "--spec";
       if (reading != nullptr)

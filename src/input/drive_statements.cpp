@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "input/layers.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -47,6 +48,15 @@ void yield_to_supply(Statements& statements, const DriveFile& drive) {
   }
 }
 
+/// A loop does not depend on the PWM, so the file's cannot stand against a rate that is stated.
+void yield_to_rate(Statements& statements, const DriveFile& drive) {
+  const Statement* rate = statements.find("drive.sampling_frequency");
+  const Statement* pwm = statements.find("drive.pwm_frequency");
+  if (rate == nullptr || pwm == nullptr || pwm->origin != drive.origin) return;
+  const bool fits = std::fmod(pwm->number, rate->number) == 0 || rate->number == 2 * pwm->number;
+  if (rate->origin != drive.origin && !fits) statements.by_key.erase("drive.pwm_frequency");
+}
+
 bool bears_on_loop(std::string_view key) {
   static const std::vector<std::string_view> keys = words_of(
       "R R_ll L L_ll L_d L_q n_p poles envelope.speed_max drive.sampling_frequency "
@@ -89,6 +99,7 @@ AnyStatements statements_for(const MotorReader& reader, const AnyFile& file, Pur
   const Statement* target = statements.find("target.bandwidth");
   if (target == nullptr || !target->is_word || purpose != Purpose::design)
     yield_to_supply(statements, drive);
+  if (purpose != Purpose::design) yield_to_rate(statements, drive);
   std::ranges::copy(drive.warnings, std::back_inserter(statements.warnings));
 
   std::vector<std::string_view> unconfirmed;

@@ -20,7 +20,8 @@ std::string design_refusal(const std::string& text) {
 }
 
 TEST(VescFile, GivesTheMotorAndNotItsDecoys) {
-  const MotorFile file = read_for_design({}, any_file(scooter()));
+  const MotorFile file =
+      read_for_design(MotorReader({}, {"target.torque_ripple=5 %"}), any_file(scooter()));
   const Specification& spec = file.spec;
   EXPECT_EQ(spec.motor.R, 0.024);
   EXPECT_TRUE(near(spec.motor.L_d, 18e-6, 1e-6));
@@ -101,6 +102,7 @@ TEST(VescFile, DoubtsTheRateOfSamplingInBothZeroVectors) {
   const std::string text = scooter({{"v0_v7>0", "v0_v7>1"}});
   EXPECT_EQ(existing(text).drive.sampling_frequency(), 30000);
   EXPECT_TRUE(existing(text).drive.doubts_any(doubt::rate));
+  EXPECT_FALSE(existing(text, {"drive.sampling_frequency=30 kHz"}).drive.doubts_any(doubt::delay));
   EXPECT_FALSE(existing(text, {"drive.sampling_frequency=15 kHz"}).drive.doubts_any(doubt::rate));
 }
 
@@ -144,6 +146,16 @@ TEST(DriveFile, LetsASharedFileReplaceADefaultButNotAValue) {
                    60000 * rpm, 1e-9));
 }
 
+TEST(DriveFile, ConcedesTheRippleOfItsHardwareUnlessOneIsStated) {
+  // Turning by 1/10 of a turn in a period alone leaves (1 - cos 18°) / 2.
+  const std::string fast = scooter({{"60000", "90000"}, {"0.0031", "1e-5"}});
+  const MotorFile file = read_for_design({}, any_file(fast));
+  EXPECT_TRUE(near(file.spec.target.torque_ripple, 0.0245, 0.03));
+  EXPECT_TRUE(contains(lines_of(file.warnings), "whatever the gains"));
+  const MotorReader strict({}, {"target.torque_ripple=1 %"});
+  EXPECT_EQ(read_for_design(strict, any_file(fast)).spec.target.torque_ripple, 0.01);
+}
+
 TEST(DriveFile, IsReadInAnyEncoding) {
   for (const std::string& text : {scooter(), gantry(), knee_dump()}) {
     std::string wide = "\xff\xfe";
@@ -158,6 +170,7 @@ TEST(DriveFile, IsNotAMotorFileThatQuotesOne) {
     motor.resistance_ohm 1
     */ "envelope": {"i_max": 1, "speed_max": 0}})";
   EXPECT_FALSE(is_drive_file({"motor", text}));
+  EXPECT_FALSE(is_drive_file({"motor", R"({"R": 1, "axis0.motor.config.pole_pairs": 7})"}));
   EXPECT_EQ(read_for_design({}, any_file(text)).spec.motor.R, 1);
 }
 
@@ -216,6 +229,7 @@ TEST(OdriveFile, SaysWhenThereIsASecondMotor) {
   EXPECT_TRUE(contains(lines_of(existing(both).file.warnings), "--axis 1"));
   EXPECT_EQ(read_for_audit({}, any_file(both, 1)).drive.spec.motor.R, 0.2);
   EXPECT_TRUE(drive_axes({"drive", gantry()}).empty());
+  EXPECT_TRUE(drive_axes({"drive", gantry({{"0.052", "\"n/a\""}})}).empty());
 }
 
 TEST(MoteusFile, GivesEachAxisItsGainAndGearsTheSpeed) {

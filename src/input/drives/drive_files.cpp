@@ -79,7 +79,11 @@ std::optional<DriveFile> read_drive_file(const Source& file, std::optional<int> 
 std::vector<int> drive_axes(const Source& file) {
   const Recognised found = recognise(file);
   std::vector<int> axes = odrive_axes(found.json);
-  std::erase_if(axes, [&](int axis) { return !odrive_is_calibrated(found.json, axis); });
+  try {
+    std::erase_if(axes, [&](int axis) { return !odrive_is_calibrated(found.json, axis); });
+  } catch (const InputError&) {
+    return {};
+  }
   return axes.size() > 1 ? axes : std::vector<int>{};
 }
 

@@ -15,7 +15,7 @@ namespace pmsm_synth {
 /// a drive without a current loop.
 std::optional<DriveFile> read_drive_file(const Source& file, std::optional<int> axis = {});
 
-/// The calibrated axes of a file that has several; otherwise empty.
+/// The calibrated axes of a file that has several; otherwise, or if it is broken, empty.
 std::vector<int> drive_axes(const Source& file);
 
 /// Whether `file` is a drive's configuration, be it usable or not.
