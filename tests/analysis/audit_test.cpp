@@ -123,6 +123,27 @@ TEST(Audit, NamesTheCause) {
       "foc_cc_decoupling"));
 }
 
+TEST(Audit, WarnsOfTheGainsThatAVescFadesAtFullDuty) {
+  const auto at = [](const std::string& erpm, const char* more, const Settings& settings = {}) {
+    return audited(
+        drive_fixture("scooter.xml",
+                      {{"60000", erpm}, {"<motor_poles>", more + std::string("<motor_poles>")}}),
+        settings);
+  };
+  const char* const fade = "<foc_d_gain_scale_max_mod>0.2</foc_d_gain_scale_max_mod>";
+  // The same loop, stated as a file of its own.
+  const double faded = at("30000", "", {"gains.kp=0.1", "gains.kp_d=0.02", "gains.ki_d=4.8"})
+                           .audit.present.nominal()
+                           .unstable_from.value_or(0) /
+                       rpm;
+  const auto warns = [&](double erpm) {
+    return contains(lines_of(at(std::to_string(erpm), fade, {"gains.kp=0.1"}).concerns),
+                    "Near full duty");
+  };
+  EXPECT_TRUE(warns(1.01 * faded));
+  EXPECT_FALSE(warns(0.99 * faded));
+}
+
 bool is_safe(const ExistingDrive& drive) {
   const CornerAssessment worst = assess(drive, pi_loops(drive)).worst;
   const PointFigures& figures = worst.points.front();

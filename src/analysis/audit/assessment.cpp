@@ -8,13 +8,10 @@
 #include "model/margins.hpp"
 #include "numerics/search.hpp"
 #include "pmsm_synth/analysis/evaluation.hpp"
+#include "pmsm_synth/model/requirement.hpp"
 
 namespace pmsm_synth {
 namespace {
-
-/// What the two kinds of response promise on a real drive: dB of peak, and overshoot.
-constexpr double no_peak_allowance = 0.1;
-constexpr double monotonic_allowance = 0.005;
 
 void take_worse(PointFigures& worst, const PointFigures& other) {
   worst.stable = worst.stable && other.stable;
@@ -173,12 +170,15 @@ std::vector<Check> swiftness_checks(const ExistingDrive& drive, const LoopFamily
 std::vector<Check> calmness_checks(const ExistingDrive& drive, const LoopFamily& loops) {
   const StatedTargets& targets = drive.targets;
   std::vector<Check> checks;
-  if (targets.response == Response::monotonic) {
+  Specification asked;
+  asked.target.response = targets.response.value_or(Response::no_peak);
+  const Requirement promise = promise_of(asked);
+  if (promise.max_overshoot) {
     checks.push_back({"overshoot", "overshoot", step_overshoot(loops({}, 0)), at_most,
-                      monotonic_allowance, "ratio"});
+                      *promise.max_overshoot, "ratio"});
   } else if (targets.response) {
     checks.push_back(
-        {"peak", "resonant peak", peak_of(loops({}, 0)), at_most, no_peak_allowance, "dB"});
+        {"peak", "resonant peak", peak_of(loops({}, 0)), at_most, promise.max_peak, "dB"});
   }
   if (targets.max_peak) {
     checks.push_back({"corner_peak", "highest resonant peak",

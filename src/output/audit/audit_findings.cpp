@@ -54,7 +54,7 @@ std::string with_text(const Deviation& corner) {
 std::string supply_remark(const ExistingDrive& drive, double omega) {
   const Specification& spec = drive.spec;
   if (spec.drive.dc_voltage || spec.motor.psi == 0) return "";
-  return fmt::format(" Driving the motor that fast takes a supply of {}.",
+  return fmt::format(" Reaching {} takes a supply of {}.", short_turning_text(drive, omega),
                      engineering(omega * spec.motor.psi / drive.voltage_range(), "V"));
 }
 

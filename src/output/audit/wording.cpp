@@ -40,12 +40,28 @@ std::string law_text(const PiGains& gains) {
   return fmt::to_string(fmt::join(parts, ", "));
 }
 
+/// For gains that are otherwise stable up to `omega`.
+void warn_of_fading(std::vector<std::string>& warnings, const ExistingDrive& drive, double omega,
+                    std::string_view whose) {
+  const double faded = unstable_speed_at_full_duty(drive).value_or(HUGE_VAL);
+  if (drive.gains.d_fade == 1 || faded > omega) return;
+  const bool vesc = drive.firmware->family == Firmware::Family::vesc;
+  warnings.push_back(
+      fmt::format("Near full duty the firmware lowers the d gains to {:g} %. The {} gains are then "
+                  "unstable from {}{}.",
+                  100 * drive.gains.d_fade, whose, turning_text(drive, faded),
+                  vesc ? "; foc_d_gain_scale_max_mod = 1 ends the fading" : ""));
+}
+
 }  // namespace
 
+std::string short_turning_text(const ExistingDrive& drive, double omega) {
+  return turns_text(omega / drive.spec.motor.n_p) + (drive.knows_poles ? " rpm" : " erpm");
+}
+
 std::string turning_text(const ExistingDrive& drive, double omega) {
-  if (!drive.knows_poles) return turns_text(omega) + " erpm";
-  return fmt::format("{} rpm ({} erpm)", turns_text(omega / drive.spec.motor.n_p),
-                     turns_text(omega));
+  if (!drive.knows_poles) return short_turning_text(drive, omega);
+  return fmt::format("{} ({} erpm)", short_turning_text(drive, omega), turns_text(omega));
 }
 
 std::string stable_range_text(const ExistingDrive& drive, std::optional<double> unstable_from) {
@@ -74,9 +90,7 @@ Table comparison_table(const ExistingDrive& drive, const std::vector<Contender>&
       add("  worst corner", figures->worst.points.front(),
           stable_range_text(drive, figures->worst.unstable_from));
     }
-    add(fmt::format("  at {} {}", turns_text(top / drive.spec.motor.n_p),
-                    drive.knows_poles ? "rpm" : "erpm"),
-        figures->nominal().points.back(), "");
+    add("  at " + short_turning_text(drive, top), figures->nominal().points.back(), "");
   }
   return table;
 }
@@ -129,15 +143,7 @@ std::vector<std::string> top_speed_warnings(const ExistingDrive& drive, const As
                     "{:.0f} % of overshoot.",
                     whose, top.phase_margin, 100 * top.overshoot));
   }
-  if (const double faded = unstable_speed_at_full_duty(drive).value_or(HUGE_VAL); faded <= judged) {
-    warnings.push_back(fmt::format(
-        "Near full duty the firmware lowers the d gains to {:g} %. The {} gains are then unstable "
-        "from {}{}.",
-        100 * drive.gains.d_fade, whose, turning_text(drive, faded),
-        drive.firmware->family == Firmware::Family::vesc
-            ? "; foc_d_gain_scale_max_mod = 1 ends the fading"
-            : ""));
-  }
+  warn_of_fading(warnings, drive, judged, whose);
   return warnings;
 }
 
@@ -145,10 +151,12 @@ std::vector<std::string> proposal_warnings(const ExistingDrive& drive, const Pro
   if (!proposal.stable_below || (drive.omega_max && *proposal.stable_below > speed_judged(drive))) {
     return top_speed_warnings(proposal.drive, proposal.figures, "proposed");
   }
-  return {fmt::format(
+  std::vector<std::string> warnings{fmt::format(
       "The proposed gains are safe only below {}, and the real top speed is not known. Keep the "
       "motor below that, or state it with --set envelope.speed_max=...",
       turning_text(drive, *proposal.stable_below))};
+  warn_of_fading(warnings, proposal.drive, *proposal.stable_below, "proposed");
+  return warnings;
 }
 
 std::vector<Table::Row> drive_rows(const ExistingDrive& drive) {

@@ -15,7 +15,10 @@ namespace pmsm_synth {
 /// known.
 std::string turning_text(const ExistingDrive& drive, double omega);
 
-/// The same for a speed of instability, which may be standstill or out of sight.
+/// Its first figure alone.
+std::string short_turning_text(const ExistingDrive& drive, double omega);
+
+/// Both figures for a speed of instability, which may be standstill or out of sight.
 std::string stable_range_text(const ExistingDrive& drive, std::optional<double> unstable_from);
 
 /// Bandwidth, overshoot, phase margin and gain margin.
