@@ -1,4 +1,5 @@
-// Any bytes, as a file, a table, a setting or a value, must give a valid result or a clean refusal.
+// Any bytes, as a file, a drive, a table, a setting or a value, must give a valid result or a clean
+// refusal.
 
 #include <algorithm>
 #include <cmath>
@@ -7,6 +8,8 @@
 #include <span>
 
 #include "input/csv_table.hpp"
+#include "input/drive_input.hpp"
+#include "input/drives/drive_files.hpp"
 #include "input/fields.hpp"
 #include "pmsm_synth/input/motor_file.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -64,6 +67,47 @@ void read(const std::string& file, const std::vector<std::string>& settings) {
   } catch (const InputError& error) {
     require_clean(error);
   }
+}
+
+void require_valid(const DriveInput& input) {
+  const ExistingDrive& drive = input.drive;
+  const PiGains& gains = drive.gains;
+  require_clean(input.file);
+  require(drive.sampling_frequency() > 0 && std::isfinite(drive.omega_max.value_or(0)));
+  for (const double gain : {gains.kp.d, gains.kp.q, gains.ki.d, gains.ki.q, gains.model_R}) {
+    require(std::isfinite(gain) && gain >= 0);
+  }
+}
+
+/// As each command reads a drive's configuration or a gains block.
+void read_drive(const std::string& bytes) {
+  static const MotorReader reader({{"--spec", R"({"drive": {"sampling_frequency": 8e4}})"}}, {});
+  AnyFile file{{"file", bytes}, std::nullopt, "drive"};
+  const auto attempt = [](const auto& step) {
+    try {
+      step();
+      return true;
+    } catch (const InputError& error) {
+      require_clean(error);
+      return false;
+    }
+  };
+  // A batch asks these two while it looks for files, where nothing may throw.
+  const std::vector<int> axes = drive_axes(file.source);
+  const bool is_drive = is_drive_file(file.source);
+  const std::optional<int> axis = axes.empty() ? std::nullopt : std::optional{axes.back()};
+  if (!attempt([&] { file.drive = read_drive_file(file.source, axis); })) return;
+  require(is_drive || !file.drive);
+  if (!file.drive && bytes.find("gains") == std::string::npos) return;
+  attempt([&] { require_valid(read_for_audit(reader, file)); });
+  attempt([&] {
+    require_valid(
+        read_for_export(reader, file, firmware_names.at(bytes.size() % firmware_names.size())));
+  });
+  attempt([&] { require_clean(read_for_design(reader, file)); });
+  attempt([&] {
+    for (const ImportedKey& key : read_for_import(reader, file).keys) require_text(key.from);
+  });
 }
 
 /// A table is refused as a whole or row by row. What it leaves out is filled in.
@@ -128,6 +172,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace pmsm_synth;
   const std::string bytes(data, data + size);
   read(bytes, {});
+  read_drive(bytes);
   // Tables are slow to read, so only input with a line break and no leading brace is taken for one.
   if (bytes.find('\n') != std::string::npos && !bytes.starts_with('{')) {
     read_table(bytes, {});
