@@ -1,0 +1,162 @@
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "support/drives.hpp"
+#include "support/sandbox.hpp"
+#include "support/testing.hpp"
+
+namespace pmsm_synth::test {
+namespace {
+
+class DriveCommands : public testing::Test {
+ protected:
+  DriveCommands() { box.expect("cp -r \"$SOURCE/drives\" ."); }
+
+  [[nodiscard]] nlohmann::json report(const std::string& arguments) const {
+    return nlohmann::json::parse(box.run("pmsm-synth " + arguments + " --format json").out);
+  }
+
+  static std::string two_axes() {
+    return drive_fixture("gantry.json", {{"resistance\": 0.0,", "resistance\": 0.2,"},
+                                         {"inductance\": 0.0", "inductance\": 1e-4"}});
+  }
+
+  Sandbox box;
+};
+
+TEST_F(DriveCommands, PrintWhatTheManualShows) {
+  std::istringstream page(source_file("docs/audit.md"));
+  std::string output;
+  int commands = 0;
+  bool in_session = false;
+  for (std::string line; std::getline(page, line);) {
+    if (line.starts_with("```")) {
+      in_session = line == "```console";
+    } else if (in_session && line.starts_with("$ ")) {
+      output = "\n" + box.run("exec 2>&1; " + line.substr(2)).out;
+      ++commands;
+    } else if (in_session && line != "...") {
+      EXPECT_TRUE(contains(output, "\n" + line + "\n"));
+    }
+  }
+  EXPECT_GE(commands, 8);
+}
+
+TEST_F(DriveCommands, AuditWritesItsReportsBesideADesigns) {
+  box.expect("pmsm-synth synthesize drives/knee.cfg && pmsm-synth audit drives/knee.cfg");
+  EXPECT_EQ(
+      box.expect("cd out && LC_ALL=C ls knee.audit.* knee.h | xargs"),
+      "knee.audit.bode.svg knee.audit.report.html knee.audit.report.json knee.audit.report.md "
+      "knee.audit.stability.svg knee.audit.step.svg knee.h\n");
+  EXPECT_TRUE(contains(box.read("out/knee.audit.report.md"), "](knee.audit.stability.svg)"));
+  EXPECT_EQ(box.run("pmsm-synth audit drives/knee.cfg --format json").out,
+            box.read("out/knee.audit.report.json"));
+  box.expect("pmsm-synth audit drives/knee.cfg --set gains.bandwidth=300");
+  EXPECT_EQ(box.expect("find out -name '*.bak'"), "");
+}
+
+TEST_F(DriveCommands, AuditExitsWithItsVerdict) {
+  box.write("raw", drive_fixture("gantry.json", {{"0.052", "0.0"}}));
+  box.write("default", drive_fixture("scooter.xml", {{"60000", "100000"}}));
+  for (const auto& [arguments, code] :
+       std::vector<std::pair<std::string, int>>{{"drives/scooter.xml", 1},
+                                                {"drives/scooter.xml --set drive.dc_voltage=12", 0},
+                                                {"default", 0},
+                                                {"default --strict", 1},
+                                                {"- <drives/knee.cfg", 0},
+                                                {"drives/knee.cfg --set target.bandwidth=1k", 1},
+                                                {"drives/knee.log", 2},
+                                                {"drives/gantry.json --axis 1", 2},
+                                                {"raw", 2},
+                                                {"$MOTORS/m2.json", 2}}) {
+    EXPECT_EQ(box.run("pmsm-synth audit -o - " + arguments).code, code) << arguments;
+  }
+  EXPECT_FALSE(box.has("out"));
+}
+
+TEST_F(DriveCommands, ReportsMatchTheSchemasAndKeepTextAsText) {
+  box.expect(R"sh(
+    pmsm-synth schema audit >audit.schema
+    pmsm-synth schema motor >motor.schema
+    name='name=<script>&"|'
+    pmsm-synth batch --audit --plots drives --set drive.sampling_frequency=10k --set "$name" --junit j.xml || [ $? = 1 ]
+    pmsm-synth audit drives/gantry.json --set gains.bandwidth=9k -o wild || [ $? = 1 ]
+    for file in drives/*; do pmsm-synth import $file -o $(basename $file).motor --set tolerance.L=0.1; done
+    validate() { schema=$1; shift; /usr/bin/python3 -m jsonschema "${@/#/-i}" "$schema"; }
+    validate audit.schema out/*.report.json wild/*.report.json
+    validate motor.schema *.motor
+    xmllint --noout j.xml out/*.svg wild/*.svg)sh");
+  EXPECT_EQ(box.run("grep -l '<script>' out/*.html out/*.md j.xml").out, "");
+  EXPECT_EQ(box.run("grep -ilwE 'nan|inf' wild/*").out, "");
+}
+
+TEST_F(DriveCommands, ImportGivesAFileThatIsJudgedAndDesignedAlike) {
+  box.write("old",
+            drive_fixture("scooter.xml", vesc_marked_by("l_duty_start", {{"60000", "100000"}})));
+  for (const std::string file :
+       {"old", "drives/scooter.xml", "drives/gantry.json", "drives/knee.cfg"}) {
+    SCOPED_TRACE(file);
+    box.expect("pmsm-synth import " + file + " >motor.json");
+    const nlohmann::json direct = report("audit " + file);
+    const nlohmann::json imported = report("audit motor.json");
+    for (const char* part : {"verdict", "motor", "gains", "audit", "proposed"}) {
+      EXPECT_EQ(direct[part], imported[part]) << part;
+    }
+    const nlohmann::json design = report("synthesize motor.json");
+    EXPECT_EQ(design["input_hash"], report("synthesize " + file)["input_hash"]);
+    EXPECT_TRUE(contains(design["warnings"].dump(), "pmsm-synth audit"));
+  }
+  EXPECT_TRUE(contains(box.read("motor.json"), R"("R": "motor.resistance_ohm")"));
+  EXPECT_TRUE(
+      contains(box.run("pmsm-synth import drives/knee.log").err, "--set \"envelope.i_max="));
+}
+
+TEST_F(DriveCommands, SynthesizeFindsTheHighestBandwidthOfTheDrive) {
+  // Without a peak, one sample of delay allows a twelfth of the loop's rate.
+  for (const auto& [file, rate] :
+       {std::pair{"scooter.xml", 15e3}, {"gantry.json", 8e3}, {"knee.cfg", 30e3}}) {
+    const nlohmann::json design = report(std::string("synthesize drives/") + file);
+    EXPECT_EQ(design["status"], "pass") << file;
+    EXPECT_TRUE(near(design["controller"]["bandwidth_hz"], rate / 12, 1e-3)) << file;
+  }
+  // The name of a file says nothing.
+  EXPECT_TRUE(
+      contains(box.expect("cp drives/knee.cfg k.csv && pmsm-synth header k.csv"), "k_step("));
+}
+
+TEST_F(DriveCommands, BatchAuditsAFleet) {
+  box.write("drives/gantry.json", two_axes());
+  box.write("drives/notes.txt", "The knee was calibrated in May.\n");
+  box.write("table.csv", "name,R,L,fs,kp,ki\ngood,1,1e-3,10k,2,2000\nwild,1,1e-3,10k,20,2000\n");
+  const std::string command = "pmsm-synth batch --audit drives table.csv --junit j.xml";
+  const Outcome outcome = box.run(command);
+  EXPECT_EQ(outcome.code, 2);
+  EXPECT_TRUE(contains(outcome.out, "8 motors: 5 pass, 2 fail, 1 in error"));
+  EXPECT_EQ(
+      box.expect(
+          "xmllint --xpath 'concat(count(//testcase), count(//failure), count(//error))' j.xml"),
+      "821\n");
+  EXPECT_EQ(nlohmann::json::parse(
+                box.read("out/gantry-axis1.audit.report.json"))["motor"]["resistance_ohm"],
+            0.2);
+  EXPECT_TRUE(contains(box.read("out/summary.csv"), "\nscooter,scooter,fail,fail,vesc,15000,"));
+  EXPECT_TRUE(contains(box.read("out/summary.md"), "](scooter.audit.report.md)"));
+  EXPECT_EQ(nlohmann::json::parse(box.read("out/summary.json"))["motors"][4]["status"], "error");
+
+  const std::string checked = box.run(command + " --check").err;
+  EXPECT_FALSE(contains(checked, "out of date") || contains(checked, "No motor of this batch"));
+  EXPECT_TRUE(contains(box.run("rm drives/scooter.xml; " + command + " --check").err,
+                       "delete scooter.audit.report.json"));
+}
+
+TEST_F(DriveCommands, BatchDesignsADriveInAFolderOnlyIfItIsJson) {
+  box.expect("mkdir m && cp $MOTORS/m2.json m/knee.json && cp drives/knee.cfg m");
+  const Outcome outcome = box.run("pmsm-synth batch m drives/scooter.xml");
+  EXPECT_EQ(outcome.code, 0);
+  EXPECT_TRUE(contains(outcome.err, "m/knee.cfg is a drive's configuration, and is passed over"));
+  EXPECT_TRUE(contains(box.read("out/knee.h"), "18400.0f"));
+  EXPECT_TRUE(box.has("out/scooter.h"));
+}
+
+}  // namespace
+}  // namespace pmsm_synth::test
