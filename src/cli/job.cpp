@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "input/drives/drive_files.hpp"
+
 namespace pmsm_synth::cli {
 namespace {
 
@@ -36,7 +38,14 @@ MotorReader reader_for(const Options& options) {
   for (const std::string& path : options.spec_files) {
     shared.insert(shared.begin(), read_source(path));
   }
-  return {shared, options.settings};
+  try {
+    return {shared, options.settings};
+  } catch (const InputError&) {
+    const auto drive = std::ranges::find_if(shared, is_drive_file);
+    if (drive == shared.end()) throw;
+    throw InputError({drive->origin + ": --spec takes no drive's configuration; make a motor file "
+                                      "of it with \"pmsm-synth import\""});
+  }
 }
 
 FileSet spec_inputs(const Options& options) {

@@ -86,6 +86,15 @@ void note_firmware(DriveInput& input, const Statements& statements) {
         "gains.model_R, model_L_d, model_L_q = the motor's: the firmware makes its gains of the "
         "winding that it has measured itself");
   }
+  const Statement* bandwidth = statements.find("gains.bandwidth");
+  if (firmware.family == Firmware::Family::odrive && drive.has_gains && bandwidth != nullptr &&
+      !bandwidth->has_unit) {
+    input.file.warnings.push_back(
+        fmt::format("gains.bandwidth has no unit and was read as {0:g} Hz, but an ODrive's setting "
+                    "is in rad/s. "
+                    "Write \"{0:g} rad/s\" if that was meant.",
+                    bandwidth->number));
+  }
   if (firmware.family == Firmware::Family::simplefoc && drive.has_gains &&
       statements.find("drive.dq_filter") == nullptr) {
     input.file.warnings.emplace_back(
@@ -222,6 +231,17 @@ void concede_ripple(Statements& statements, const AnyFile& file) {
       value, key));
 }
 
+/// `reading` is null unless the value was read from a drive's file.
+std::string provenance_of(const Statement& statement, const Reading* reading, const AnyFile& file) {
+  if (reading != nullptr)
+    return (reading->trust == Reading::Trust::stated ? "" : "assumed: ") + reading->from;
+  if (statement.origin != file.source.origin)
+    return statement.origin == "--set" ? "--set" : "--spec";
+  return file.drive && statement.field->section() == "target"
+             ? "assumed: a drive's file states no target"
+             : "";
+}
+
 std::vector<std::string> typed_values(const Statement& statement) {
   switch (statement.field->kind) {
     case Field::Kind::spread:
@@ -269,20 +289,15 @@ Imported read_for_import(const MotorReader& reader, const AnyFile& file) {
   for (const Field& field : fields()) {
     const auto found = std::ranges::find(any.readings, field.key, &Reading::key);
     const Reading* reading = found == any.readings.end() ? nullptr : *found;
+    const Statement* statement = statements.find(field.key);
+    if (statement == nullptr && reading == nullptr) continue;
     ImportedKey key{.key = std::string(field.key), .is_text = field.kind == Field::Kind::text};
-    if (const Statement* statement = statements.find(field.key)) {
+    if (statement != nullptr) {
       key.values = typed_values(*statement);
-      if (file.drive && field.section() == "target")
-        key.from = "assumed: a drive's file states no target";
-      if (statement->origin != file.source.origin)
-        key.from = statement->origin == "--set" ? "--set" : "--spec";
-      if (reading != nullptr)
-        key.from = (reading->trust == Reading::Trust::stated ? "" : "assumed: ") + reading->from;
-    } else if (reading != nullptr) {
+      key.from = provenance_of(*statement, reading, file);
+    } else {
       key.from = fmt::format("not in the file: {}; {}", reading->from,
                              how_to_set(field.key, reading->value));
-    } else {
-      continue;
     }
     if (reading != nullptr && !reading->warning.empty() &&
         std::ranges::count(result.warnings, reading->warning) == 0) {

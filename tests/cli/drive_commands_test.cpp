@@ -71,6 +71,8 @@ TEST_F(DriveCommands, AuditExitsWithItsVerdict) {
                                                 {"$MOTORS/m2.json", 2}}) {
     EXPECT_EQ(box.run("pmsm-synth audit -o - " + arguments).code, code) << arguments;
   }
+  EXPECT_TRUE(contains(box.run("pmsm-synth audit drives/gimbal.json --spec drives/scooter.xml").err,
+                       "pmsm-synth import"));
   EXPECT_FALSE(box.has("out"));
 }
 

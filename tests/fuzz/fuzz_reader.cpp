@@ -79,8 +79,9 @@ void require_valid(const DriveInput& input) {
   }
 }
 
-/// As each command reads a drive's configuration or a gains block.
-void read_drive(const std::string& bytes) {
+/// As each command reads a drive's configuration or a gains block. Returns whether it is
+/// the former.
+bool read_drive(const std::string& bytes) {
   static const MotorReader reader({{"--spec", R"({"drive": {"sampling_frequency": 8e4}})"}}, {});
   AnyFile file{{"file", bytes}, std::nullopt, "drive"};
   const auto attempt = [](const auto& step) {
@@ -96,9 +97,9 @@ void read_drive(const std::string& bytes) {
   const std::vector<int> axes = drive_axes(file.source);
   const bool is_drive = is_drive_file(file.source);
   const std::optional<int> axis = axes.empty() ? std::nullopt : std::optional{axes.back()};
-  if (!attempt([&] { file.drive = read_drive_file(file.source, axis); })) return;
+  if (!attempt([&] { file.drive = read_drive_file(file.source, axis); })) return is_drive;
   require(is_drive || !file.drive);
-  if (!file.drive && bytes.find("gains") == std::string::npos) return;
+  if (!file.drive && bytes.find("gains") == std::string::npos) return is_drive;
   attempt([&] { require_valid(read_for_audit(reader, file)); });
   attempt([&] {
     require_valid(
@@ -108,6 +109,7 @@ void read_drive(const std::string& bytes) {
   attempt([&] {
     for (const ImportedKey& key : read_for_import(reader, file).keys) require_text(key.from);
   });
+  return is_drive;
 }
 
 /// A table is refused as a whole or row by row. What it leaves out is filled in.
@@ -171,8 +173,8 @@ std::string from_pieces(std::span<const std::uint8_t> bytes) {
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace pmsm_synth;
   const std::string bytes(data, data + size);
+  if (read_drive(bytes)) return 0;
   read(bytes, {});
-  read_drive(bytes);
   // Tables are slow to read, so only input with a line break and no leading brace is taken for one.
   if (bytes.find('\n') != std::string::npos && !bytes.starts_with('{')) {
     read_table(bytes, {});

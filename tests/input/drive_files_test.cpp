@@ -190,6 +190,12 @@ TEST(OdriveFile, MakesItsGainsOfTheStoredWinding) {
             1);
 }
 
+TEST(OdriveFile, WarnsOfABandwidthWithoutItsUnit) {
+  EXPECT_TRUE(
+      contains(lines_of(existing(gantry(), {"gains.bandwidth=800"}).file.warnings), "800 rad/s"));
+  EXPECT_EQ(lines_of(existing(gantry(), {"gains.bandwidth=800 Hz"}).file.warnings), "");
+}
+
 TEST(OdriveFile, ReadsFlatKeysAndEncoderCounts) {
   const ExistingDrive drive = existing(R"({"axis1.motor.config.pole_pairs": 4,
     "axis1.motor.config.phase_resistance": 0.3, "axis1.motor.config.phase_inductance": 1e-4,

@@ -162,8 +162,9 @@ std::vector<Shape> shapes_for(const ExistingDrive& drive) {
     }
   }
   const bool tied = drive.firmware->tuning == Firmware::Tuning::bandwidth;
-  std::vector<Shape> shapes;
-  for (const double filter : filters) shapes.push_back({.dq_filter = filter});
+  std::vector<Shape> shapes(filters.size());
+  std::ranges::transform(filters, shapes.begin(),
+                         [](double filter) { return Shape{.dq_filter = filter}; });
   if (tied) return shapes;
   for (const double zero : {0.8, 1.25, 0.63, 0.5, 0.35, 0.25, 0.15, 0.1}) {
     shapes.push_back({.zero = zero, .dq_filter = filters.back(), .last_resort = zero < 0.5});

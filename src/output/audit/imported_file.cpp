@@ -26,6 +26,13 @@ void put_value(JsonWriter& out, std::string_view name, const ImportedKey& key) {
   }
 }
 
+void put_section(JsonWriter& out, const Imported& imported, const std::string& section) {
+  for (const ImportedKey& key : imported.keys) {
+    if (key.values.empty() || section_of_key(key.key) != section) continue;
+    put_value(out, key.key.substr(section.size()), key);
+  }
+}
+
 }  // namespace
 
 std::string imported_file(const Imported& imported) {
@@ -37,12 +44,7 @@ std::string imported_file(const Imported& imported) {
   }
   return JsonWriter::document([&](JsonWriter& out) {
     for (const std::string& section : sections) {
-      const auto fill = [&](JsonWriter& o) {
-        for (const ImportedKey& key : imported.keys) {
-          if (key.values.empty() || section_of_key(key.key) != section) continue;
-          put_value(o, key.key.substr(section.size()), key);
-        }
-      };
+      const auto fill = [&](JsonWriter& o) { put_section(o, imported, section); };
       section.empty() ? fill(out) : out.object(section.substr(0, section.size() - 1), "", fill);
     }
     out.object("provenance", "", [&](JsonWriter& o) {
