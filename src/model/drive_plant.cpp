@@ -59,7 +59,9 @@ void filter_reading(DrivePlant& plant, const Matrix& E, const MatrixPolynomial& 
 /// ξ = i - B_new u obeys ξ' = F ξ + (F B_new + B_old) u.
 DrivePlant split_plant(const Motor& motor, const LoopSetting& setting, int whole, double fraction) {
   const Matrix I = Matrix::Identity();
-  const SplitPeriod p = split_period(motor, setting, fraction);
+  SplitPeriod p = split_period(motor, setting, fraction);
+  // A winding that forgets a period entirely would leave nothing to invert below.
+  if (motor.R * setting.period > 15 * motor.L_min()) p.B_old += 1e-7 * p.B_new;
   const Matrix inverse = (p.F * p.B_new + p.B_old).inverse();
   const MatrixPolynomial u{inverse * (I - p.F), inverse};
   const MatrixPolynomial current = sum({I}, times({p.B_new}, u));

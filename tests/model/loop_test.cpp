@@ -127,6 +127,25 @@ TEST(LinearLoop, KnowsItsStabilityUpToTheLongestDelay) {
   }
 }
 
+TEST(LinearLoop, StaysExactForAWindingThatForgetsEachPeriod) {
+  // The motor is a resistor by then, so a smaller inductance changes next to nothing.
+  const auto third_sample = [](double L, double delay) {
+    const LoopSetting setting{.omega = 300,
+                              .period = 1e-4,
+                              .bandwidth = 100,
+                              .update_delay = delay,
+                              .sensing = {.current_filter = 5e-5}};
+    const Motor motor{.R = 10, .L_d = L, .L_q = 1.5 * L, .psi = 0.01};
+    const LinearLoop loop(motor, setting,
+                          LinearController{.P = Matrix::Identity(), .Q = Matrix::Identity()});
+    EXPECT_TRUE(loop.stable()) << L;
+    return loop.step(4).back().q;
+  };
+  for (const double delay : {1e-4, 1.2e-4}) {
+    EXPECT_TRUE(near(third_sample(1e-6, delay), third_sample(5e-5, delay), 0.01));
+  }
+}
+
 TEST(LinearLoop, FollowsADriveWithAnyTimingAndSensing) {
   const std::vector<std::pair<double, Sensing>> drives{
       {50e-6, {}},
