@@ -14,7 +14,10 @@ void Screen::line(std::string_view label, std::string_view words) {
   text += fmt::format("  {:<{}}", label, label_width - 2);
   std::size_t column = label_width;
   while (!words.empty()) {
-    const std::string_view word = words.substr(0, words.find(' '));
+    std::size_t end = words.find(' ');
+    // A number stays on one line with its unit.
+    if (end > 0 && end < words.size() && is_digit(words[end - 1])) end = words.find(' ', end + 1);
+    const std::string_view word = words.substr(0, end);
     words.remove_prefix(std::min(word.size() + 1, words.size()));
     if (column > label_width) {
       const bool fits = column + 1 + character_count(word) <= screen_width;
