@@ -24,10 +24,16 @@ std::string JsonWriter::schema(std::string_view title, const Fill& fill) {
   return root.dump(2) + "\n";
 }
 
+JsonWriter JsonWriter::later() const {
+  JsonWriter writer = *this;
+  writer.is_later_ = true;
+  return writer;
+}
+
 void JsonWriter::declare(std::string_view key, std::string_view help, bool required, Json schema) {
   schema["description"] = help;
   target_["properties"][std::string(key)] = std::move(schema);
-  if (required) target_["required"].push_back(key);
+  if (required && !is_later_) target_["required"].push_back(key);
 }
 
 template <typename T>

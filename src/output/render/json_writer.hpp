@@ -20,6 +20,10 @@ class JsonWriter {
   static std::string document(const Fill& fill, int indent = 2);
   static std::string schema(std::string_view title, const Fill& fill);
 
+  /// This writer, for a key that earlier reports of the same schema version lack. The schema does
+  /// not require it, so that they stay valid.
+  [[nodiscard]] JsonWriter later() const;
+
   void number(std::string_view key, double value, std::string_view help);
   /// Null if `value` is empty or not finite.
   void nullable(std::string_view key, std::optional<double> value, std::string_view help);
@@ -64,6 +68,7 @@ class JsonWriter {
 
   nlohmann::ordered_json& target_;
   bool is_schema_;
+  bool is_later_ = false;
 };
 
 }  // namespace pmsm_synth
