@@ -28,25 +28,28 @@ LinearController tustin_controller(const Motor& motor, Variant variant,
 
 Shortfall shortfall_at(const Specification& spec, Variant variant, double frequency, double speed) {
   Requirement requirement = requirement_of(spec);
+  requirement.between_samples = 0;
   requirement.max_peak = decibels(conventional_peak_limit);
   requirement.max_coupling = conventional_coupling_limit;
   return requirement.shortfall(conventional_loop(spec, variant, frequency, speed));
 }
 
-/// The last point along `path` up to which `holds` is true; empty if it is not at the start. A
-/// `screen` is used as by `last_good_screened`.
+/// The last point along `path` up to which `holds` is true; empty if it is not at the start.
+std::optional<double> holds_along(const Predicate& holds, const std::vector<double>& path) {
+  const auto bad = std::ranges::find_if_not(path, std::cref(holds));
+  if (bad == path.begin()) return std::nullopt;
+  return bad == path.end() ? path.back() : last_good(holds, *(bad - 1), *bad, 1e-4);
+}
+
+/// The same for a costly `holds` that stays false once it is. A `screen`, as for
+/// `last_good_screened`, finds the place.
 std::optional<double> holds_along(const Predicate& holds, const std::vector<double>& path,
-                                  const Predicate& screen = {}) {
-  std::optional<double> good;
-  for (const double point : path) {
-    if (!holds(point)) {
-      if (!good) break;
-      return screen ? last_good_screened(holds, screen, *good, point, 1e-4)
-                    : last_good(holds, *good, point, 1e-4);
-    }
-    good = point;
-  }
-  return good;
+                                  const Predicate& screen) {
+  auto bad = std::ranges::find_if_not(path, std::cref(screen));
+  while (bad != path.begin() && !holds(*(bad - 1))) --bad;
+  if (bad == path.begin()) return std::nullopt;
+  return bad == path.end() ? path.back()
+                           : last_good_screened(holds, screen, *(bad - 1), *bad, 1e-4);
 }
 
 std::optional<double> dc_link_at(const Design& design, Variant variant, double frequency) {

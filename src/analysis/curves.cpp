@@ -6,6 +6,7 @@
 
 #include "analysis/supply_curves.hpp"
 #include "numerics/search.hpp"
+#include "pmsm_synth/model/requirement.hpp"
 #include "synthesis/corner_loops.hpp"
 
 namespace pmsm_synth {
@@ -34,10 +35,12 @@ void add_speed_curves(const Evaluation& evaluation, Curves& curves) {
   }
 }
 
-BodeCurve bode_of(const LinearLoop& loop, const Values& frequencies, double period) {
+BodeCurve bode_of(const LinearLoop& loop, const Values& frequencies,
+                  const Requirement& requirement = {}) {
   BodeCurve curve;
   if (!loop.stable()) return curve;
-  const FrequencyResponse response = loop.response();
+  const double period = loop.setting().period;
+  const FrequencyResponse response = requirement.counted(loop.response(), loop.setting());
   double phase = -response.lag(two_pi * frequencies.front() * period);
   for (const double frequency : frequencies) {
     const std::complex<double> H = response.at(two_pi * frequency * period);
@@ -68,7 +71,7 @@ void add_frequency_curves(const Design& design, Curves& curves) {
 
   const auto synthesised = [&](const Deviation& corner, double speed) {
     const LinearLoop loop = unit_loop(spec, corner, f_s, speed).scaled(design.gains.K);
-    return bode_of(loop, curves.frequency, design.period());
+    return bode_of(loop, curves.frequency, requirement_of(spec, corner));
   };
   const double top = spec.envelope.speed_max;
   curves.closed_loop = synthesised({}, top);
@@ -78,7 +81,7 @@ void add_frequency_curves(const Design& design, Curves& curves) {
     curves.target.phase.push_back(-(std::atan(f / f_bw) + two_pi * f * delay) * degrees);
   }
   std::ranges::transform(variants, curves.conventional.begin(), [&](Variant variant) {
-    return bode_of(conventional_loop(spec, variant, f_s, top), curves.frequency, design.period());
+    return bode_of(conventional_loop(spec, variant, f_s, top), curves.frequency);
   });
   if (!spec.tolerance) return;
   for (const Deviation& corner : corners(spec.tolerance)) {

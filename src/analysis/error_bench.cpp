@@ -7,6 +7,7 @@
 #include "control/drive_constants.hpp"
 #include "pmsm_synth/analysis/experiments.hpp"
 #include "pmsm_synth/analysis/shipped_controller.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -98,9 +99,8 @@ ErrorBench::Length ErrorBench::length_for(const ErrorTrial& trial,
   const double T = setup.period;
   const double cost = intervals_per_sample(setup);
   const double most = std::max(most_intervals / cost, fewest_samples);
-  // A disturbance dies away with the winding's own time constant.
   const double slowest =
-      std::max({spec.motor.L_max() / spec.motor.R, setup.current_filter,
+      std::max({slowest_time(design_, spec.motor), setup.current_filter,
                 spec.drive.sensing.dq_filter, trial.tracking ? 1 / (two_pi * *trial.tracking) : 0});
   const double settling = settling_samples(design_) + 5 * slowest / T;
 

@@ -27,6 +27,32 @@ void add_deviations(Trials& trials, const Specification& spec, Evaluation& resul
   }
 }
 
+/// Otherwise the tool has chosen all that there is to choose, and the failure names its own cure.
+bool has_something_to_give(const Specification& spec) {
+  return spec.drive.is_given() || !spec.drive.is_ideal() || spec.target.max_current_error ||
+         spec.target.controller == ControlLaw::predictive;
+}
+
+OtherLaw other_law(Specification spec, const Evaluation& ours) {
+  Target& target = spec.target;
+  target.controller =
+      target.controller == ControlLaw::cancelling ? ControlLaw::predictive : ControlLaw::cancelling;
+  spec.drive.sampling_frequency = ours.design.sampling_frequency();
+  spec.drive.pwm_frequency = ours.design.timing.pwm_frequency;
+  spec.envelope.speed_from_supply = false;
+  Trials trials;
+  const bool highest = target.highest_bandwidth || target.highest_signal;
+  if (highest) spec = with_highest_values(trials, spec);
+  OtherLaw other{.design = trials.draft(spec, Drafter::Bounds::closed_forms)};
+  other.checks = other.design.checks;
+  if (all_pass(other.checks) && (highest || !ours.passed()) && can_simulate(other.design)) {
+    other.checks = judge(other.design, Thoroughness::verdict).checks;
+    other.simulated = true;
+  }
+  other.resilience = resilience_of(other.design);
+  return other;
+}
+
 }  // namespace
 
 Evaluation evaluate(Specification spec) {
@@ -64,10 +90,11 @@ Evaluation evaluate(Specification spec, const Progress& progress) {
   progress("comparing designs");
   std::ranges::transform(variants, result.conventional.begin(),
                          [&](Variant variant) { return compare_conventional(design, variant); });
+  result.resilience = resilience_of(design);
+  result.other_law = other_law(spec, result);
   if (spec.joint) result.joint = analyse_joint(design);
   add_deviations(trials, spec, result);
-  if (!result.passed() &&
-      (spec.drive.is_given() || !spec.drive.is_ideal() || spec.target.max_current_error)) {
+  if (!result.passed() && has_something_to_give(spec)) {
     progress("finding ways out");
     WaysOut ways = find_ways_out(trials, spec, verdict);
     result.ways_out = std::move(ways.single);

@@ -7,7 +7,7 @@
 #include "control/law.hpp"
 #include "model/voltage_demand.hpp"
 #include "numerics/search.hpp"
-#include "pmsm_synth/model/frequency_response.hpp"
+#include "pmsm_synth/model/requirement.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "synthesis/corner_loops.hpp"
 #include "synthesis/true_loop.hpp"
@@ -51,6 +51,13 @@ FrequencyResponse measured_response(const std::vector<Sample>& up, const std::ve
     return sum;
   };
   return {.at = transform, .grid = std::move(grid)};
+}
+
+/// The response that the design's bandwidth is read from.
+FrequencyResponse counted(const Design& design, FrequencyResponse sampled,
+                          const Deviation& corner = {}) {
+  return requirement_of(design.spec, corner)
+      .counted(std::move(sampled), loop_setting(design.spec, design.sampling_frequency(), 0));
 }
 
 /// Half the peak-to-peak of i_q over the coming period, A.
@@ -147,9 +154,11 @@ SpeedFigures TestBench::at_speed(double speed) const {
 
   const double T = design_.period();
   const double edge = two_pi * design_.gains.bandwidth * T;
-  const FrequencyResponse response = measured_response(
-      up, down, i_max,
-      frequency_grid(spec.motor, design_.true_loop ? speed * spec.motor.n_p : 0, T, edge));
+  const FrequencyResponse response = counted(
+      design_,
+      measured_response(
+          up, down, i_max,
+          frequency_grid(spec.motor, design_.true_loop ? speed * spec.motor.n_p : 0, T, edge)));
   const double measured_edge = response.bandwidth();
   figures.bandwidth = measured_edge / (two_pi * T);
   figures.equivalent_delay =
@@ -258,9 +267,7 @@ std::optional<double> TestBench::sweep_error() const {
 
 int TestBench::corner_settling(const Motor& motor) const {
   // The winding's own time constant is no longer cancelled, and has to die away too.
-  const Motor& nominal = design_.spec.motor;
-  const double winding =
-      std::max(motor.L_max() / motor.R, nominal.L_max() / nominal.R) / design_.period();
+  const double winding = slowest_time(design_, motor) / design_.period();
   return static_cast<int>(std::min<double>(3 * settling_ + 16 * winding, longest_run));
 }
 
@@ -271,11 +278,12 @@ CornerResponse TestBench::in_corner(const Deviation& corner, double speed) const
   const double i_max = spec.envelope.i_max;
   const int count = corner_settling(motor);
   const double edge = two_pi * spec.target.bandwidth * T;
-  const FrequencyResponse response = measured_response(
+  const FrequencyResponse sampled = measured_response(
       start(motor, speed, 0).run({0, i_max}, count), start(motor, speed, 0).run({0, -i_max}, count),
       i_max, frequency_grid(motor, speed * motor.n_p, T, edge));
+  const FrequencyResponse response = counted(design_, sampled, corner);
   return {.lowest_gain = decibels(response.lowest_gain(edge)),
-          .peak = decibels(response.peak()),
+          .peak = decibels(sampled.peak()),
           .equivalent_delay = response.equivalent_delay(edge) * T + spec.drive.communication_delay};
 }
 

@@ -40,7 +40,10 @@ double bandwidth_ceiling(const Specification& spec) {
     if (rate) ceiling = std::min(ceiling, *rate / 2);
   }
   if (drive.computation_time) ceiling = std::min(ceiling, 0.5 / *drive.computation_time);
-  const double lag = drive.fixed_delay() + drive.sensing.current_filter + drive.sensing.dq_filter;
+  // An observer allows for the filters, so they do not hold its reference back.
+  const bool observed = spec.target.controller == ControlLaw::predictive;
+  const double lag =
+      drive.fixed_delay() + (observed ? 0 : drive.sensing.current_filter + drive.sensing.dq_filter);
   if (lag > 0) ceiling = std::min(ceiling, 1 / lag);
   if (drive.dc_voltage) {
     // At standstill, a sine at the bandwidth takes ω L i_s / √2 across the inductance alone.

@@ -27,7 +27,7 @@ Value filter_corner(double tau) { return tau > 0 ? Value{corner_of(tau)} : std::
 
 // In the order of `Lever`.
 // clang-format off
-constexpr std::array<LeverEntry, 15> lever_table{{
+constexpr std::array<LeverEntry, 16> lever_table{{
     {"target.bandwidth", "Hz",
      [](const Spec& s) -> Value { return s.target.bandwidth; },
      [](Spec& s, double v) { s.target.bandwidth = v; },
@@ -89,6 +89,11 @@ constexpr std::array<LeverEntry, 15> lever_table{{
      [](const Spec& s) { return s.drive.update_delay; },
      [](Spec& s, double v) { s.drive.update_delay = v; },
      [](const Spec& s) { return std::min(*s.drive.update_delay, s.drive.computation_time.value_or(0)); }},
+    {"target.rejection_bandwidth", "Hz",  // its default is the bandwidth, or less
+     [](const Spec& s) { return s.target.controller == ControlLaw::predictive
+                                    ? Value{s.target.rejection_bandwidth.value_or(s.target.bandwidth)} : std::nullopt; },
+     [](Spec& s, double v) { s.target.rejection_bandwidth = v; },
+     [](const Spec& s) { return std::min(s.target.rejection_bandwidth.value_or(1e7), std::max(s.target.bandwidth / 100, 0.1)); }},
     {"target.max_current_error", "",
      [](const Spec& s) { return s.target.max_current_error; },
      [](Spec& s, double v) { s.target.max_current_error = v; },
@@ -133,6 +138,7 @@ std::vector<WayOut> changes(const Specification& before, const Specification& af
     const auto lever = static_cast<Lever>(k);
     // A signal current that is left out follows i_max.
     if (lever == Lever::signal_current && !after.target.signal_current) continue;
+    if (lever == Lever::rejection_bandwidth && !after.target.rejection_bandwidth) continue;
     const Value value = value_of(lever, after);
     // A filter's corner has been through its time constant, which may leave a stray last digit.
     if (value != value_of(lever, before))

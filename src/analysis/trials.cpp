@@ -61,7 +61,7 @@ class Failures {
 /// The value nearest to `bad` at which `failures` are gone, as they are at `good`. Each trial is a
 /// whole design, so it aims by the secant through the last two, and halves only if that stalls.
 Trial end_of(const Failures& failures, const Trial& bad, Trial good,
-             const std::function<Trial(double)>& at) {
+             const std::function<Trial(double)>& at, const Trials& trials) {
   const bool upwards = bad.value > good.value;
   const auto towards_good = upwards ? round_down : round_up;
   const auto towards_bad = upwards ? round_up : round_down;
@@ -69,7 +69,7 @@ Trial end_of(const Failures& failures, const Trial& bad, Trial good,
   const auto is_between = [&](double value) { return (value - good.value) * (beyond - value) > 0; };
   std::pair older{bad.value, failures.excess(bad.verdict)};
   std::pair newer{good.value, failures.excess(good.verdict)};
-  for (int count = 0; count < 60; ++count) {
+  for (int count = 0; count < 60 && !trials.is_spent(); ++count) {
     const double next = towards_bad(good.value * (upwards ? 1 + 1e-9 : 1 - 1e-9), 4);
     if (good.value != 0 && !is_between(next)) break;
     double aim =
@@ -91,11 +91,25 @@ Trial end_of(const Failures& failures, const Trial& bad, Trial good,
 
 }  // namespace
 
+Design Trials::draft(const Specification& spec, Drafter::Bounds bounds) {
+  Design design = drafter_.draft(spec, bounds);
+  // A draft follows impulse responses too, and sorts them to size for the worst case.
+  const long long weight = spec.target.voltage_sizing == VoltageSizing::worst_case ? 20 : 2;
+  spent_ += weight * std::min(settling_samples(design), 200'000);
+  return design;
+}
+
+Verdict Trials::judged(Design design) {
+  Verdict verdict = judge(std::move(design), Thoroughness::verdict);
+  spent_ += verdict.samples;
+  return verdict;
+}
+
 std::optional<double> Trials::first_passing(const Specification& spec, const Verdict& start,
                                             Lever lever, const std::vector<double>& path) {
   Trial failing{value_of(lever, spec).value(), start};
   for (const double point : path) {
-    for (int round = 0; round < 4 && failing.value != point; ++round) {
+    for (int round = 0; round < 4 && failing.value != point && !is_spent(); ++round) {
       const Failures failures(failing.verdict);
       const auto at = [&](double value) -> Trial {
         const Specification changed = with(spec, lever, value);
@@ -105,9 +119,10 @@ std::optional<double> Trials::first_passing(const Specification& spec, const Ver
         return {value, {.design = std::move(design), .checks = std::move(checks)}};
       };
       Trial trial = at(point);
-      if (!failures.persist(trial.verdict)) trial = end_of(failures, failing, std::move(trial), at);
+      if (!failures.persist(trial.verdict))
+        trial = end_of(failures, failing, std::move(trial), at, *this);
       if (!failures.need_simulation()) {
-        trial.verdict = judge(std::move(trial.verdict.design), Thoroughness::verdict);
+        trial.verdict = judged(std::move(trial.verdict.design));
       }
       if (trial.verdict.passed()) return trial.value;
       failing = std::move(trial);

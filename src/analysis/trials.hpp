@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -13,10 +14,8 @@ namespace pmsm_synth {
 class Trials {
  public:
   Design draft(const Specification& spec,
-               Drafter::Bounds bounds = Drafter::Bounds::enough_to_choose) {
-    return drafter_.draft(spec, bounds);
-  }
-  Verdict verdict(const Specification& spec) { return judge(draft(spec), Thoroughness::verdict); }
+               Drafter::Bounds bounds = Drafter::Bounds::enough_to_choose);
+  Verdict verdict(const Specification& spec) { return judged(draft(spec)); }
   bool pass(const Specification& spec) { return verdict(spec).passed(); }
 
   /// The first value of `lever`, to four digits, that passes on the way from its value in `spec`
@@ -28,8 +27,18 @@ class Trials {
   std::optional<double> first_passing(const Specification& spec, const Verdict& start, Lever lever,
                                       const std::vector<double>& path);
 
+  /// From now on, the searches may simulate about this many `samples` in all. Each then ends with
+  /// what it has: a value that passes but is not the nearest, or none. That bounds the time of
+  /// advice for motors whose every simulation is long.
+  void ration(long long samples) { ration_ = spent_ + samples; }
+  [[nodiscard]] bool is_spent() const { return spent_ >= ration_; }
+
  private:
+  Verdict judged(Design design);
+
   Drafter drafter_;
+  long long spent_ = 0;
+  long long ration_ = std::numeric_limits<long long>::max();
 };
 
 }  // namespace pmsm_synth

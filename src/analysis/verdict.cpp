@@ -54,12 +54,13 @@ double excess_of(const Verdict& verdict) {
   return excess;
 }
 
-Verdict simulated(Design design) {
+Verdict simulated(Design design, long long& samples) {
   Verdict verdict{.design = std::move(design)};
   verdict.checks = verdict.design.checks;
   if (!can_simulate(verdict.design)) return verdict;
   verdict.coefficients = fit_coefficients(verdict.design);
   verdict.verification = verify(verdict.design, shipped_controller(*verdict.coefficients));
+  samples += verdict.verification->samples;
   std::ranges::copy(verdict.verification->checks, std::back_inserter(verdict.checks));
   const Specification& spec = verdict.design.spec;
   if (const std::optional<double> limit = spec.target.max_current_error) {
@@ -70,14 +71,14 @@ Verdict simulated(Design design) {
 }
 
 /// The lowest design between `slow`, which needs faster sampling, and `fast`, which does not.
-Verdict lowest_between(const Design& slow, Verdict fast) {
+Verdict lowest_between(const Design& slow, Verdict fast, long long& samples) {
   double too_slow = slow.sampling_frequency();
   const Predicate is_enough = [&](double minimum) {
     Design design = Drafter().resampled(slow, minimum);
     const double f_s = design.sampling_frequency();
     // The frequencies on offer are few, so many trials end on one that is known.
     if (f_s == too_slow || f_s == fast.design.sampling_frequency()) return f_s != too_slow;
-    Verdict trial = simulated(std::move(design));
+    Verdict trial = simulated(std::move(design), samples);
     if (excess_of(trial) > 0) {
       too_slow = f_s;
       return false;
@@ -91,16 +92,17 @@ Verdict lowest_between(const Design& slow, Verdict fast) {
 
 /// The lowest faster design that mends the failing checks of `start`. It gives up once they stop
 /// getting better, as when single precision is their cause.
-std::optional<Verdict> climb(const Verdict& start) {
+std::optional<Verdict> climb(const Verdict& start, long long& samples) {
   Design slow = start.design;
   double least = excess_of(start);
   for (int step = 0, setbacks = 0; step < climb_steps && setbacks < 2; ++step) {
-    Verdict trial = simulated(Drafter().resampled(slow, climb_factor * slow.sampling_frequency()));
+    Verdict trial =
+        simulated(Drafter().resampled(slow, climb_factor * slow.sampling_frequency()), samples);
     if (trial.design.sampling_frequency() <= slow.sampling_frequency()) break;
     const double excess = excess_of(trial);
-    if (excess == 0) return lowest_between(slow, std::move(trial));
+    if (excess == 0) return lowest_between(slow, std::move(trial), samples);
     if (!may_pass_faster(trial.design, trial.checks)) break;
-    setbacks = excess < least ? 0 : setbacks + 1;
+    setbacks = excess < 0.85 * least ? 0 : setbacks + 1;
     least = std::min(least, excess);
     slow = std::move(trial.design);
   }
@@ -115,10 +117,14 @@ Verdict judge(Design design, Thoroughness thoroughness) {
     std::vector<Check> checks = design.checks;
     return {.design = std::move(design), .checks = std::move(checks)};
   }
-  Verdict first = simulated(std::move(design));
-  if (first.passed() || !may_pass_faster(first.design, first.checks)) return first;
-  std::optional<Verdict> faster = climb(first);
+  long long samples = 0;
+  Verdict first = simulated(std::move(design), samples);
+  std::optional<Verdict> faster;
+  if (!first.passed() && may_pass_faster(first.design, first.checks))
+    faster = climb(first, samples);
+  first.samples = samples;
   if (!faster || !faster->passed()) return first;
+  faster->samples = samples;
 
   Design& raised = faster->design;
   raised.bounds.push_back({BoundKind::verification, raised.sampling_frequency()});

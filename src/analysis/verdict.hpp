@@ -15,6 +15,7 @@ struct Verdict {
   std::optional<Coefficients> coefficients;
   std::optional<Verification> verification;
   std::vector<Check> checks;  ///< the design's, then the simulation's
+  long long samples = 0;      ///< simulated on the way to it
 
   [[nodiscard]] bool passed() const { return passes(verification, checks); }
 };

@@ -6,6 +6,7 @@
 #include "control/law.hpp"
 #include "pmsm_synth/model/frequency_response.hpp"
 #include "pmsm_synth/model/switching.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -105,7 +106,7 @@ void check_corners(const Design& design, const CornerFigures& worst, const TestB
 bool can_simulate(const Design& design) {
   const Motor& motor = design.spec.motor;
   const double T = design.period();
-  if (design.true_loop && design.true_loop->response.unstable.value > 0) return false;
+  if (!has_stable_loop(design)) return false;
   return !fails(design.checks, CheckId::oversampling) && std::isfinite(design.dc_link) &&
          design.spec.omega_max() * T <= pi * (1 + bound_slack) && motor.R * T / motor.L_min() <= 20;
 }

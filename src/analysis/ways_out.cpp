@@ -3,9 +3,13 @@
 
 #include "analysis/advice.hpp"
 #include "analysis/levers.hpp"
+#include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
 namespace {
+
+/// What the search for one way out may simulate. An ordinary design takes 10,000 samples a trial.
+constexpr long long samples_per_way = 1'500'000;
 
 /// Whether a check fails that has nothing to do with the supply.
 bool fails_otherwise(const Design& design) {
@@ -43,12 +47,21 @@ std::optional<double> single_way(Trials& trials, const Specification& spec, cons
                                  Lever lever) {
   if (!may_help(lever, spec, failing.design)) return std::nullopt;
   if (is_about_voltage(lever) && fails_otherwise(failing.design)) return std::nullopt;
+  // A slightly lower speed would only move the simulated points off an encoder's beat.
+  if (lever == Lever::speed_max && spec.drive.angle_counts &&
+      fails(failing.checks, CheckId::current_error))
+    return std::nullopt;
   std::vector<double> path;
   for (const double factor : {2.0, 8.0, 64.0, 1e300}) {
     path.push_back(eased(lever, spec, failing.design, factor));
   }
   if (path.back() < 1e-200) path.back() = 0;
-  return trials.first_passing(spec, failing, lever, path);
+  trials.ration(samples_per_way);
+  const std::optional<double> found = trials.first_passing(spec, failing, lever, path);
+  if (found || lever != Lever::rejection_bandwidth) return found;
+  // A slower observer rings less behind a lag, but a faster one better mends a motor that is off.
+  const double now = value_of(lever, spec).value();
+  return trials.first_passing(spec, failing, lever, {round_up(2 * now, 4), round_up(8 * now, 4)});
 }
 
 /// With both frequencies given: the nearest sampling frequency that passes on the same PWM.
@@ -107,12 +120,14 @@ std::vector<WayOut> combination(Trials& trials, const Specification& spec, const
       {Lever::torque_ripple, Lever::dc_voltage, Lever::current_filter, Lever::dq_filter,
        Lever::current_delay, Lever::update_delay, Lever::max_current_error},
       {spec.drive.sampling_frequency ? Lever::sampling_frequency : Lever::pwm_frequency}};
+  trials.ration(4 * samples_per_way);
   std::vector<Lever> levers;
   for (const std::vector<Lever>& group : groups) {
     const auto added = [&](Lever lever) { return may_help(lever, spec, design); };
     if (std::ranges::none_of(group, added)) continue;
     std::ranges::copy_if(group, std::back_inserter(levers), added);
     for (const double factor : {1.5, 3.0, 8.0, 30.0, 300.0}) {
+      if (trials.is_spent()) return {};
       Specification changed = spec;
       for (const Lever lever : levers)
         changed = with(changed, lever, eased(lever, changed, design, factor));
@@ -133,6 +148,7 @@ Specification as_designed(Specification spec, const Design& design) {
 WaysOut find_ways_out(Trials& trials, const Specification& given, const Verdict& failing) {
   const Specification spec = as_designed(given, failing.design);
   WaysOut ways;
+  if (failing.samples > 2 * samples_per_way) return ways;
   for (int k = 0; k <= static_cast<int>(Lever::max_current_error); ++k) {
     const auto lever = static_cast<Lever>(k);
     std::optional<double> value = single_way(trials, spec, failing, lever);

@@ -14,7 +14,6 @@
 
 #include "control/drive_constants.hpp"
 #include "control/hosted_firmware.hpp"
-#include "control/law.hpp"
 #include "control/reading.hpp"
 #include "control/speed_fit.hpp"
 #include "model/loop_equation.hpp"
@@ -86,14 +85,17 @@ double delay_bound(const Specification& spec, double n) {
   return omega_bw / find_root(excess, lag / (2 * n + 1), std::min(lag / (n + 0.25), widest));
 }
 
-/// Where in its period a voltage acts on the next sample, on average: ½ for a slow winding, and
-/// later for one that forgets the start of the period.
-double centre_of_effect(double decay) {
-  return decay < 1e-4 ? 0.5 : -1 / std::expm1(-decay) - 1 / decay;
-}
-
-class CancellingLaw final : public Law {
+class CancellingLaw final : public HostedLaw<cancelling_firmware::pmsm_state> {
  public:
+  [[nodiscard]] std::string_view gain_name() const override { return "K"; }
+
+  [[nodiscard]] double longest_delay() const override { return longest_loop_delay; }
+
+  [[nodiscard]] std::optional<double> observer_bandwidth(const Specification& /*spec*/,
+                                                         double /*f_s*/) const override {
+    return std::nullopt;
+  }
+
   [[nodiscard]] double nominal_gain(const Specification& spec, double f_s) const override {
     const double n = spec.drive.loop_delay(1 / f_s);
     const double edge = two_pi * spec.target.bandwidth / f_s;
@@ -142,11 +144,7 @@ class CancellingLaw final : public Law {
 
   [[nodiscard]] ControllerForm linear_form(const Specification& spec,
                                            const LoopSetting& setting) const override {
-    ControllerForm form = form_of(cancelling_controller(spec.motor, setting, 1));
-    if (setting.sensing != Sensing{}) {
-      form.per_gain.S = times(form.per_gain.S, {reading_correction(setting)});
-    }
-    return form;
+    return with_correction(form_of(cancelling_controller(spec.motor, setting, 1)), setting);
   }
 
   [[nodiscard]] std::string ideal_formula(const Specification& spec) const override {
@@ -164,38 +162,17 @@ class CancellingLaw final : public Law {
 
   [[nodiscard]] Coefficients coefficients(const Specification& spec, double f_s, const Gains& gains,
                                           double voltage_range) const override {
-    const Motor& motor = spec.motor;
-    const double T = 1 / f_s;
-    const double m = spec.drive.delay_periods(T);
-    const double lead = m + centre_of_effect(motor.R * T / motor.L_q);
-    Coefficients result{
-        .salient = motor.salient(),
-        .loop_gain = static_cast<float>(gains.K),
-        .inverse_speed_range = static_cast<float>(1 / fitted_speed_range(spec, f_s)),
-        // Two parts in a million less, so that float rounding cannot carry a voltage past the
-        // circle.
-        .voltage_per_dc = static_cast<float>(voltage_range * (1 - 2e-6)),
-        .lead_time = static_cast<float>(lead * T),
-        // After m + 1 periods the rotor has gained α ((m + 1) T)² / 2; the lead has already
-        // supplied (m + 1) T α lead T of that.
-        .half_turn_per_alpha = static_cast<float>((m + 1) * ((m + 1) / 2 - lead) * T * T / 2),
-    };
-
-    constexpr double goal = 1e-4;
+    Coefficients result = common_coefficients(spec, f_s, gains.K, voltage_range);
     // A steady voltage error δv moves the current by about δv b/K before the integrator removes it.
     const double weight = std::max(gains.d.b, gains.q.b) / gains.K;
-    const double emf_weight = weight / spec.envelope.i_max;
     SpeedFit fit(spec, f_s, result.speed_range());
     result.gain = fit.matrix([&](const PlantInverse& p) -> Matrix { return gains.K * p.per_step; },
-                             weight, goal);
+                             weight, fit_goal);
     // The controller's zero cancels a pole that only R keeps inside the unit circle. An error in Z
     // moves that zero, so it has to be small against R too.
-    result.impedance =
-        fit.matrix(&PlantInverse::impedance, weight, std::min(goal, 1e-3 * motor.R * weight));
-    result.emf_d = fit.series([](const auto& p) { return p.back_emf.x(); }, 2, emf_weight, goal);
-    result.emf_q = fit.series([](const auto& p) { return p.back_emf.y(); }, 1, emf_weight, goal);
-    result.fit_error = fit.worst_error();
-    set_drive_constants(result, spec, f_s);
+    result.impedance = fit.matrix(&PlantInverse::impedance, weight,
+                                  std::min(fit_goal, 1e-3 * spec.motor.R * weight));
+    fit.finish(result, weight / spec.envelope.i_max);
     return result;
   }
 
@@ -203,15 +180,6 @@ class CancellingLaw final : public Law {
     return
 #include "firmware/cancelling.h.inc"
         ;
-  }
-
-  [[nodiscard]] ControllerFactory firmware(const Coefficients& coefficients) const override {
-    return hosted_step<cancelling_firmware::pmsm_state>(coefficients);
-  }
-
-  [[nodiscard]] Interrupt interrupt(const Coefficients& coefficients, const SensorReadings& before,
-                                    double v_dc) const override {
-    return HostedInterrupt<cancelling_firmware::pmsm_state>(coefficients, before, v_dc);
   }
 };
 

@@ -6,10 +6,10 @@
 // The firmware's constants that are the same for every law.
 namespace pmsm_synth {
 
-/// Sets those of the modulation, the reading's correction, the dq filter and the tracker. The speed
-/// range has to be set already.
-void set_drive_constants(Coefficients& coefficients, const Specification& spec,
-                         double sampling_frequency);
+/// Those of the timing, the voltage limit, the modulation, the reading's correction, the dq filter
+/// and the tracker. `voltage_range` is the phase peak that one volt of DC link gives.
+Coefficients common_coefficients(const Specification& spec, double f_s, double K,
+                                 double voltage_range);
 
 /// Sets those of a tracker whose natural frequency is `frequency`, in Hz.
 void set_tracker(Coefficients& coefficients, double frequency, double sampling_frequency);

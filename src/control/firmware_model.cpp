@@ -8,6 +8,12 @@ static_assert(Coefficients::max_terms == PMSM_MAX_TERMS);
 
 bool Coefficients::uses(FirmwarePart part) const {
   switch (part) {
+    case FirmwarePart::cancelling:
+      return law == ControlLaw::cancelling;
+    case FirmwarePart::predictive:
+      return law == ControlLaw::predictive;
+    case FirmwarePart::lags:
+      return sample_place > 0 || lag_pole > 0;
     case FirmwarePart::reading:
       return !reading_im.empty();
     case FirmwarePart::dq_filter:
@@ -16,7 +22,7 @@ bool Coefficients::uses(FirmwarePart part) const {
       return duty_per_amp > 0;
     case FirmwarePart::tracker:
       return speed_gain > 0;
-    case FirmwarePart::modulation:
+    case FirmwarePart::common:
       break;
   }
   return true;
@@ -49,11 +55,8 @@ pmsm_matrix_fit to_firmware(const Coefficients::MatrixSeries& entries) {
 }
 
 pmsm_model to_firmware(const Coefficients& coefficients) {
-#define PMSM_SYNTH_VALUE(type, name, comment) to_firmware(coefficients.name),
-#define PMSM_SYNTH_DRIVE_VALUE(part, type, name, comment) PMSM_SYNTH_VALUE(type, name, comment)
-  return {PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_VALUE)
-              PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_DRIVE_VALUE)};
-#undef PMSM_SYNTH_DRIVE_VALUE
+#define PMSM_SYNTH_VALUE(part, type, name, comment) to_firmware(coefficients.name),
+  return {PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_VALUE) PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_VALUE)};
 #undef PMSM_SYNTH_VALUE
 }
 

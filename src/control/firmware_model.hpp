@@ -1,6 +1,7 @@
 #pragma once
 
 // The simulator is compiled once for all designs, so it holds every part.
+#define PMSM_USES_LAGS 1
 #define PMSM_USES_READING 1
 #define PMSM_USES_DQ_FILTER 1
 #define PMSM_USES_DEAD_TIME 1
@@ -15,22 +16,23 @@ namespace pmsm_synth {
 
 pmsm_dq to_firmware(Dq value);
 inline int to_firmware(bool value) { return value ? 1 : 0; }
+inline int to_firmware(int value) { return value; }
 inline float to_firmware(float value) { return value; }
 pmsm_series to_firmware(const Coefficients::Series& terms);
 pmsm_matrix_fit to_firmware(const Coefficients::MatrixSeries& entries);
 
 struct pmsm_model {
-#define PMSM_SYNTH_MEMBER(type, name, comment) decltype(to_firmware(Coefficients::type{})) name;
+#define PMSM_SYNTH_MEMBER(part, type, name, comment) \
+  decltype(to_firmware(Coefficients::type{})) name;
   PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_MEMBER)
-#define PMSM_SYNTH_DRIVE_MEMBER(part, type, name, comment) PMSM_SYNTH_MEMBER(type, name, comment)
-  PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_DRIVE_MEMBER)
-#undef PMSM_SYNTH_DRIVE_MEMBER
+  PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_MEMBER)
 #undef PMSM_SYNTH_MEMBER
 };
 
 pmsm_model to_firmware(const Coefficients& coefficients);
 
 // Each of these builds on those before it.
+#include "firmware/guards.h"
 #include "firmware/phases.h"
 //
 #include "firmware/dead_time.h"

@@ -4,8 +4,7 @@
 #include <memory>
 
 #include "control/firmware_model.hpp"
-#include "control/interrupt.hpp"
-#include "pmsm_synth/control/controller.hpp"
+#include "control/law.hpp"
 
 // A law's firmware, called as a header's functions call it. The law includes its own source and
 // firmware/loop.h in a namespace of its own, where the functions are found through its `State`.
@@ -70,6 +69,19 @@ class HostedInterrupt {
   float v_dc_;
   State state_{};
   pmsm_tracker tracker_{};
+};
+
+template <typename State>
+class HostedLaw : public Law {
+ public:
+  [[nodiscard]] ControllerFactory firmware(const Coefficients& coefficients) const final {
+    return hosted_step<State>(coefficients);
+  }
+
+  [[nodiscard]] Interrupt interrupt(const Coefficients& coefficients, const SensorReadings& before,
+                                    double v_dc) const final {
+    return HostedInterrupt<State>(coefficients, before, v_dc);
+  }
 };
 
 }  // namespace pmsm_synth

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,10 +24,19 @@ class Law {
  public:
   virtual ~Law() = default;
 
+  /// The symbol of K in reports.
+  [[nodiscard]] virtual std::string_view gain_name() const = 0;
+  /// The longest `Drive::loop_delay` that it can be designed for. Beyond it, no loop is stable.
+  [[nodiscard]] virtual double longest_delay() const = 0;
+  /// Empty for a law without an observer.
+  [[nodiscard]] virtual std::optional<double> observer_bandwidth(const Specification& spec,
+                                                                 double f_s) const = 0;
+
   /// The K for the target's bandwidth on the nominal motor, or a safe one if that is out of reach.
   [[nodiscard]] virtual double nominal_gain(const Specification& spec, double f_s) const = 0;
   /// The largest K that the target's response allows.
   [[nodiscard]] virtual double highest_gain(const Specification& spec, double f_s) const = 0;
+  /// Margins that have no closed form are NaN.
   [[nodiscard]] virtual Gains gains(const Specification& spec, double f_s, double K) const = 0;
   /// The equivalent delay of the loop that has just the target's bandwidth, communication included.
   [[nodiscard]] virtual double target_delay(const Specification& spec, double f_s) const = 0;
@@ -61,9 +71,12 @@ class Law {
 };
 
 const Law& cancelling_law();
+const Law& predictive_law();
 
-/// The law that a specification asks for, and the one that some constants were made for.
-inline const Law& law_of(const Specification& /*spec*/) { return cancelling_law(); }
-inline const Law& law_of(const Coefficients& /*coefficients*/) { return cancelling_law(); }
+inline const Law& law_of(ControlLaw law) {
+  return law == ControlLaw::predictive ? predictive_law() : cancelling_law();
+}
+inline const Law& law_of(const Specification& spec) { return law_of(spec.target.controller); }
+inline const Law& law_of(const Coefficients& coefficients) { return law_of(coefficients.law); }
 
 }  // namespace pmsm_synth

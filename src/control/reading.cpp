@@ -10,6 +10,13 @@ Matrix reading_correction(const LoopSetting& setting) {
   return Matrix{{1, -lag}, {lag, 1}} * rotation(setting.omega * setting.sensing.current_delay);
 }
 
+ControllerForm with_correction(ControllerForm form, const LoopSetting& setting) {
+  if (setting.sensing == Sensing{}) return form;
+  const MatrixPolynomial correction{reading_correction(setting)};
+  for (MatrixPolynomial* S : {&form.fixed.S, &form.per_gain.S}) *S = times(*S, correction);
+  return form;
+}
+
 PlantInverse reading_inverse(const Motor& motor, const LoopSetting& setting) {
   const PlantInverse at_loads = plant_inverse(motor, setting);
   const double delay = setting.delay() + setting.sensing.current_delay / setting.period;

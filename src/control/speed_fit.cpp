@@ -73,4 +73,12 @@ Coefficients::MatrixSeries SpeedFit::matrix(const std::function<Matrix(const Pla
   return entries;
 }
 
+void SpeedFit::finish(Coefficients& coefficients, double emf_weight) {
+  coefficients.emf_d =
+      series([](const auto& p) { return p.back_emf.x(); }, 2, emf_weight, fit_goal);
+  coefficients.emf_q =
+      series([](const auto& p) { return p.back_emf.y(); }, 1, emf_weight, fit_goal);
+  coefficients.fit_error = std::max(coefficients.fit_error, worst_);
+}
+
 }  // namespace pmsm_synth

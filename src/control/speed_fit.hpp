@@ -11,6 +11,9 @@ namespace pmsm_synth {
 /// The electrical speed up to which a controller's series have to hold, rad/s.
 double fitted_speed_range(const Specification& spec, double sampling_frequency);
 
+/// The current error, over i_max, that one series of a law may cause.
+inline constexpr double fit_goal = 1e-4;
+
 /// The series of the firmware's `pmsm_turned`, and the larger of their errors.
 struct FactorFit {
   Coefficients::Series re;
@@ -35,7 +38,8 @@ class SpeedFit {
   Coefficients::MatrixSeries matrix(const std::function<Matrix(const PlantInverse&)>& f,
                                     double weight, double goal);
 
-  [[nodiscard]] double worst_error() const { return worst_; }
+  /// Fits the back-EMF, which every law feeds forward, and enters the worst error of all series.
+  void finish(Coefficients& coefficients, double emf_weight);
 
  private:
   bool salient_;

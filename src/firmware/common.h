@@ -23,6 +23,13 @@
 #define PMSM_MUL_ADD(a, b, c) ((a) * (b) + (c))
 #endif
 
+/* Before a loop whose length is a constant of the design, so that an optimiser leaves no loop. */
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__) && defined(__OPTIMIZE__)
+#define PMSM_UNROLLED _Pragma("GCC unroll 12")
+#else
+#define PMSM_UNROLLED
+#endif
+
 #ifndef PMSM_MAX_TERMS
 #define PMSM_MAX_TERMS 12
 #endif
@@ -82,12 +89,14 @@ PMSM_INLINE float pmsm_within(float x, float bound) {
 
 PMSM_INLINE float pmsm_norm2(pmsm_dq v) { return PMSM_MUL_ADD(v.d, v.d, v.q * v.q); }
 
-/* The number of terms is a constant of the design, so an optimising compiler leaves no loop. */
+PMSM_INLINE pmsm_dq pmsm_minus(pmsm_dq x, pmsm_dq y) {
+  const pmsm_dq difference = {x.d - y.d, x.q - y.q};
+  return difference;
+}
+
 PMSM_INLINE float pmsm_sum(const pmsm_series* series, float s) {
   float sum = series->c[series->terms - 1];
-#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__) && defined(__OPTIMIZE__)
-#pragma GCC unroll 12
-#endif
+  PMSM_UNROLLED
   for (int k = series->terms - 2; k >= 0; --k) sum = PMSM_MUL_ADD(sum, s, series->c[k]);
   return sum;
 }

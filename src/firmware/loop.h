@@ -49,7 +49,12 @@ PMSM_INLINE pmsm_dq pmsm_control(const pmsm_model* model, pmsm_state* state, pms
 PMSM_INLINE pmsm_dq pmsm_control_accelerating(const pmsm_model* model, pmsm_state* state,
                                               pmsm_dq reference, pmsm_dq measured, float omega_e,
                                               float alpha_e, float v_dc) {
-  const pmsm_dq v = pmsm_control(model, state, reference, measured, omega_e,
+#if PMSM_USES_READING
+  const float omega_read = omega_e - alpha_e * model->reading_age;
+#else
+  const float omega_read = omega_e;
+#endif
+  const pmsm_dq v = pmsm_control(model, state, reference, measured, omega_read,
                                  omega_e + alpha_e * model->lead_time, v_dc);
   const float t = alpha_e * model->half_turn_per_alpha;
   if (pmsm_bits(t * t) >= PMSM_BITS_OF_ONE) return v;

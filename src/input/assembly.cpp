@@ -269,6 +269,11 @@ class Assembler {
     target.signal_current = not_above("target.signal_current", "envelope.i_max");
     if (!has("target.signal_current")) assume("target.signal_current", "i_max");
     target.max_current_error = stated("target.max_current_error");
+    target.controller = choice<ControlLaw>("target.controller");
+    target.rejection_bandwidth = stated("target.rejection_bandwidth");
+    if (target.controller == ControlLaw::predictive && !has("target.rejection_bandwidth")) {
+      assume("target.rejection_bandwidth", "the smaller of the bandwidth and f_s/20");
+    }
     target.pwm_ripple = stated("target.pwm_ripple");
     if (!target.pwm_ripple) or_default("target.pwm_ripple");
     if (has("target.max_peak") || has_tolerance()) {

@@ -129,6 +129,12 @@ const std::vector<Field>& fields() {
      .help = "allowed resonant peak in the tolerance corners", .example = R"("1 dB")", .fallback = "1 dB"},
     {.key = "target.max_current_error", .dimension = D::ratio, .min = 1e-6, .max = 1,
      .help = "allowed rms error of i_q on a switched inverter, over i_max", .example = R"("2 %")", .lenient = true},
+    {.key = "target.controller", .kind = Kind::choice,
+     .help = "the paper's law, or one that predicts the current and estimates disturbances",
+     .example = R"("predictive")", .fallback = "cancelling", .choices = control_law_names, .lenient = true},
+    {.key = "target.rejection_bandwidth", .dimension = D::bandwidth, .min = 0.1, .max = 1e7,
+     .help = "how fast the predictive law learns a disturbance; the bandwidth or f_s/20, if less, when left out",
+     .example = R"("500 Hz")", .lenient = true},
 
     {.key = "drive.modulation", .kind = Kind::choice, .help = "space-vector or sine-triangle PWM",
      .example = R"("spwm")", .fallback = "svpwm", .choices = modulation_names},

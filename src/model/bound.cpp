@@ -15,7 +15,7 @@ struct BoundText {
 constexpr std::array<BoundText, 9> bound_texts{{
     {"acquisition", "the phase currents are sampled without aliasing"},
     {"park_ripple", "the rotor turns little enough in one period"},
-    {"bandwidth", "the equivalent delay stays within 4/3 of the least possible"},
+    {"bandwidth", "a period of the bandwidth has enough samples for the control law"},
     {"response", "the loop gain stays within the chosen response's limit"},
     {"delay", "the equivalent delay stays within max_delay"},
     {"exact_ripple", "torque ripple between samples stays within torque_ripple"},

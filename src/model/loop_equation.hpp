@@ -21,6 +21,11 @@ struct ControllerForm {
 
   Part fixed;
   Part per_gain;
+
+  [[nodiscard]] Part at(double gain) const {
+    return {sum(fixed.R, per_gain.R, gain), sum(fixed.S, per_gain.S, gain),
+            sum(fixed.T, per_gain.T, gain)};
+  }
 };
 
 /// The PI controller at a gain of 1.

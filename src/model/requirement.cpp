@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <utility>
 
 #include "model/margins.hpp"
 
@@ -11,11 +13,20 @@ namespace {
 /// A peak below this is rounding error on a gain of 1, dB.
 constexpr double negligible_peak = 1e-8;
 
+double peak_of(const FrequencyResponse& response) {
+  // A current filter smooths the ripple away, so the samples of the true current may settle a
+  // little above the reference. That is no resonance.
+  const double peak = decibels(response.peak() / std::max(std::abs(response.at(0)), 1.0));
+  return peak < negligible_peak ? 0 : peak;
+}
+
 /// One loop's figures, each worked out when it is asked for.
 class Gauge {
  public:
   Gauge(const Requirement& requirement, const LinearLoop& loop)
-      : response_(loop.response()),
+      : loop_(loop),
+        response_(requirement.counted(loop.response(), loop.setting())),
+        is_sampled_(requirement.between_samples == 0),
         period_(loop.setting().period),
         edge_(std::min(two_pi * requirement.bandwidth * period_, pi)),
         outside_delay_(requirement.communication_delay) {}
@@ -23,17 +34,16 @@ class Gauge {
   [[nodiscard]] double bandwidth() const { return response_.bandwidth() / (two_pi * period_); }
   [[nodiscard]] double lowest_gain() const { return response_.lowest_gain(edge_); }
   [[nodiscard]] double peak() const {
-    // A current filter smooths the ripple away, so the samples of the true current may settle a
-    // little above the reference. That is no resonance.
-    const double peak = decibels(response_.peak() / std::max(std::abs(response_.at(0)), 1.0));
-    return peak < negligible_peak ? 0 : peak;
+    return is_sampled_ ? peak_of(response_) : peak_of(loop_.response());
   }
   [[nodiscard]] double delay() const {
     return response_.equivalent_delay(edge_) * period_ + outside_delay_;
   }
 
  private:
+  const LinearLoop& loop_;
   FrequencyResponse response_;
+  bool is_sampled_;
   double period_;
   double edge_;
   double outside_delay_;
@@ -45,6 +55,22 @@ std::string_view name_of(Shortfall shortfall) {
   static constexpr std::array names{"none",      "instability", "peak",     "coupling",
                                     "bandwidth", "delay",       "overshoot"};
   return names.at(static_cast<std::size_t>(shortfall));
+}
+
+FrequencyResponse Requirement::counted(FrequencyResponse sampled,
+                                       const LoopSetting& setting) const {
+  if (between_samples == 0) return sampled;
+  // From one load of the duties to the next, the current runs in about a straight line, which keeps
+  // sinc² of a sine. Samples between two loads have lost some of it already, or more than that.
+  const double m = setting.delay() + setting.sensing.current_delay / setting.period;
+  const double place = m - std::floor(m);
+  sampled.at = [at = std::move(sampled.at), blur = 4 * place * (1 - place),
+                share = between_samples](double frequency) {
+    const double half = std::sin(frequency / 2);
+    const double sinc = frequency == 0 ? 1 : half / (frequency / 2);
+    return at(frequency) * std::min(sinc * sinc / std::sqrt(1 - blur * half * half) / share, 1.0);
+  };
+  return sampled;
 }
 
 bool Requirement::has_bandwidth(const LinearLoop& loop) const {
@@ -67,11 +93,15 @@ LoopFigures Requirement::figures(const LinearLoop& loop) const {
   return {gauge.bandwidth(), gauge.lowest_gain(), gauge.peak(), gauge.delay(), loop.coupling()};
 }
 
-Requirement requirement_of(const Specification& spec) {
+Requirement requirement_of(const Specification& spec, const Deviation& corner) {
+  // In a corner, the predictive law may lose as much between its samples as the cancelling law does
+  // at its 12 samples to a period, so that the two are judged alike.
+  const double kept = corner.has_nominal_winding() ? 1 : std::pow(std::sin(pi / 12) / (pi / 12), 2);
   return {.bandwidth = spec.target.bandwidth,
           .max_peak = spec.target.max_peak + negligible_peak,
           .max_delay = spec.target.max_delay,
-          .communication_delay = spec.drive.communication_delay};
+          .communication_delay = spec.drive.communication_delay,
+          .between_samples = spec.target.controller == ControlLaw::predictive ? kept : 0};
 }
 
 Requirement promise_of(const Specification& spec) {

@@ -19,6 +19,10 @@ std::string_view name_of(Modulation modulation) {
   return modulation_names.at(static_cast<std::size_t>(modulation));
 }
 
+std::string_view name_of(ControlLaw law) {
+  return control_law_names.at(static_cast<std::size_t>(law));
+}
+
 double Envelope::knee_speed() const {
   return std::min(speed_at_i_max.value_or(i_at_speed_max ? 0 : speed_max), speed_max);
 }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "control/law.hpp"
 #include "pmsm_synth/model/requirement.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "pmsm_synth/model/torque_loop.hpp"
@@ -79,7 +80,7 @@ void check_response(const CornerFigures& response, const Requirement& required,
 
 void check_true_loop(const Design& design, const TrueLoop& loop, Checks& checks) {
   const Check delay = make_check(CheckId::loop_delay, design.spec.drive.loop_delay(design.period()),
-                                 longest_loop_delay + 1e-9);
+                                 law_of(design.spec).longest_delay() + 1e-9);
   if (!delay.passed()) {
     checks.push_back(delay);
     return;

@@ -41,7 +41,8 @@ Drafter::Key Drafter::key_for(const Specification& spec, double frequency) {
           sensing.current_filter,
           sensing.current_delay,
           sensing.dq_filter,
-          spec.drive.update_delay.value_or(0)};
+          spec.drive.update_delay.value_or(0),
+          spec.target.rejection_bandwidth.value_or(0)};
 }
 
 double Drafter::corner_bound(const Specification& spec, double nominal_minimum, Bounds bounds) {
@@ -167,7 +168,7 @@ Design Drafter::draft_for_joint(const Specification& spec, std::optional<double>
   if (bandwidth == 0) bandwidth = default_bandwidth;
 
   design.bounds = sampling_bounds(design.spec);
-  if (needs_search(spec)) {
+  if (needs_search(spec) && bounds != Bounds::closed_forms) {
     design.bounds.push_back({spec.tolerance ? BoundKind::tolerance : BoundKind::true_loop,
                              corner_bound(design.spec, highest_finite(design.bounds), bounds)});
   }
@@ -189,7 +190,8 @@ Design Drafter::draft(const Specification& spec, Bounds bounds) {
 
 Design completed(Design draft) {
   draft.voltage = corner_voltage(draft.spec, draft.sampling_frequency(), draft.gains.K).need;
-  return draft.true_loop ? with_margins(std::move(draft)) : draft;
+  return draft.true_loop || std::isnan(draft.gains.gain_margin) ? with_margins(std::move(draft))
+                                                                : draft;
 }
 
 }  // namespace pmsm_synth

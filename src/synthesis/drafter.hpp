@@ -11,12 +11,15 @@ namespace pmsm_synth {
 /// Makes drafts: designs that have all that their checks need, but not yet the figures that are
 /// only reported. It remembers the costly searches over the tolerance corners, so the
 /// specifications given to one `Drafter` may differ only in their envelope, tolerances, bandwidth,
-/// signal current, torque ripple, supply, given frequencies, update delay and sensing.
+/// signal current, torque ripple, rejection bandwidth, limit on the current error, supply, given
+/// frequencies, update delay and sensing.
 class Drafter {
  public:
   enum class Bounds {
     exact,
     enough_to_choose,  ///< the tolerance bound is found only as closely as the timing depends on it
+    closed_forms,      ///< for a given sampling frequency, at which the checks say all that the
+                       ///< searches would
   };
 
   Design draft(const Specification& spec, Bounds bounds);
@@ -30,7 +33,7 @@ class Drafter {
     std::optional<TrueLoop> true_loop;
   };
 
-  using Key = std::array<double, 13>;
+  using Key = std::array<double, 14>;
   static Key key_for(const Specification& spec, double frequency);
 
   Design draft_for_joint(const Specification& spec, std::optional<double> joint_bandwidth,

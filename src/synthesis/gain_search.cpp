@@ -20,8 +20,8 @@ namespace {
 class GainSearch {
  public:
   GainSearch(const Specification& spec, double sampling_frequency)
-      : requirement_(requirement_of(spec)),
-        nominal_(spec.drive.is_ideal() ? requirement_ : promise_of(spec)),
+      : off_nominal_(requirement_of(spec, {.R = 1})),
+        nominal_(spec.drive.is_ideal() ? requirement_of(spec) : promise_of(spec)),
         limit_(law_of(spec).highest_gain(spec, sampling_frequency)),
         loops_(corner_loops(spec, corners(spec.tolerance), sampling_frequency)),
         wide_enough_(std::min(nominal_gain(spec, sampling_frequency), limit_)) {
@@ -33,7 +33,7 @@ class GainSearch {
     }
     for (const CornerLoop& loop : loops_) {
       const Predicate is_wide = [&](double K) {
-        return requirement_.has_bandwidth(loop.unit_loop.scaled(K));
+        return required_of(loop).has_bandwidth(loop.unit_loop.scaled(K));
       };
       if (is_wide(wide_enough_)) continue;
       reaches_bandwidth_ = is_wide(limit_);
@@ -51,7 +51,7 @@ class GainSearch {
       const Predicate is_calm = [&](double gain) {
         return calm.shortfall(loop.unit_loop.scaled(gain)) == Shortfall::none;
       };
-      if (loop.corner != Deviation{} || is_calm(K) || !is_calm(1e-6 * K)) continue;
+      if (!loop.corner.has_nominal_winding() || is_calm(K) || !is_calm(1e-6 * K)) continue;
       K = last_good(is_calm, 1e-6 * K, K, 1e-4);
     }
     return K;
@@ -72,8 +72,7 @@ class GainSearch {
 
   bool holds(double K) {
     const auto failing = std::ranges::find_if_not(loops_, [&](const CornerLoop& loop) {
-      const Requirement& required = loop.corner == Deviation{} ? nominal_ : requirement_;
-      return required.shortfall(loop.unit_loop.scaled(K)) == Shortfall::none;
+      return required_of(loop).shortfall(loop.unit_loop.scaled(K)) == Shortfall::none;
     });
     if (failing == loops_.end()) return true;
     std::iter_swap(failing, loops_.begin());  // it is the likeliest to fail next time
@@ -81,7 +80,11 @@ class GainSearch {
   }
 
  private:
-  Requirement requirement_;
+  [[nodiscard]] const Requirement& required_of(const CornerLoop& loop) const {
+    return loop.corner.has_nominal_winding() ? nominal_ : off_nominal_;
+  }
+
+  Requirement off_nominal_;
   Requirement nominal_;
   double limit_;
   std::vector<CornerLoop> loops_;

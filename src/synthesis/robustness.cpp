@@ -16,7 +16,6 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 
 CornerFigures corner_figures(const Specification& spec, const std::vector<Deviation>& corners,
                              double sampling_frequency, double K) {
-  const Requirement requirement = requirement_of(spec);
   CornerFigures worst{.bandwidth = {.value = infinity},
                       .lowest_gain = {.value = infinity},
                       .peak = {.value = -infinity},
@@ -29,7 +28,7 @@ CornerFigures corner_figures(const Specification& spec, const std::vector<Deviat
       ++worst.unstable.value;
       continue;
     }
-    const LoopFigures figures = requirement.figures(loop);
+    const LoopFigures figures = requirement_of(spec, at.corner).figures(loop);
     keep_lowest(worst.bandwidth, here(figures.bandwidth));
     keep_lowest(worst.lowest_gain, here(figures.lowest_gain));
     keep_highest(worst.peak, here(figures.peak));

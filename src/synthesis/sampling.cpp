@@ -31,7 +31,7 @@ std::vector<Bound> law_bounds(const Specification& spec) {
     const Function shortfall = [&](double f) {
       return law.bounds(spec, periods + time * f)[k].frequency - f;
     };
-    const double highest = (longest_loop_delay - periods) / time;
+    const double highest = (law.longest_delay() - periods) / time;
     bounds[k].frequency = shortfall(highest) <= 0 ? find_root(shortfall, 0, highest)
                                                   : std::numeric_limits<double>::infinity();
   }

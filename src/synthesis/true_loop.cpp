@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/law.hpp"
 #include "model/loop_equation.hpp"
 #include "model/margins.hpp"
 #include "pmsm_synth/model/requirement.hpp"
@@ -46,20 +47,38 @@ TrueLoop true_loop_of(const Specification& spec, double sampling_frequency, doub
 }
 
 Design with_margins(Design design) {
-  TrueLoop& figures = design.true_loop.value();
   Gains& gains = design.gains;
-  const bool stable = figures.response.unstable.value == 0;
+  const bool stable = has_stable_loop(design);
   gains.gain_margin = gains.phase_margin = stable ? INFINITY : 0;
   if (!stable) return design;
   for (const double speed : nine_speeds(0, design.spec.envelope.speed_max)) {
-    const LinearLoop loop = nominal_loop(design, speed);
+    const LoopSetting setting = loop_setting(design.spec, design.sampling_frequency(), speed);
+    const ControllerForm::Part law =
+        law_of(design.spec).linear_form(design.spec, setting).at(design.gains.K);
+    // A margin is one of all that the controller feeds back, which need not be what K scales.
+    const LinearLoop loop(
+        design.spec.motor, setting,
+        ControllerForm{.fixed = {.R = law.R}, .per_gain = {.S = law.S, .T = law.T}});
     gains.gain_margin = std::min(gains.gain_margin, gain_margin_of(loop));
     gains.phase_margin = std::min(gains.phase_margin, phase_margin_of(loop));
-    for (const Dq& sample : loop.step(figures.settling)) {
-      keep_highest(figures.step_coupling, {std::abs(sample.d), {}, speed});
+    if (!design.true_loop) continue;
+    for (const Dq& sample : loop.step(design.true_loop->settling)) {
+      keep_highest(design.true_loop->step_coupling, {std::abs(sample.d), {}, speed});
     }
   }
   return design;
+}
+
+bool has_stable_loop(const Design& design) {
+  return !design.true_loop || design.true_loop->response.unstable.value == 0;
+}
+
+double slowest_time(const Design& design, const Motor& motor) {
+  const Specification& spec = design.spec;
+  const double observer =
+      law_of(spec).observer_bandwidth(spec, design.sampling_frequency()).value_or(INFINITY);
+  return std::max(
+      {motor.L_max() / motor.R, spec.motor.L_max() / spec.motor.R, 1 / (two_pi * observer)});
 }
 
 LinearLoop nominal_loop(const Design& design, double speed) {

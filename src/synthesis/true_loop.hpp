@@ -13,6 +13,13 @@ TrueLoop true_loop_of(const Specification& spec, double sampling_frequency, doub
 /// `design` with the true loop's margins and coupling, which are only reported.
 Design with_margins(Design design);
 
+/// Whether the loop around the nominal motor is stable at every speed. An ideal one always is.
+bool has_stable_loop(const Design& design);
+
+/// The longest time constant with which a disturbance of the design's loop around `motor` may die
+/// away, s.
+double slowest_time(const Design& design, const Motor& motor);
+
 /// The design's loop around the nominal motor, at the mechanical `speed`.
 LinearLoop nominal_loop(const Design& design, double speed);
 

@@ -10,6 +10,7 @@
 #include "pmsm_synth/analysis/current_error.hpp"
 #include "pmsm_synth/analysis/hardware.hpp"
 #include "pmsm_synth/analysis/joint_analysis.hpp"
+#include "pmsm_synth/analysis/resilience.hpp"
 #include "pmsm_synth/analysis/verification.hpp"
 #include "pmsm_synth/synthesis/pwm.hpp"
 
@@ -51,6 +52,8 @@ struct Evaluation {
   /// frequency has to take the PWM frequency along.
   std::vector<WayOut> ways_out_together;
   std::optional<CurrentError> current_error;  ///< where `has_current_error`
+  std::optional<Resilience> resilience;       ///< of a stable loop
+  std::optional<OtherLaw> other_law;
 
   [[nodiscard]] bool passed() const { return passes(verification, checks); }
 };

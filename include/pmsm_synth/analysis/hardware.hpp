@@ -35,6 +35,7 @@ enum class Lever {
   dq_filter,
   current_delay,
   update_delay,
+  rejection_bandwidth,
   max_current_error,
 };
 

@@ -4,27 +4,37 @@
 #include <cstddef>
 #include <vector>
 
-/// The constants of the firmware's controller, as FIELD(type, name, comment). This one list gives
-/// the members of `Coefficients`, the firmware's struct `pmsm_model` and its initialiser, both in a
-/// generated header and in the simulator. src/firmware explains how they are used.
-#define PMSM_SYNTH_MODEL_FIELDS(FIELD)                                               \
-  FIELD(Flag, salient, "whether L_d and L_q differ")                                 \
-  FIELD(Real, loop_gain, "K")                                                        \
-  FIELD(Real, inverse_speed_range, "s/rad")                                          \
-  FIELD(Real, voltage_per_dc, "radius of the voltage circle over v_dc")              \
-  FIELD(Real, lead_time, "from the sample to the middle of its voltage's effect, s") \
-  FIELD(Real, half_turn_per_alpha, "half of the angle that acceleration adds, s^2")  \
-  FIELD(MatrixSeries, gain, "P, V/A")                                                \
-  FIELD(MatrixSeries, impedance, "Z, V/A")                                           \
-  FIELD(Series, emf_d, "E_d / u^2, V")                                               \
-  FIELD(Series, emf_q, "E_q / u, V")
+#include "pmsm_synth/model/specification.hpp"
 
-/// The constants of what surrounds the controller, as FIELD(part, type, name, comment). A header
-/// has only those of the parts that its design uses. At their defaults the parts do nothing.
+/// The constants of the firmware's controller, as FIELD(part, type, name, comment). This list and
+/// the next give the members of `Coefficients`, the firmware's struct `pmsm_model` and its
+/// initialiser, both in a generated header and in the simulator. A header has only those of the
+/// parts that its design uses. src/firmware explains them.
+#define PMSM_SYNTH_MODEL_FIELDS(FIELD)                                                       \
+  FIELD(common, Flag, salient, "whether L_d and L_q differ")                                 \
+  FIELD(common, Real, loop_gain, "K")                                                        \
+  FIELD(common, Real, inverse_speed_range, "s/rad")                                          \
+  FIELD(common, Real, voltage_per_dc, "radius of the voltage circle over v_dc")              \
+  FIELD(common, Real, lead_time, "from the sample to the middle of its voltage's effect, s") \
+  FIELD(common, Real, half_turn_per_alpha, "half of the angle that acceleration adds, s^2")  \
+  FIELD(common, MatrixSeries, gain, "P, V/A")                                                \
+  FIELD(cancelling, MatrixSeries, impedance, "Z, V/A")                                       \
+  FIELD(common, Series, emf_d, "E_d / u^2, V")                                               \
+  FIELD(common, Series, emf_q, "E_q / u, V")
+
+/// Those of the observer, and of what surrounds the controller. At their defaults they do nothing.
 #define PMSM_SYNTH_DRIVE_FIELDS(FIELD)                                                        \
-  FIELD(modulation, Flag, svpwm, "or else sinusoidal PWM")                                    \
+  FIELD(predictive, MatrixSeries, decay, "A")                                                 \
+  FIELD(predictive, Count, plans, "the voltages on their way")                                \
+  FIELD(predictive, Real, estimate_gain, "the current's correction, over the miss")           \
+  FIELD(predictive, Real, disturbance_gain, "that of d, likewise")                            \
+  FIELD(predictive, Real, decay_gain, "and over A times the miss")                            \
+  FIELD(lags, Real, sample_place, "of the sample, from one load (0) to the next (1)")         \
+  FIELD(lags, Real, lag_pole, "of one filter that stands for the reading's")                  \
+  FIELD(common, Flag, svpwm, "or else sinusoidal PWM")                                        \
   FIELD(reading, Series, reading_re, "of the factor that undoes the sensing's lag")           \
   FIELD(reading, Series, reading_im, "likewise")                                              \
+  FIELD(reading, Real, reading_age, "that factor is for the speed of this long ago, s")       \
   FIELD(dq_filter, Real, filter_pole, "the share of its output that the dq filter keeps")     \
   FIELD(dead_time, Real, dead_time_band, "the current from which compensation is full, A")    \
   FIELD(dead_time, Real, duty_per_amp, "the compensation within that band, 1/A")              \
@@ -36,24 +46,32 @@
 
 namespace pmsm_synth {
 
-/// What a header may hold beside the controller. src/firmware has each under `#if PMSM_USES_…`.
-enum class FirmwarePart { modulation, reading, dq_filter, dead_time, tracker };
+/// What a header may hold. Each law is a file in src/firmware; the parts after them stand there
+/// under `#if PMSM_USES_…`.
+enum class FirmwarePart {
+  common,
+  cancelling,
+  predictive,
+  lags,
+  reading,
+  dq_filter,
+  dead_time,
+  tracker
+};
 
 struct Coefficients {
   using Flag = bool;
+  using Count = int;
   using Real = float;
   using Series = std::vector<float>;
   using MatrixSeries = std::array<Series, 4>;
   static constexpr std::size_t max_terms = 12;
 
-#define PMSM_SYNTH_MEMBER(type, name, comment) type name{};
+#define PMSM_SYNTH_MEMBER(part, type, name, comment) type name{};
   PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_MEMBER)
-#undef PMSM_SYNTH_MEMBER
-
   /// The largest current error that any one series causes, over i_max.
   double fit_error = 0;
-
-#define PMSM_SYNTH_MEMBER(part, type, name, comment) type name{};
+  ControlLaw law = ControlLaw::cancelling;
   PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_MEMBER)
 #undef PMSM_SYNTH_MEMBER
 
@@ -62,11 +80,9 @@ struct Coefficients {
   /// Calls `visit(name, value, comment)` for each of the header's fields, in their order.
   template <typename Visit>
   void for_each_field(Visit visit) const {
-#define PMSM_SYNTH_VISIT(type, name, comment) visit(#name, name, comment);
-    PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_VISIT)
-#undef PMSM_SYNTH_VISIT
 #define PMSM_SYNTH_VISIT(part, type, name, comment) \
   if (uses(FirmwarePart::part)) visit(#name, name, comment);
+    PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_VISIT)
     PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_VISIT)
 #undef PMSM_SYNTH_VISIT
   }

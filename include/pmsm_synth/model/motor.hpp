@@ -42,6 +42,8 @@ struct Deviation {
   double L = 0;
   double k_t = 0;
 
+  /// Whether R and L are nominal, which is all that a linear loop feels.
+  [[nodiscard]] bool has_nominal_winding() const { return R == 0 && L == 0; }
   bool operator==(const Deviation&) const = default;
 };
 

@@ -9,6 +9,7 @@
 namespace pmsm_synth {
 
 class LinearLoop;
+struct LoopSetting;
 
 enum class Shortfall { none, unstable, peak, coupling, bandwidth, delay, overshoot };
 
@@ -32,6 +33,13 @@ struct Requirement {
   std::optional<double> max_delay;      ///< s, communication included
   double communication_delay = 0;       ///< s
   std::optional<double> max_overshoot;  ///< of a step, as `loop_overshoot` gives it
+  /// Where a period of the bandwidth has few samples, the current between them falls behind. This
+  /// is the share of -3 dB that it has to keep; with 0, only the samples count.
+  double between_samples = 0;
+
+  /// The response that the bandwidth is read from, given that of the `sampled` current.
+  [[nodiscard]] FrequencyResponse counted(FrequencyResponse sampled,
+                                          const LoopSetting& setting) const;
 
   /// With a hair to spare, so that rounding does not decide for a loop that lies on the limit.
   [[nodiscard]] bool has_bandwidth(const LinearLoop& loop) const;
@@ -41,8 +49,8 @@ struct Requirement {
   [[nodiscard]] LoopFigures figures(const LinearLoop& loop) const;
 };
 
-/// What `spec` asks of each tolerance corner.
-Requirement requirement_of(const Specification& spec);
+/// What `spec` asks of a tolerance corner.
+Requirement requirement_of(const Specification& spec, const Deviation& corner = {});
 
 /// What `target.response` promises of the nominal motor's true loop, where the drive is not ideal.
 Requirement promise_of(const Specification& spec);

@@ -12,15 +12,18 @@ namespace pmsm_synth {
 enum class Response { no_peak, monotonic };
 enum class VoltageSizing { sinusoidal, worst_case };
 enum class Modulation { svpwm, spwm };
+enum class ControlLaw { cancelling, predictive };
 
 /// The spellings in motor files and reports, in the order of the enumerators.
 inline constexpr std::array<std::string_view, 2> response_names{"no-peak", "monotonic"};
 inline constexpr std::array<std::string_view, 2> voltage_sizing_names{"sinusoidal", "worst-case"};
 inline constexpr std::array<std::string_view, 2> modulation_names{"svpwm", "spwm"};
+inline constexpr std::array<std::string_view, 2> control_law_names{"cancelling", "predictive"};
 
 std::string_view name_of(Response response);
 std::string_view name_of(VoltageSizing sizing);
 std::string_view name_of(Modulation modulation);
+std::string_view name_of(ControlLaw law);
 
 /// The longest `Drive::loop_delay` that the loop's model covers.
 inline constexpr double longest_loop_delay = 16;
@@ -60,6 +63,8 @@ struct Target {
   bool highest_bandwidth = false;
   bool highest_signal = false;
   std::optional<double> max_current_error;  ///< rms, over i_max
+  ControlLaw controller = ControlLaw::cancelling;
+  std::optional<double> rejection_bandwidth;  ///< of the predictive law's observer, Hz
 };
 
 /// What lies between the phase currents and the controller's reading. Each is a time in seconds,

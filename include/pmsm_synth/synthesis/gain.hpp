@@ -11,6 +11,8 @@ namespace pmsm_synth {
 double nominal_gain(const Specification& spec, double sampling_frequency);
 
 /// All that follows from the loop gain `K` on the nominal motor.
+/// The predictive law has no closed form for its margins, which are NaN here; `synthesize` finds
+/// them.
 Gains gains_for(const Specification& spec, double sampling_frequency, double K);
 
 }  // namespace pmsm_synth

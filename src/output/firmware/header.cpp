@@ -25,6 +25,8 @@ struct CField {
 
 CField in_c(bool flag) { return {"int", flag ? "1" : "0"}; }
 
+CField in_c(int count) { return {"int", std::to_string(count)}; }
+
 CField in_c(float value) { return {"float", c_literal(value)}; }
 
 CField in_c(const Coefficients::Series& series) {

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "analysis/carrier.hpp"
+#include "control/law.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -88,9 +89,16 @@ void add_drive_macros(MacroList& out, const Drive& drive, const Coefficients& co
 }
 
 void add_gain_macros(MacroList& out, const Design& design, const Coefficients& coefficients) {
-  out.section(
-      "Gains. The PI gains, v = kp e + ki T sum(e), equal the controller at standstill only.");
+  const std::optional<double> observer =
+      law_of(design.spec).observer_bandwidth(design.spec, design.sampling_frequency());
+  out.section(observer ? "Gains. KP and KI are not used here; they suit a plain PI at standstill."
+                       : "Gains. The PI gains, v = kp e + ki T sum(e), equal the controller at "
+                         "standstill only.");
   out.real("LOOP_GAIN", design.gains.K, "K");
+  if (observer) {
+    out.real("REJECTION_BANDWIDTH_HZ", *observer, "of the observer");
+    out.rounded("PLANS", coefficients.plans, "voltages on their way to the motor");
+  }
   out.real("KP", design.gains.q.kp, "q axis, V/A");
   out.real("KI", design.gains.q.ki, "q axis, V/(A s)");
   out.real("KP_D", design.gains.d.kp, "d axis, V/A");

@@ -14,6 +14,9 @@ namespace {
 constexpr std::string_view common_source =
 #include "firmware/common.h.inc"
     ;
+constexpr std::string_view guards_source =
+#include "firmware/guards.h.inc"
+    ;
 constexpr std::string_view phases_source =
 #include "firmware/phases.h.inc"
     ;
@@ -30,7 +33,8 @@ constexpr std::string_view interface_source =
 #include "firmware/interface.h.inc"
     ;
 
-constexpr std::array<std::pair<std::string_view, FirmwarePart>, 4> part_macros{{
+constexpr std::array<std::pair<std::string_view, FirmwarePart>, 5> part_macros{{
+    {"PMSM_USES_LAGS", FirmwarePart::lags},
     {"PMSM_USES_READING", FirmwarePart::reading},
     {"PMSM_USES_DQ_FILTER", FirmwarePart::dq_filter},
     {"PMSM_USES_DEAD_TIME", FirmwarePart::dead_time},
@@ -72,7 +76,7 @@ std::string used_lines(std::string_view source, const Coefficients& coefficients
 std::string firmware_code(const Coefficients& coefficients, std::string_view model) {
   std::string source;
   for (const std::string_view file :
-       {common_source, model, phases_source, dead_time_source, tracker_source,
+       {common_source, model, guards_source, phases_source, dead_time_source, tracker_source,
         law_of(coefficients).firmware_source(), loop_source, interface_source}) {
     source.append(file).append("\n");
   }

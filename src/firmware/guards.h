@@ -1,0 +1,61 @@
+/* What keeps a law within its fitted speeds and within the voltage that there is. */
+
+/* The argument of the series. */
+typedef struct {
+  float u, s;
+} pmsm_speed;
+
+PMSM_INLINE pmsm_speed pmsm_fitted(const pmsm_model* model, float omega_e, unsigned* status) {
+  pmsm_speed speed;
+  speed.u = omega_e * model->inverse_speed_range;
+  speed.s = speed.u * speed.u;
+  if (pmsm_bits(speed.s) > PMSM_BITS_OF_ONE) {
+    if (pmsm_bits(speed.s) <= PMSM_BITS_OF_INFINITY) *status = PMSM_OVERSPEED;
+    /* A speed that is not finite stays so, and spoils the voltage. */
+    if (pmsm_is_finite(speed.u)) speed.u = speed.u < 0.0F ? -1.0F : 1.0F;
+    speed.s = 1.0F;
+  }
+  return speed;
+}
+
+PMSM_INLINE pmsm_dq pmsm_back_emf(const pmsm_model* model, pmsm_speed at) {
+  const pmsm_dq emf = {at.s * pmsm_sum(&model->emf_d, at.s), at.u * pmsm_sum(&model->emf_q, at.s)};
+  return emf;
+}
+
+/* One test finds a voltage that is too large, and any input that is not usable. */
+PMSM_INLINE int pmsm_needs_care(pmsm_dq v, float limit) {
+  return pmsm_bits(limit) >= PMSM_BITS_OF_HUGE ||
+         pmsm_bits(pmsm_norm2(v)) >= pmsm_bits(limit * limit);
+}
+
+/* v, cut back to the limit. `hold` takes the place of a v that is not finite. If that is of no use
+ * either, or the limit is not, the voltage is zero. */
+PMSM_INLINE pmsm_dq pmsm_restrained(pmsm_dq v, pmsm_dq hold, float limit, unsigned* status) {
+  float size2 = pmsm_norm2(v);
+  if (!pmsm_is_finite(size2)) {
+    *status |= PMSM_BAD_INPUT;
+    v = hold;
+    size2 = pmsm_norm2(v);
+  }
+  if (!pmsm_is_finite(size2) || !pmsm_is_finite(limit) || limit <= 0.0F) {
+    const pmsm_dq zero = {0.0F, 0.0F};
+    *status |= PMSM_BAD_INPUT;
+    return zero;
+  }
+  const float size = PMSM_SQRT(size2);
+  if (size > limit) {
+    *status |= PMSM_SATURATED;
+    v.d *= limit / size;
+    v.q *= limit / size;
+  }
+  return v;
+}
+
+/* The x for which m x + y is v. */
+PMSM_INLINE pmsm_dq pmsm_solve(pmsm_matrix m, pmsm_dq y, pmsm_dq v) {
+  const float determinant = m.dd * m.qq - m.dq * m.qd;
+  const pmsm_dq x = {(m.qq * (v.d - y.d) - m.dq * (v.q - y.q)) / determinant,
+                     (m.dd * (v.q - y.q) - m.qd * (v.d - y.d)) / determinant};
+  return x;
+}
