@@ -193,7 +193,7 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
   if (check.id == CheckId::loop_delay) {
     return fmt::format(
         "At {}, the loop's delay spans {} periods. The tool designs for {:g} at most.",
-        precise(design.sampling_frequency(), "Hz"), significant(check.value), longest_loop_delay);
+        precise(design.sampling_frequency(), "Hz"), significant(check.value), check.limit);
   }
   if (check.id == CheckId::loop_bandwidth) {
     return fmt::format("With a {} response, the true loop reaches only {} when sampled at {}.",
@@ -229,11 +229,13 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
 
 /// For a design that holds on paper but not in the simulation.
 std::string_view simulation_advice(const Evaluation& evaluation) {
-  const bool only_the_sweep = std::ranges::all_of(evaluation.checks, [](const Check& check) {
-    return check.passed() || check.id == CheckId::acceleration_tracking ||
-           check.id == CheckId::current_error;
-  });
-  return only_the_sweep
+  const bool is_the_sweep = fails(evaluation.checks, CheckId::acceleration_tracking) &&
+                            !fails(evaluation.checks, CheckId::step_tracking);
+  if (is_the_sweep && evaluation.design.spec.drive.sensing != Sensing{}) {
+    return "If the load keeps the acceleration lower, state envelope.acceleration_max. Otherwise "
+           "it takes less lag in the current's reading, or faster sampling.";
+  }
+  return is_the_sweep
              ? "If the load keeps the acceleration lower, state envelope.acceleration_max. "
                "Otherwise the drive has to sample faster."
              : "The design holds in exact arithmetic, but not with the header's single-precision "
@@ -258,6 +260,28 @@ std::vector<std::string> design_warnings(const Evaluation& evaluation) {
         fmt::format("At {}, a step in i_q puts {} of itself into i_d. A faster filter or faster "
                     "sampling couples less.",
                     speed_text(coupling.speed), percent(coupling.value)));
+  }
+  if (evaluation.passed() && evaluation.resilience && evaluation.resilience->sensitivity_peak > 3) {
+    warnings.push_back(
+        fmt::format("The sensitivity peaks at {}, so a disturbance rings though a reference does "
+                    "not. A lower target.rejection_bandwidth or less lag calms it.",
+                    significant(evaluation.resilience->sensitivity_peak)));
+  }
+  if (evaluation.passed() && evaluation.current_error && evaluation.current_error->beat) {
+    const EncoderBeat& beat = *evaluation.current_error->beat;
+    const double error = beat.rms / design.spec.envelope.i_max;
+    if (error > design.spec.target.max_current_error.value_or(INFINITY)) {
+      warnings.push_back(
+          fmt::format("Near {}, between the speeds that are checked, the encoder's steps raise the "
+                      "current error to {}, over target.max_current_error.",
+                      speed_text(beat.speed), percent(error)));
+    }
+  }
+  if (design.spec.target.rejection_bandwidth &&
+      design.spec.target.controller == ControlLaw::cancelling) {
+    warnings.emplace_back(
+        "target.rejection_bandwidth has no effect on this design. It needs target.controller = "
+        "predictive.");
   }
   if (evaluation.supply_reach && evaluation.supply_reach->needs_field_weakening) {
     warnings.push_back(

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "control/law.hpp"
 #include "output/content/error_output.hpp"
+#include "output/content/law_output.hpp"
 #include "output/content/phrases.hpp"
 #include "output/render/json_writer.hpp"
 #include "pmsm_synth/output/report.hpp"
@@ -38,6 +40,9 @@ void describe_target(Out& out, const Specification& spec) {
   out.nullable("pwm_ripple", target.pwm_ripple, "if stated, and therefore binding");
   out.number("max_peak_db", target.max_peak, "in the tolerance corners");
   out.if_any("max_current_error", target.max_current_error, "rms, over i_max");
+  if (target.controller != ControlLaw::cancelling)
+    out.later().text("controller", name_of(target.controller), "unless it is cancelling");
+  out.if_any("rejection_bandwidth_hz", target.rejection_bandwidth, "if stated");
   out.flag_if_set("highest_bandwidth", target.highest_bandwidth, "the file asks for the highest");
   out.flag_if_set("highest_signal_current", target.highest_signal, "likewise");
 }
@@ -118,8 +123,8 @@ void describe_sampling(Out& out, const Evaluation& evaluation) {
   out.number("frequency_hz", design.sampling_frequency(), "the one that all figures are for");
   out.nullable("minimum_hz", binding.frequency, "the highest bound; null if none is enough");
   out.text("binding", name_of(binding.kind), "the name of that bound");
-  out.texts("raised_by", design.raised_by,
-            "with a verification bound: the checks that fail without it");
+  out.later().texts("raised_by", design.raised_by,
+                    "with a verification bound: the checks that fail without it");
   out.object("bounds_hz", "lower bounds; null if one cannot be met", [&](Out& o) {
     for (int k = 0; k <= static_cast<int>(BoundKind::verification); ++k) {
       const auto kind = static_cast<BoundKind>(k);
@@ -151,15 +156,20 @@ void describe_axis(Out& out, const AxisGains& axis) {
 
 void describe_controller(Out& out, const Evaluation& evaluation) {
   const Gains& gains = evaluation.design.gains;
-  out.number("loop_gain", gains.K, "K");
+  const Specification& spec = evaluation.design.spec;
+  out.later().text("law", name_of(spec.target.controller), "cancelling or predictive");
+  out.number("loop_gain", gains.K, "K, or κ of the predictive law");
+  out.if_any("rejection_bandwidth_hz",
+             law_of(spec).observer_bandwidth(spec, evaluation.design.sampling_frequency()),
+             "of the predictive law");
   out.number("bandwidth_hz", gains.bandwidth, "on the nominal motor");
   out.number("equivalent_delay_s", gains.equivalent_delay, "communication included");
   describe_axis(out, gains.q);
   out.object("d_axis", "the same for the d axis", [&](Out& o) { describe_axis(o, gains.d); });
   out.number("gain_margin_db", gains.gain_margin, "the least over the speeds");
   out.number("phase_margin_deg", gains.phase_margin, "likewise");
-  out.nullable("total_delay_s", total_delay(evaluation.design),
-               "from the current to the middle of its voltage, filters included");
+  out.later().nullable("total_delay_s", total_delay(evaluation.design),
+                       "from the current to the middle of its voltage, filters included");
   out.object_if("true_loop", evaluation.design.true_loop,
                 "with a fractional delay or filters; each at its worst speed",
                 [](Out& o, const TrueLoop& loop) {
@@ -189,10 +199,11 @@ void describe_voltage(Out& out, const Evaluation& evaluation) {
                "the paper's bound for any sine of the signal current");
   out.nullable("worst_case_v", need.worst_case,
                "the bound for any reference within the signal current");
-  out.nullable("exact_v", design.exact_voltage.value,
-               "the phase peak that the target really needs");
-  out.nullable("exact_speed_rad_s", design.exact_voltage.speed, "where it needs that");
-  out.nullable("bound_dc_link_v", design.bound_dc_link(), "from the bound of the target's sizing");
+  out.later().nullable("exact_v", design.exact_voltage.value,
+                       "the phase peak that the target really needs");
+  out.later().nullable("exact_speed_rad_s", design.exact_voltage.speed, "where it needs that");
+  out.later().nullable("bound_dc_link_v", design.bound_dc_link(),
+                       "from the bound of the target's sizing");
   out.nullable("dc_link_v", design.dc_link, "gives exact_v; null if dead time leaves no range");
   out.nullable("steady_dc_link_v", evaluation.steady_dc_link, "needed for steady_v alone");
   out.object_if("supply", evaluation.supply_reach, "with drive.dc_voltage",
@@ -213,7 +224,7 @@ void describe_pwm(Out& out, const Evaluation& evaluation) {
   out.number("frequency_hz", design.timing.pwm_frequency,
              "given, or the lowest that meets the limit");
   out.integer("periods_per_sample", design.timing.periods_per_sample, "PWM periods");
-  out.flag("double_update", design.timing.double_update, "two samples to a PWM period");
+  out.later().flag("double_update", design.timing.double_update, "two samples to a PWM period");
   out.nullable("timer_period", design.timing.timer_period, "counts up in one PWM period");
   out.nullable("ripple_a", design.pwm_ripple, "peak to peak");
   out.nullable("ripple_at_sampling_frequency_a", advice.ripple_at_sampling_frequency,
@@ -234,16 +245,18 @@ void describe_conventional(Out& out, const Evaluation& evaluation) {
   });
   for (std::size_t k = 0; k < variants.size(); ++k) {
     const Conventional& result = evaluation.conventional.at(k);
-    out.object(name_of(variants.at(k)), "a Tustin PI, on the nominal motor", [&](Out& o) {
-      o.nullable("minimum_hz", result.minimum_frequency, "null if it passes at no frequency");
-      o.nullable("dc_link_v", result.dc_link, "at minimum_hz");
-      o.number("searched_up_to_hz", result.searched_up_to, "the highest frequency tried");
-      o.nullable("passes_up_to_rad_s", result.passes_up_to,
-                 "at sampling.frequency_hz; null if at no speed");
-      o.nullable("stable_up_to_rad_s", result.stable_up_to, "likewise; never above the top speed");
-      o.text("limited_by", name_of(result.first_shortfall),
-             "the criterion that ends passes_up_to_rad_s");
-    });
+    (variants.at(k) == Variant::complex_vector ? out.later() : out)
+        .object(name_of(variants.at(k)), "a Tustin PI, on the nominal motor", [&](Out& o) {
+          o.nullable("minimum_hz", result.minimum_frequency, "null if it passes at no frequency");
+          o.nullable("dc_link_v", result.dc_link, "at minimum_hz");
+          o.number("searched_up_to_hz", result.searched_up_to, "the highest frequency tried");
+          o.nullable("passes_up_to_rad_s", result.passes_up_to,
+                     "at sampling.frequency_hz; null if at no speed");
+          o.nullable("stable_up_to_rad_s", result.stable_up_to,
+                     "likewise; never above the top speed");
+          o.text("limited_by", name_of(result.first_shortfall),
+                 "the criterion that ends passes_up_to_rad_s");
+        });
   }
 }
 
@@ -260,8 +273,8 @@ void describe_verification(Out& out, const Verification& verification) {
              o.nullable("torque_ripple", at.ripple, "between samples");
              o.nullable("voltage_v", at.voltage, "phase peak");
            });
-  out.nullable("worst_reference_v", verification.worst_reference_voltage,
-               "the phase peak that it asks for, to compare with voltage.exact_v");
+  out.later().nullable("worst_reference_v", verification.worst_reference_voltage,
+                       "the phase peak that it asks for, to compare with voltage.exact_v");
   out.object("reversal", "of the envelope's current, on a lowered DC link", [&](Out& o) {
     o.nullable("dc_link_v", verification.reversal.dc_link, "the one used");
     o.integer("saturated_samples", verification.reversal.saturated_samples,
@@ -279,7 +292,7 @@ void describe_tolerance(Out& out, const Evaluation& evaluation, const Robustness
   describe_spreads(out, evaluation.design.spec.tolerance.value_or(Tolerance{}));
   out.object("worst", "each figure in its worst corner", [&](Out& figures) {
     const auto add = [&](std::string_view key, const WorstCase& at, std::string_view help) {
-      figures.object(key, help, [&](Out& o) {
+      (&at == &worst.response.coupling ? figures.later() : figures).object(key, help, [&](Out& o) {
         o.nullable("value", at.value, "in the unit of the key");
         describe_corner(o, at.corner);
         o.number("speed_rad_s", at.speed, "mechanical");
@@ -311,7 +324,8 @@ void describe_sensitivity(Out& out, const Sensitivity& row) {
   out.flag("stable", stable, "at all speeds examined");
   out.nullable("bandwidth_hz", if_stable(row.figures.bandwidth.value), "the lowest");
   out.nullable("peak_db", if_stable(row.figures.peak.value), "the highest");
-  out.nullable("d_axis_coupling", if_stable(row.figures.coupling.value), "the largest |H_dq|");
+  out.later().nullable("d_axis_coupling", if_stable(row.figures.coupling.value),
+                       "the largest |H_dq|");
 }
 
 void describe_joint(Out& out, const Design& design, const JointAnalysis& analysis) {
@@ -367,14 +381,17 @@ void describe_report(Out& out, const Report& report) {
   out.texts("failures", report.failures, "why the design fails");
   out.list("ways_out", evaluation.ways_out, "if given hardware falls short: keys to change alone",
            describe_way_out);
-  out.list("ways_out_together", evaluation.ways_out_together, "changes that pass if all are made",
-           describe_way_out);
+  out.later().list("ways_out_together", evaluation.ways_out_together,
+                   "changes that pass if all are made", describe_way_out);
   out.texts("warnings", report.warnings, "they do not change the status");
-  out.texts("ignored_keys", report.ignored_keys, "keys inside a section that had no effect");
+  out.later().texts("ignored_keys", report.ignored_keys,
+                    "keys inside a section that had no effect");
   out.texts("assumptions", report.assumptions, "each default that was used");
   describe_specification(out, design.spec);
   out.object("sampling", "step 2", [&](Out& o) { describe_sampling(o, evaluation); });
-  out.object("controller", "step 1; a, b, kp and ki are the q axis's",
+  out.object("controller",
+             "step 1; a, b, kp and ki are the q axis's. The predictive law is no PI, so with it kp "
+             "and ki are those of a plain PI for the same timing",
              [&](Out& o) { describe_controller(o, evaluation); });
   out.object("voltage", "step 3; with tolerances, the largest over the corners",
              [&](Out& o) { describe_voltage(o, evaluation); });
@@ -389,6 +406,10 @@ void describe_report(Out& out, const Report& report) {
   out.list("checks", evaluation.checks, "the design passes if all of them do", describe_check);
   out.object_if("verification", evaluation.verification, "simulated figures",
                 describe_verification);
+  out.object_if("disturbance", evaluation.resilience, "of a stable loop, at its worst speed",
+                describe_resilience);
+  out.object_if("other_law", evaluation.other_law, "the law not asked for, on the same hardware",
+                describe_other_law);
   out.object_if(
       "current_error", evaluation.current_error,
       "on a switching inverter, if dead time, a filter, noise or an angle sensor is stated",
@@ -422,6 +443,7 @@ std::string json_report(const Report& report) {
 std::string report_schema() {
   Report blank;
   blank.evaluation.design.bounds = {Bound{}};
+  blank.evaluation.design.spec.target.controller = ControlLaw::predictive;
   return JsonWriter::schema("pmsm-synth report", [&](Out& out) { describe_report(out, blank); });
 }
 

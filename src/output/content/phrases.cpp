@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/law.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -73,6 +74,18 @@ std::string highest_text(const Evaluation& evaluation) {
     return fmt::format("signal current {}, at a bandwidth of {}", signal, bandwidth);
   return fmt::format("bandwidth {}, for signals {} {}", bandwidth,
                      spec.target.highest_signal ? "up to" : "of", signal);
+}
+
+std::string gain_text(const Design& design, int digits) {
+  return fmt::format("{} = {}", law_of(design.spec).gain_name(),
+                     significant(design.gains.K, digits));
+}
+
+std::string checks_text(const Evaluation& evaluation) {
+  return fmt::format(
+      "{} of {} pass ({}{})", std::ranges::count_if(evaluation.checks, &Check::passed),
+      evaluation.checks.size(), evaluation.verification ? "simulated" : "not simulated",
+      evaluation.design.robustness ? "" : ", nominal motor only");
 }
 
 std::string carrier_text(const Timing& timing) {

@@ -29,6 +29,12 @@ std::string verdict_text(const Report& report);
 /// What was found for the keys that say "highest"; empty if there are none, or nothing passes.
 std::string highest_text(const Evaluation& evaluation);
 
+/// "K = 0.2119", with the symbol of the design's law.
+std::string gain_text(const Design& design, int digits = 4);
+
+/// How many of the checks pass, and on what.
+std::string checks_text(const Evaluation& evaluation);
+
 /// How the PWM's periods go with the samples: "2 per sample".
 std::string carrier_text(const Timing& timing);
 

@@ -4,10 +4,12 @@
 #include <cmath>
 
 #include "output/content/error_output.hpp"
+#include "output/content/law_output.hpp"
 #include "output/content/phrases.hpp"
 #include "output/render/chart.hpp"
 #include "pmsm_synth/analysis/curves.hpp"
 #include "pmsm_synth/model/notation.hpp"
+#include "pmsm_synth/model/requirement.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 namespace pmsm_synth {
@@ -88,7 +90,11 @@ Plot bode_plot(const Design& design, const Curves& curves) {
     return result;
   };
   return {
-      "bode", "From the q-axis reference to i_q, without the communication delay.",
+      "bode",
+      fmt::format("From the q-axis reference to i_q, without the communication delay.{}",
+                  requirement_of(design.spec).between_samples > 0
+                      ? " The synthesised curve counts the current between the samples too."
+                      : ""),
       to_svg({"Closed loop at top speed, sampled at " + precise(design.sampling_frequency(), "Hz"),
               {.quantity = "Frequency", .unit = "Hz", .logarithmic = true},
               {panel({.quantity = "Magnitude", .unit = "dB", .prefixed = false}, &BodeCurve::gain),
@@ -218,6 +224,7 @@ std::vector<Plot> plots_of(const Report& report) {
   if (std::isfinite(design.dc_link)) plots.push_back(voltage_plot(design, curves));
   if (!curves.torque.speed.empty()) plots.push_back(torque_plot(design, curves.torque));
   if (!curves.time.empty()) plots.push_back(step_plot(evaluation, curves));
+  if (evaluation.resilience) plots.push_back(disturbance_plot(evaluation));
   if (evaluation.current_error)
     plots.push_back(current_error_plot(design, *evaluation.current_error));
   if (evaluation.joint) plots.push_back(joint_plot(design, *evaluation.joint));

@@ -39,14 +39,16 @@ void add_verdict(Document& document, const Report& report) {
   document.table(
       {.head = {"Result", "Value"},
        .rows = {{"Sampling frequency", sampling_text(design)},
-                {"Loop gain K", significant(design.gains.K, 4)},
+                {"Controller", fmt::format("{} law, {}", name_of(design.spec.target.controller),
+                                           gain_text(design))},
                 {"Bandwidth", bandwidth_text(design)},
                 {"Equivalent delay", engineering(design.gains.equivalent_delay, "s")},
                 {"DC link", fmt::format("{} (steady state needs {}; the paper's bound is {})",
                                         engineering(design.dc_link, "V"),
                                         engineering(report.evaluation.steady_dc_link, "V"),
                                         engineering(design.bound_dc_link(), "V"))},
-                {"PWM frequency", precise(design.timing.pwm_frequency, "Hz")}}});
+                {"PWM frequency", precise(design.timing.pwm_frequency, "Hz")},
+                {"Checks", checks_text(report.evaluation)}}});
   if (!report.warnings.empty()) {
     document.heading("Warnings");
     document.bullets(report.warnings);
@@ -56,6 +58,8 @@ void add_verdict(Document& document, const Report& report) {
 Document review_of(const Report& report) {
   Document document{.title = "Current loop design: " + report.name};
   add_verdict(document, report);
+  for (const char* name : {"step", "bode", "disturbance"}) document.figure(name);
+  add_checks(document, report.evaluation);
   add_design_chapters(document, report);
   add_evidence_chapters(document, report.evaluation);
   document.paragraph(

@@ -5,6 +5,8 @@
 // The chapters of the design review, from which the Markdown and the HTML report are rendered.
 namespace pmsm_synth {
 
+void add_checks(Document& document, const Evaluation& evaluation);
+
 /// The input, the joint, and the four steps.
 void add_design_chapters(Document& document, const Report& report);
 

@@ -130,26 +130,9 @@ void add_delay(Document& document, const Design& design) {
                         100 * loop.step_coupling.value));
 }
 
-void add_gain(Document& document, const Design& design) {
+void add_pi_forms(Document& document, const Design& design) {
   const Gains& gains = design.gains;
   const double T = design.period();
-  document.heading("Step 1: gain");
-  document.paragraph(
-      fmt::format("{} At {}, K = {} gives the nominal motor a bandwidth of {} and an equivalent "
-                  "delay of {}. The gain margin is "
-                  "{:.1f} dB and the phase margin {:.1f}°.",
-                  design.true_loop ? "The controller cancels the motor's sampled dynamics, and "
-                                     "makes up for the rotation that the "
-                                     "drive's delays and its current filter cause. K was chosen on "
-                                     "the true loop, and each figure is that of its worst speed."
-                                   : "The controller cancels the motor's sampled dynamics, so that "
-                                     "the closed loop is the same at every speed.",
-                  precise(design.sampling_frequency(), "Hz"), significant(gains.K, 6),
-                  engineering(gains.bandwidth, "Hz"), engineering(gains.equivalent_delay, "s"),
-                  gains.gain_margin, gains.phase_margin));
-  if (!design.true_loop) document.formula(law_of(design.spec).ideal_formula(design.spec));
-  add_delay(document, design);
-  document.figure("bode");
   document.paragraph(
       "At standstill each axis is an ordinary PI controller, given here in three equal forms. At "
       "speed its "
@@ -172,6 +155,31 @@ void add_gain(Document& document, const Design& design) {
       "parallel      v[k] = kp e[k] + ki T (e[0] + ... + e[k])\n"
       "series        v[k] = kp (e[k] + ωi T (e[0] + ... + e[k]))\n"
       "per sample    v[k] = v[k-1] + c0 e[k] + c1 e[k-1]        (the difference equation)");
+}
+
+void add_gain(Document& document, const Design& design) {
+  const Gains& gains = design.gains;
+  const Law& law = law_of(design.spec);
+  const std::optional<double> observer =
+      law.observer_bandwidth(design.spec, design.sampling_frequency());
+  document.heading("Step 1: gain");
+  document.paragraph(fmt::format(
+      "{} {} At {}, {} gives the nominal motor a bandwidth of {} and an equivalent delay of {}. "
+      "The gain margin is {:.1f} dB and the phase margin {:.1f}°.",
+      observer ? fmt::format("The controller predicts the current over the delay, and estimates "
+                             "disturbances with a bandwidth of {}. Its bandwidth holds for the "
+                             "current between the samples too.",
+                             engineering(*observer, "Hz"))
+               : "The controller cancels the motor's sampled dynamics.",
+      design.true_loop ? "It makes up for what it can of the drive's delays and filters. The gain "
+                         "was chosen on the true loop, and each figure is that of its worst speed."
+                       : "The closed loop is the same at every speed.",
+      precise(design.sampling_frequency(), "Hz"), gain_text(design, 6),
+      engineering(gains.bandwidth, "Hz"), engineering(gains.equivalent_delay, "s"),
+      gains.gain_margin, gains.phase_margin));
+  if (!design.true_loop) document.formula(law.ideal_formula(design.spec));
+  add_delay(document, design);
+  if (!observer) add_pi_forms(document, design);
 }
 
 void add_sampling(Document& document, const Evaluation& evaluation) {

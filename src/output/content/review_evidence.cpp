@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "output/content/error_output.hpp"
+#include "output/content/law_output.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/review.hpp"
 #include "pmsm_synth/model/notation.hpp"
@@ -12,15 +13,8 @@ std::string small_percent(double ratio) { return fmt::format("{:.3f} %", 100 * r
 
 std::string peak_text(double peak) { return fmt::format("{:.2f} dB", peak); }
 
-void add_checks(Document& document, const Evaluation& evaluation) {
-  document.heading("Checks");
-  Table checks{.head = {"Check", "Result", "Value", "Limit", "What it is"}};
-  for (const Check& check : evaluation.checks) {
-    checks.rows.push_back(
-        {check.name, check.passed() ? "pass" : "FAIL", check_figure(check, check.value),
-         (check.kind == at_most ? "≤ " : "≥ ") + check_figure(check, check.limit), check.meaning});
-  }
-  document.table(checks);
+void add_simulation(Document& document, const Evaluation& evaluation) {
+  document.heading("Simulation");
   if (!evaluation.verification) {
     document.paragraph("The design fails by too much for a simulation to mean anything.");
     return;
@@ -42,7 +36,6 @@ void add_checks(Document& document, const Evaluation& evaluation) {
                            engineering(at.voltage, "V", 4)});
   }
   document.table(speeds);
-  document.figure("step");
 }
 
 void add_tolerances(Document& document, const Design& design, const Design& nominal) {
@@ -79,7 +72,7 @@ void add_tolerances(Document& document, const Design& design, const Design& nomi
       {.head = {"Figure", "Nominal design", "This design", "Change"},
        .rows = {row("Sampling frequency", nominal.sampling_frequency(), design.sampling_frequency(),
                     [](double f) { return precise(f, "Hz"); }),
-                row("Loop gain K", nominal.gains.K, design.gains.K,
+                row("Loop gain", nominal.gains.K, design.gains.K,
                     [](double K) { return significant(K, 4); }),
                 row("DC link", nominal.dc_link, design.dc_link,
                     [](double v) { return engineering(v, "V"); })}});
@@ -144,8 +137,20 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
 
 }  // namespace
 
+void add_checks(Document& document, const Evaluation& evaluation) {
+  document.heading("Checks");
+  Table checks{.head = {"Check", "Result", "Value", "Limit", "What it is"}};
+  for (const Check& check : evaluation.checks) {
+    checks.rows.push_back(
+        {check.name, check.passed() ? "pass" : "FAIL", check_figure(check, check.value),
+         (check.kind == at_most ? "≤ " : "≥ ") + check_figure(check, check.limit), check.meaning});
+  }
+  document.table(checks);
+}
+
 void add_evidence_chapters(Document& document, const Evaluation& evaluation) {
-  add_checks(document, evaluation);
+  add_simulation(document, evaluation);
+  if (evaluation.other_law) add_both_laws(document, evaluation);
   if (evaluation.current_error)
     add_current_error(document, evaluation.design, *evaluation.current_error);
   if (evaluation.nominal) {

@@ -2,19 +2,56 @@
 
 #include <algorithm>
 
+#include "control/law.hpp"
+#include "output/content/assumptions.hpp"
 #include "output/content/error_output.hpp"
+#include "output/content/law_output.hpp"
 #include "output/content/phrases.hpp"
 #include "output/render/screen.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/output/report.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-std::string pi_text(const AxisGains& axis) {
-  return fmt::format("kp = {} V/A, ki = {} V/(A·s)", significant(axis.kp, 4),
-                     significant(axis.ki, 4));
+std::string gains_line(const Design& design) {
+  const Specification& spec = design.spec;
+  if (const auto observer = law_of(spec).observer_bandwidth(spec, design.sampling_frequency())) {
+    return fmt::format("{} law, {}, rejection bandwidth {}", name_of(spec.target.controller),
+                       gain_text(design), engineering(*observer, "Hz"));
+  }
+  const Gains& gains = design.gains;
+  return fmt::format("{}; at standstill kp = {} V/A, ki = {} V/(A·s){}", gain_text(design),
+                     significant(gains.q.kp, 4), significant(gains.q.ki, 4),
+                     spec.motor.salient() ? ", d-axis kp = " + significant(gains.d.kp, 4) : "");
+}
+
+std::string supply_line(const Design& design, const SupplyReach& reach) {
+  const auto in_rpm = [](double speed) { return significant(speed / rpm) + " rpm"; };
+  return fmt::format(
+      "{} given (margin {}); {}, no-load speed {}", precise(design.supply(), "V"),
+      signed_percent(supply_margin(design).value_or(0)),
+      reach.corner_speed ? "corner speed " + in_rpm(*reach.corner_speed) : "i_max never flows",
+      in_rpm(reach.no_load_speed));
+}
+
+std::string conventional_line(const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  std::vector<std::string> needs;
+  for (const Conventional& pi : evaluation.conventional) {
+    const bool stable = pi.stable_up_to == design.spec.envelope.speed_max;
+    needs.push_back(fmt::format(
+        "{} PI {}{}{}{}", variant_text(pi.variant), pi.minimum_frequency ? "" : "passes at ",
+        conventional_frequency(pi), pi.dc_link ? ", " + engineering(*pi.dc_link, "V") : "",
+        stable ? ""
+        : pi.stable_up_to
+            ? fmt::format(" (here unstable from {} rad/s)", significant(*pi.stable_up_to))
+            : " (here unstable)"));
+  }
+  return fmt::format("{}{}", fmt::join(needs, "; "),
+                     design.robustness ? "; all without the tolerances" : "");
 }
 
 void add_answer(Screen& screen, const Evaluation& evaluation) {
@@ -23,27 +60,19 @@ void add_answer(Screen& screen, const Evaluation& evaluation) {
   if (const std::string highest = highest_text(evaluation); !highest.empty())
     screen.line("Highest", highest);
   screen.line("Sampling", sampling_text(design));
-  if (design.true_loop && design.true_loop->response.unstable.value > 0) {
+  if (!has_stable_loop(design)) {
     screen.line("True loop",
                 lags_text(design) + "; no stable loop was found, so there are no gains to give");
     return;
   }
-  screen.line(
-      "Gains",
-      fmt::format(
-          "K = {}; at standstill {}{}", significant(gains.K, 4), pi_text(gains.q),
-          design.spec.motor.salient() ? ", d-axis kp = " + significant(gains.d.kp, 4) : ""));
+  screen.line("Gains", gains_line(design));
   screen.line("DC link", fmt::format("{} for the target; steady state needs {}",
                                      engineering(design.dc_link, "V"),
                                      engineering(evaluation.steady_dc_link, "V")));
   screen.line("", fmt::format("the paper's bound, from G_max = {}, is {}",
                               engineering(design.voltage.g_max, "Ω"),
                               engineering(design.bound_dc_link(), "V")));
-  if (evaluation.supply_reach) {
-    screen.line("Supply", fmt::format("{} given (margin {})", precise(design.supply(), "V"),
-                                      signed_percent(supply_margin(design).value_or(0))));
-    screen.line("", reach_of_supply(*evaluation.supply_reach));
-  }
+  if (evaluation.supply_reach) screen.line("Supply", supply_line(design, *evaluation.supply_reach));
   const Timing& timing = design.timing;
   screen.line(
       "PWM",
@@ -64,6 +93,7 @@ void add_answer(Screen& screen, const Evaluation& evaluation) {
 
 void add_evidence(Screen& screen, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
+  if (evaluation.resilience) screen.line("Disturbance", resilience_line(*evaluation.resilience));
   if (evaluation.current_error) {
     screen.lines("Current error", current_error_lines(design, *evaluation.current_error));
   }
@@ -73,33 +103,19 @@ void add_evidence(Screen& screen, const Evaluation& evaluation) {
                              : "no bandwidth meets its requirement");
   }
   if (design.robustness && evaluation.nominal) {
-    const WorstCase& slowest = design.robustness->response.bandwidth;
-    screen.line("Tolerances", fmt::format("worst bandwidth {} ({})",
-                                          engineering(slowest.value, "Hz"), place_text(slowest)));
-    const WorstCase& coupling = design.robustness->response.coupling;
-    if (coupling.value > 1e-4) {
-      screen.line("", fmt::format("worst d-axis coupling {} ({})", percent(coupling.value),
-                                  place_text(coupling)));
-    }
-    screen.line("", fmt::format("the nominal motor alone would take {} and {}",
-                                precise(evaluation.nominal->sampling_frequency(), "Hz"),
-                                engineering(evaluation.nominal->dc_link, "V")));
+    const CornerFigures& worst = design.robustness->response;
+    screen.line("Tolerances",
+                fmt::format("worst bandwidth {} ({})", engineering(worst.bandwidth.value, "Hz"),
+                            place_text(worst.bandwidth)));
+    screen.line(
+        "", fmt::format(
+                "worst d-axis coupling {:.1f} %; the nominal motor alone would take {} and {}",
+                100 * worst.coupling.value, precise(evaluation.nominal->sampling_frequency(), "Hz"),
+                engineering(evaluation.nominal->dc_link, "V")));
   }
-  screen.line(
-      "Checks",
-      fmt::format("{} of {} pass ({}{})", std::ranges::count_if(evaluation.checks, &Check::passed),
-                  evaluation.checks.size(), evaluation.verification ? "simulated" : "not simulated",
-                  design.robustness ? "" : ", nominal motor only"));
-  std::vector<std::string> comparisons;
-  for (const Conventional& pi : evaluation.conventional) {
-    comparisons.push_back(fmt::format("{} PI {} {}{}; here stable {}", variant_text(pi.variant),
-                                      pi.minimum_frequency ? "needs" : "passes at",
-                                      conventional_frequency(pi),
-                                      pi.dc_link ? ", " + engineering(*pi.dc_link, "V") : "",
-                                      reach_text(pi.stable_up_to, design)));
-  }
-  if (design.robustness) comparisons.emplace_back("(all without the tolerances)");
-  screen.lines("Conventional", comparisons);
+  screen.line("Checks", checks_text(evaluation));
+  if (evaluation.other_law) screen.line("Other law", other_law_line(*evaluation.other_law));
+  screen.line("Conventional", conventional_line(evaluation));
 }
 
 void add_input(Screen& screen, const Report& report) {
@@ -123,13 +139,7 @@ void add_input(Screen& screen, const Report& report) {
                                                 significant(*samples))
                                   : "at standstill"));
   if (spec.envelope.falls()) screen.line("", falling_text(spec));
-  // The section names would only take up room here; the reports have them.
-  std::vector<std::string> assumed;
-  for (const std::string& text : report.assumptions) {
-    const std::size_t dot = text.find('.');
-    assumed.push_back(replaced(text.substr(dot < text.find(' ') ? dot + 1 : 0), " = ", "="));
-  }
-  if (!assumed.empty()) screen.line("Assumed", fmt::to_string(fmt::join(assumed, "; ")));
+  if (!report.assumptions.empty()) screen.line("Assumed", telling_assumptions(report));
 }
 
 }  // namespace
