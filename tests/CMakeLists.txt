@@ -18,6 +18,10 @@ set(motors ${PROJECT_SOURCE_DIR}/motors)
 pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/m2.json)
 pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/mj5208.json
   SET drive.delay_samples=3 drive.modulation=spwm drive.max_modulation=0.9)
+pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/m2.json PREFIX quick
+  SET target.controller=predictive)
+pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/mj5208.json PREFIX slow
+  SET target.controller=predictive drive.update_delay=250% drive.current_filter=20kHz)
 
 gtest_discover_tests(pmsm_synth_tests DISCOVERY_TIMEOUT 60
   PROPERTIES TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=20261221 max_success=100")

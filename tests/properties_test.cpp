@@ -49,13 +49,19 @@ void add_any_options(Settings& settings) {
   maybe("drive.update_delay", 1e-8, 1e-2);
   maybe(one_in(2) ? "drive.current_filter" : "drive.dq_filter", 1, 1e8);
   maybe("drive.current_delay", 1e-9, 1e-3);
+  maybe("drive.current_noise", 1e-4, 1);
+  maybe("drive.angle_tracking", 1, 1e4);
+  maybe("target.max_current_error", 1e-3, 1);
+  maybe("target.rejection_bandwidth", 1, 1e5);
   maybe("envelope.i_at_speed_max", 1e-5, 1e-2);
   maybe("drive.timer_clock", 1e4, 1e10);
   maybe(one_in(2) ? "tolerance.R" : "tolerance.L", 1e-3, 0.9);
-  for (const char* choice :
-       {"target.response=monotonic", "target.voltage_sizing=worst-case", "drive.modulation=spwm"}) {
+  for (const char* choice : {"target.response=monotonic", "target.voltage_sizing=worst-case",
+                             "drive.modulation=spwm", "target.controller=predictive"}) {
     if (one_in(3)) settings.emplace_back(choice);
   }
+  if (one_in(7))
+    settings.emplace_back(one_in(2) ? "drive.angle_counts=hall" : "drive.angle_counts=4096");
   if (!one_in(7)) return;
   for (const char* inertia : {"motor", "link", "shaped"}) {
     settings.push_back(fmt::format("joint.{}_inertia={}", inertia, decades(1e-3, 10)));
@@ -83,6 +89,7 @@ Settings plausible_motor() {
           fmt::format("envelope.speed_max={}", speed),
           fmt::format("target.bandwidth={}", decades(50, 3000)),
           fmt::format("target.response={}", one_in(4) ? "monotonic" : "no-peak"),
+          fmt::format("target.controller={}", one_in(2) ? "predictive" : "cancelling"),
           fmt::format("target.voltage_sizing={}", one_in(4) ? "worst-case" : "sinusoidal"),
           fmt::format("drive.delay_samples={}", std::round(decades(1, 3)))};
 }

@@ -32,6 +32,7 @@ void expect_reports_match(const char* kind) {
 
 TEST(Vectors, Synthesis) { expect_reports_match("synthesis"); }
 TEST(Vectors, DcLink) { expect_reports_match("dc_link"); }
+TEST(Vectors, Predictive) { expect_reports_match("predictive"); }
 TEST(Vectors, Conventional) { expect_reports_match("conventional"); }
 TEST(Vectors, Joint) { expect_reports_match("joint"); }
 

@@ -332,6 +332,15 @@ TEST(CurrentError, EveryOutputGivesTheSameFigures) {
   EXPECT_FALSE(contains(json_report(report_of("m2")), "current_error"));
 }
 
+TEST(CurrentError, WarnsOfABeatBetweenTheSpeedsThatPass) {
+  const Report report =
+      report_of("m2", {"drive.sampling_frequency=20e3", "drive.angle_counts=4096",
+                       "envelope.speed_max=6900 rpm", "target.max_current_error=1 %"});
+  EXPECT_TRUE(report.passed());
+  ASSERT_EQ(report.warnings.size(), 1U);
+  EXPECT_TRUE(contains(report.warnings.front(), "between the speeds that are checked"));
+}
+
 TEST(CurrentError, AStatedLimitIsACheckWithAWayOut) {
   const Report tracked = report_of("m2-as-built");
   EXPECT_TRUE(tracked.passed());

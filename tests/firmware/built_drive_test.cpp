@@ -14,8 +14,10 @@ namespace {
 constexpr double built_gain = 0.15;
 
 /// The design of a catalog motor at 20 kHz, made to run on a drive with this timing and sensing.
-Design built_design(const std::string& stem, double update_delay, const Sensing& sensing) {
+Design built_design(const std::string& stem, double update_delay, const Sensing& sensing,
+                    ControlLaw law = ControlLaw::cancelling) {
   Design design = design_of(stem, {"drive.sampling_frequency=20 kHz"});
+  design.spec.target.controller = law;
   design.spec.drive.update_delay = update_delay;
   design.spec.drive.sensing = sensing;
   design.gains = gains_for(design.spec, 20e3, built_gain);
@@ -34,8 +36,10 @@ std::vector<Design> built_designs() {
       {30e-6, {.current_filter = 25e-6, .current_delay = 35e-6, .dq_filter = 20e-6}}};
   std::vector<Design> designs;
   for (const char* stem : {"m2", "mj5208"}) {
-    for (const auto& [delay, sensing] : drives)
+    for (const auto& [delay, sensing] : drives) {
       designs.push_back(built_design(stem, delay, sensing));
+      designs.push_back(built_design(stem, delay, sensing, ControlLaw::predictive));
+    }
   }
   return designs;
 }
@@ -124,6 +128,19 @@ TEST(BuiltDrive, HoldsItsCurrentAtFullAcceleration) {
       ASSERT_LT(std::hypot(sample.current.d, sample.current.q - 10), 0.05) << delay;
     }
   }
+}
+
+TEST(BuiltDrive, AllowsForTheAgeOfAReadingUnderAcceleration) {
+  const Design design =
+      built_design("m2", 50e-6, {.current_filter = 40e-6, .current_delay = 60e-6});
+  const auto current_after = [&](double alpha) {
+    return built_simulation(design, {.omega = -alpha * 0.02, .alpha = alpha}, {0, 10})
+        .run({0, 10}, 400)
+        .back()
+        .current;
+  };
+  // Left alone, the reading would turn by α (t²/2 + t τ + τ²), or 17 mA of i_d here.
+  EXPECT_LT(std::abs(current_after(3e5).d), 4e-3);
 }
 
 TEST(BuiltDrive, UndoingTheFilterTakesMostOfAStepOutOfTheDAxis) {

@@ -6,6 +6,7 @@
 #include <limits>
 #include <random>
 
+#include "support/from_header.hpp"
 #include "support/reference_motor.hpp"
 #include "support/testing.hpp"
 
@@ -14,18 +15,6 @@ namespace {
 
 constexpr float infinity = std::numeric_limits<float>::infinity();
 constexpr float not_a_number = std::numeric_limits<float>::quiet_NaN();
-
-/// A header's `step_accelerating` as a `Controller`.
-template <typename State, typename Pair>
-Controller from_header(Pair (*step)(State*, Pair, Pair, float, float, float), State state,
-                       float v_dc) {
-  return [=](const Measurement& now) mutable {
-    const auto pair = [](Dq v) { return Pair{static_cast<float>(v.d), static_cast<float>(v.q)}; };
-    const Pair v = step(&state, pair(now.reference), pair(now.current),
-                        static_cast<float>(now.omega), static_cast<float>(now.alpha), v_dc);
-    return Dq{v.d, v.q};
-  };
-}
 
 /// The largest distance from the ideal step to i_max, over i_max.
 double step_error(const Design& design, const Controller& controller, double omega, double alpha,

@@ -22,8 +22,9 @@ std::vector<double> numbers_in(const std::string& text) {
 }
 
 /// The header of a catalog motor with every part that the firmware has.
-std::string full_header(const std::string& stem, std::string_view prefix) {
-  Report report = report_of(stem, {"drive.dead_time=300 ns"});
+std::string full_header(const std::string& stem, std::string_view prefix,
+                        const std::string& law = "cancelling") {
+  Report report = report_of(stem, {"drive.dead_time=300 ns", "target.controller=" + law});
   Drive& drive = report.evaluation.design.spec.drive;
   drive.sensing = {.current_filter = 5e-6, .current_delay = 2e-6, .dq_filter = 10e-6};
   drive.angle_tracking = 200;
@@ -61,6 +62,9 @@ float use_@(@_state* s, @_dq i, @_abc p) {
     add(identifier_from(stem), c_header(report_of(stem), identifier_from(stem)));
   }
   add("full", full_header("mj5208", "full"));
+  add("ahead", full_header("m2", "ahead", "predictive"));
+  add("late",
+      c_header(report_of("m1", {"target.controller=predictive", "drive.delay_samples=4"}), "late"));
   box.write("all.c", source + R"(
 void follow(full_tracker* t, float theta) { full_track(t, theta); }
 #if M2_SAMPLING_FREQUENCY_HZ_INT != 18400 || M1_PWM_FREQUENCY_HZ_INT != 60000 || M1_REPETITION_COUNT != 9
@@ -156,7 +160,8 @@ TEST(Header, GivesTheTimingOfAnyDelayAndOfDoubleUpdate) {
 
 TEST(Header, GuardsHoldUnderFastMath) {
   for (const std::string& header :
-       {c_header(report_of("m2"), "motor"), full_header("mj5208", "motor")}) {
+       {c_header(report_of("m2"), "motor"), full_header("mj5208", "motor"),
+        full_header("mj5208", "motor", "predictive")}) {
     const Sandbox box;
     box.write("motor.h", header);
     box.expect(R"(
@@ -172,7 +177,8 @@ TEST(Header, GuardsHoldUnderFastMath) {
 }
 
 TEST(Target, ClosedLoopUnderQemuAgreesWithTheHost) {
-  for (const std::string job : {"m2.json", "mj5208.json --set drive.delay_samples=2"}) {
+  for (const std::string job : {"m2.json", "mj5208.json --set drive.delay_samples=2",
+                                "m2.json --set target.controller=predictive"}) {
     const Sandbox box;
     box.expect("pmsm-synth header \"$MOTORS\"/" + job + " --prefix motor -o motor.h");
     const std::vector<double> target =
@@ -192,13 +198,18 @@ TEST(Target, ClosedLoopUnderQemuAgreesWithTheHost) {
 }
 
 TEST(Target, StepFitsItsInstructionAndSizeBudget) {
-  for (const auto& [stem, budget] : {std::pair{"m2", 97}, {"mj5208", 120}, {"be8108", 160}}) {
+  for (const auto& [stem, law, budget, bytes] : {std::tuple{"m2", "cancelling", 97, 1024},
+                                                 {"mj5208", "cancelling", 120, 1024},
+                                                 {"be8108", "cancelling", 120, 1024},
+                                                 {"m2", "predictive", 150, 1536},
+                                                 {"mj5208", "predictive", 190, 1536}}) {
     const Sandbox box;
-    box.write("motor.h", c_header(report_of(stem), "motor"));
+    box.write("motor.h",
+              c_header(report_of(stem, {std::string("target.controller=") + law}), "motor"));
     const std::vector<double> counts =
         numbers_in(box.expect(R"("$SOURCE"/scripts/on-target count .)"));
     ASSERT_EQ(counts.size(), 4U);
-    EXPECT_LE(counts[0], 1024) << stem;
+    EXPECT_LE(counts[0], bytes) << stem;
     EXPECT_LE(counts[1], budget) << stem;
     EXPECT_GT(counts[1], counts[3]) << stem;
     EXPECT_GT(counts[3], 20) << stem;
@@ -207,7 +218,7 @@ TEST(Target, StepFitsItsInstructionAndSizeBudget) {
 
 TEST(Target, UpdateTakesAtMost130InstructionsMoreThanAStep) {
   for (const std::string& header : {c_header(report_of("m2"), "motor"), full_header("m2", "motor"),
-                                    full_header("mj5208", "motor")}) {
+                                    full_header("mj5208", "motor", "predictive")}) {
     const Sandbox box;
     box.write("motor.h", header);
     const std::vector<double> counts =

@@ -70,7 +70,7 @@ TEST(Browser, ReportLoadsWithItsPlotsAndNothingElse) {
   const Sandbox box;
   const std::string dom = loaded(box, html_report(report, plots));
   EXPECT_TRUE(contains(dom, "<h1>Current loop design: &lt;b&gt;joint&lt;/b&gt;</h1>"));
-  ASSERT_EQ(plots.size(), 5U);
+  ASSERT_EQ(plots.size(), 6U);
   for (const Plot& plot : plots) {
     EXPECT_TRUE(contains(dom, "</svg>\n<figcaption>" + plot.caption));
     box.write("plot.svg", plot.svg);

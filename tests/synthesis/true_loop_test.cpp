@@ -154,6 +154,12 @@ TEST(TrueLoop, WarnsOfARepetitionCountBeyondEightBits) {
   EXPECT_TRUE(contains(summary_at("322.5 kHz"), "repetition count of 257"));
 }
 
+TEST(TrueLoop, KeepsItsPromiseWhenOnlyTheMagnetHasATolerance) {
+  const Settings filtered{"drive.current_filter=4 kHz", "target.response=monotonic"};
+  EXPECT_EQ(failing(design_of("m1", joined(filtered, {"tolerance.k_t=0.01"})).checks),
+            failing(design_of("m1", filtered).checks));
+}
+
 TEST(TrueLoop, HoldsInTheCornersAndForAJoint) {
   const Settings lags{"drive.current_filter=6 kHz", "drive.update_delay=70 %"};
   const Report hot = report_of("m2", joined(lags, {"tolerance.R=[0, 0.4]", "tolerance.L=0.2"}));

@@ -51,9 +51,13 @@ static int survives(int function, int slot, float bad) {
   const motor_dq start = {1.0F, 2.0F};
   motor_state state;
   motor_reset_to(&state, start);
-  return call(function, &state, in) && (state.status & MOTOR_BAD_INPUT) &&
-         bits_of(state.wanted.d) == bits_of(1.0F) && bits_of(state.wanted.q) == bits_of(2.0F) &&
-         call(function, &state, usual) && state.status == 0U && is_number(state.wanted.q);
+  const motor_state before = state;
+  if (!call(function, &state, in) || !(state.status & MOTOR_BAD_INPUT)) return 0;
+  state.status = before.status;
+  for (unsigned k = 0; k < sizeof state; ++k) {
+    if (((const unsigned char*)&state)[k] != ((const unsigned char*)&before)[k]) return 0;
+  }
+  return call(function, &state, usual) && state.status == 0U;
 }
 
 static int starts_despite(float bad) {
