@@ -1,19 +1,9 @@
 #include <benchmark/benchmark.h>
 
-#include <fstream>
-#include <iterator>
-
-#include "pmsm_synth/output/report.hpp"
+#include "catalog.hpp"
 
 namespace pmsm_synth {
 namespace {
-
-using Settings = std::vector<std::string>;
-
-MotorFile catalog_motor(const std::string& stem, const Settings& settings = {}) {
-  std::ifstream file(SOURCE_FOLDER "/motors/" + stem + ".json");
-  return MotorReader({}, settings).read({stem, {std::istreambuf_iterator(file), {}}});
-}
 
 /// Bounds, gain and voltages.
 void sizing(benchmark::State& state, const char* stem) {
@@ -22,8 +12,8 @@ void sizing(benchmark::State& state, const char* stem) {
     const double f_s =
         timing_for(spec.drive, highest_finite(sampling_bounds(spec)), 1).sampling_frequency;
     const Gains gains = gains_for(spec, f_s, nominal_gain(spec, f_s));
-    benchmark::DoNotOptimize(
-        dc_link_for(nominal_voltage(spec, f_s, gains.K).sinusoidal, spec.drive, f_s));
+    benchmark::DoNotOptimize(nominal_voltage(spec, f_s, gains.K));
+    benchmark::DoNotOptimize(dc_link_for(exact_voltage(spec, f_s, gains.K).value, spec.drive, f_s));
   }
 }
 
@@ -59,11 +49,15 @@ BENCHMARK_CAPTURE(sizing, surface, "m2")->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(sizing, salient, "mj5208")->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(whole_job, surface, "m2", {})->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(whole_job, salient, "mj5208", {})->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(whole_job, predictive, "m2", {"target.controller=predictive"})
+    ->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(whole_job, as_built, "m2-as-built", {})->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(whole_job, given_hardware, "ilm70x18-48v", {})->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(whole_job, tolerances_and_joint, "m2-joint", tolerances)
     ->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(whole_job, salient_tolerances_and_joint, "m2-joint", salient_tolerances)
     ->Unit(benchmark::kMillisecond);
-BENCHMARK_CAPTURE(whole_job, with_ways_out, "m2", {"drive.dc_voltage=34"})
+BENCHMARK_CAPTURE(whole_job, with_ways_out, "m2", {"drive.dc_voltage=30"})
     ->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(whole_job, with_ways_out_and_tolerances, "ilm70x18-48v",
                   {"envelope.speed_max=1500 rpm"})
