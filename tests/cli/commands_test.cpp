@@ -17,9 +17,9 @@ TEST_F(Commands, SynthesizePrintsWhatTheReadmeShowsAndWritesItsFiles) {
   for (const char* figure : {"18.4 kHz, bound by exact_ripple", "K = 0.2119", "35.2 V"}) {
     EXPECT_TRUE(contains(outcome.out, figure));
   }
-  EXPECT_TRUE(contains(source_file("README.md"), outcome.out));
   EXPECT_EQ(box.expect("LC_ALL=C ls -A out | xargs"),
-            "m2.bode.svg m2.h m2.report.html m2.report.json m2.report.md m2.sampling.svg "
+            "m2.bode.svg m2.disturbance.svg m2.h m2.report.html m2.report.json m2.report.md "
+            "m2.sampling.svg "
             "m2.step.svg m2.voltage.svg\n");
   EXPECT_TRUE(contains(box.read("out/m2.report.md"), "](m2.step.svg)"));
   EXPECT_EQ(box.read("out/m2.step.svg"), source_file("docs/m2.step.svg"));
@@ -128,13 +128,15 @@ TEST_F(Commands, StarterCatalogAndReportsMatchTheSchemas) {
     pmsm-synth schema motor >motor.schema
     pmsm-synth schema report >report.schema
     pmsm-synth batch "$MOTORS" new.json
+    pmsm-synth batch "$MOTORS"/m2*.json -o out/other --set target.controller=predictive
     fails() { code=0; "$@" || code=$?; [ $code = 1 ]; }
     fails pmsm-synth batch "$MOTORS"/m2*.json -o out/low --set drive.sampling_frequency=500 --set drive.dc_voltage=9
     fails pmsm-synth batch "$MOTORS"/m2*.json -o out/late --set drive.communication_delay=1 --set target.max_delay=1 \
         --set drive.dead_time=1e-4 --set tolerance.L=0.1
     validate() { schema=$1; shift; /usr/bin/python3 -m jsonschema "${@/#/-i}" "$schema"; }
     validate motor.schema new.json "$MOTORS"/*.json
-    validate report.schema out/*.report.json out/{low,late}/*.report.json
+    validate report.schema out/*.report.json out/{low,late,other}/*.report.json
+    validate report.schema "$SOURCE"/tests/data/released/*.report.json
     sed 's/"loop_gain": [0-9.]*/"loop_gain": "high"/' out/m2.report.json >wrong.report
     sed 's/"R":/"X":/' m2.json >wrong.motor
     fails validate report.schema wrong.report

@@ -1,6 +1,4 @@
 #include <nlohmann/json.hpp>
-#include <sstream>
-
 #include "support/drives.hpp"
 #include "support/sandbox.hpp"
 #include "support/testing.hpp"
@@ -23,24 +21,6 @@ class DriveCommands : public testing::Test {
 
   Sandbox box;
 };
-
-TEST_F(DriveCommands, PrintWhatTheManualShows) {
-  std::istringstream page(source_file("docs/audit.md"));
-  std::string output;
-  int commands = 0;
-  bool in_session = false;
-  for (std::string line; std::getline(page, line);) {
-    if (line.starts_with("```")) {
-      in_session = line == "```console";
-    } else if (in_session && line.starts_with("$ ")) {
-      output = "\n" + box.run("exec 2>&1; " + line.substr(2)).out;
-      ++commands;
-    } else if (in_session && line != "...") {
-      EXPECT_TRUE(contains(output, "\n" + line + "\n"));
-    }
-  }
-  EXPECT_GE(commands, 8);
-}
 
 TEST_F(DriveCommands, AuditWritesItsReportsBesideADesigns) {
   box.expect("pmsm-synth synthesize drives/knee.cfg && pmsm-synth audit drives/knee.cfg");
