@@ -135,10 +135,8 @@ void add_current_error(Document& document, const Design& design, const CurrentEr
   document.paragraph(fmt::format(
       "The header's update function was simulated on a switching inverter at {}, with the nominal "
       "motor at constant speed. The table gives the rms of the true i_q about its mean, and how "
-      "far "
-      "that mean is from the reference, both over i_max. The current is averaged over each "
-      "sampling "
-      "period. The worst rms is {} at {}. Its main cause is the {}.",
+      "far that mean is from the reference, both over i_max. The current is averaged over each "
+      "sampling period. The worst rms is {} at {}. Its main cause is the {}.",
       engineering(design.supply(), "V"), of_i_max(worst.all.rms, design), error_place(worst.speed),
       cause_text(error.main_cause)));
   document.table(error_table(design, error));

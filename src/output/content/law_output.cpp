@@ -143,18 +143,15 @@ void add_both_laws(Document& document, const Evaluation& evaluation) {
   document.table(table);
   document.paragraph(
       "A disturbance is a step in the q-axis voltage, as from dead time, an impact or a wrong "
-      "back-EMF. "
-      "The loop has recovered once the error stays within 5 % of its peak. The noise gain is the "
-      "rms of i_q "
-      "over that of white noise on the d and q readings. These are the worst figures of the linear "
-      "loop at standstill, half speed and top speed. The real inductance was varied from 0.05 to "
-      "20 times the stated L.");
+      "back-EMF. The loop has recovered once the error stays within 5 % of its peak. The noise "
+      "gain is the rms of i_q over that of white noise on the d and q readings. These are the "
+      "worst figures of the linear loop at standstill, half speed and top speed. The real "
+      "inductance was varied from 0.05 to 20 times the stated L.");
   document.paragraph(
       "target.controller chooses the law. The predictive one sheds a disturbance faster where the "
-      "winding is slow, and needs "
-      "half the samples for a bandwidth. It does not help where the ripple sets the sampling "
-      "frequency, the supply "
-      "the bandwidth, or tolerances the gain, and it passes more noise.");
+      "winding is slow, and needs half the samples for a bandwidth. It does not help where the "
+      "ripple sets the sampling frequency, the supply the bandwidth, or tolerances the gain, and "
+      "it passes more noise.");
 }
 
 Plot disturbance_plot(const Evaluation& evaluation) {

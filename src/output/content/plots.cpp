@@ -173,10 +173,10 @@ Plot torque_plot(const Design& design, const TorqueCurves& curves) {
                   {0, 0, 0}}}};
   return {
       "torque",
-      fmt::format("The torque that the supply allows{}, by voltage alone. It is enough if the "
-                  "envelope lies "
-                  "under the solid curve. Curves are left out where they lie far above it.",
-                  design.robustness ? " in the worst corner, at the nominal k_t" : ""),
+      fmt::format(
+          "The torque that the supply allows{}, by voltage alone. It is enough if the envelope "
+          "lies under the solid curve. Curves are left out where they lie far above it.",
+          design.robustness ? " in the worst corner, at the nominal k_t" : ""),
       to_svg({"Torque against speed on " + precise(design.supply(), "V"), speed_axis(), {panel}})};
 }
 

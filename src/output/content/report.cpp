@@ -6,7 +6,7 @@
 #include <cstdint>
 
 #include "output/content/findings.hpp"
-#include "output/content/json_report.hpp"
+#include "output/content/json_input.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {

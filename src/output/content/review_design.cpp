@@ -53,10 +53,8 @@ void add_input(Document& document, const Report& report) {
   add_motor(document, report.design());
   document.paragraph(fmt::format(
       "The target is a {} response with {} of bandwidth for signals of {}{}, and at most {} of "
-      "torque ripple "
-      "between samples. The drive uses {} up to {} of its linear range, with a dead time of {}, a "
-      "delay of {:.3g} T "
-      "inside the loop and a communication delay of {}.",
+      "torque ripple between samples. The drive uses {} up to {} of its linear range, with a dead "
+      "time of {}, a delay of {:.3g} T inside the loop and a communication delay of {}.",
       name_of(spec.target.response), engineering(spec.target.bandwidth, "Hz"),
       engineering(spec.signal_current(), "A"),
       spec.target.max_delay ? ", a delay of at most " + engineering(*spec.target.max_delay, "s")
@@ -76,11 +74,9 @@ void add_joint(Document& document, const Design& design, const JointAnalysis& an
   document.heading("From the joint to the bandwidth");
   document.paragraph(fmt::format(
       "The joint has a motor inertia of {} kg·m², a link inertia of {} kg·m², a stiffness of {} "
-      "and a damping of {}. "
-      "Its torque controller is assumed to use the shaping gains b_θ = {} kg·m² and d_s = {}. The "
-      "torque loop must be "
-      "stable, and keep its mode's natural frequency within {} and its damping ratio within {} of "
-      "the ideal ones. {}",
+      "and a damping of {}. Its torque controller is assumed to use the shaping gains b_θ = {} "
+      "kg·m² and d_s = {}. The torque loop must be stable, and keep its mode's natural frequency "
+      "within {} and its damping ratio within {} of the ideal ones. {}",
       significant(joint.motor_inertia), significant(joint.link_inertia),
       engineering(joint.stiffness, "N·m/rad"), engineering(joint.damping, "N·m·s/rad"),
       significant(joint.shaped_inertia), engineering(analysis.shaping_damping, "N·m·s/rad", 4),
@@ -116,8 +112,7 @@ void add_delay(Document& document, const Design& design) {
   const double total = total_delay(design);
   document.paragraph(fmt::format(
       "In this drive, {}, and a voltage lasts for a period. That makes a total delay of {}, in "
-      "which the rotor turns "
-      "by {:.1f} electrical degrees at top speed.",
+      "which the rotor turns by {:.1f} electrical degrees at top speed.",
       lags_text(design), engineering(total, "s"), total * design.spec.omega_max() * 180 / pi));
   if (!design.true_loop) return;
   const TrueLoop& loop = *design.true_loop;
@@ -135,9 +130,8 @@ void add_pi_forms(Document& document, const Design& design) {
   const double T = design.period();
   document.paragraph(
       "At standstill each axis is an ordinary PI controller, given here in three equal forms. At "
-      "speed its "
-      "coefficients turn with the rotor, so these gains alone do not give the response above: use "
-      "the header.");
+      "speed its coefficients turn with the rotor, so these gains alone do not give the response "
+      "above: use the header.");
   Table table{.head = {"Form", "Coefficient", "d axis", "q axis", "Unit"}};
   const auto row = [&](const char* form, const char* name, const char* unit, const auto& of) {
     table.rows.push_back(
@@ -226,8 +220,7 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
   document.table(table);
   document.paragraph(
       fmt::format("The exact need sizes the DC link at {} ({}).{} A reference beyond it saturates "
-                  "the controller, "
-                  "which then slews more slowly but does not wind up.",
+                  "the controller, which then slews more slowly but does not wind up.",
                   engineering(design.dc_link, "V", 4), place_text(design.exact_voltage),
                   evaluation.verification
                       ? fmt::format(" In simulation, the worst reference asks for {} of it.",
@@ -235,12 +228,12 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
                                                 design.exact_voltage.value,
                                             4))
                       : ""));
-  document.paragraph(fmt::format(
-      "The loop asks for at most G_max = {} V per amp of a sine. The paper adds that to the "
-      "back-EMF, "
-      "for a bound of {}. It is {} off, because the voltages that it adds point different ways.",
-      significant(need.g_max, 4), engineering(design.bound_dc_link(), "V", 4),
-      signed_percent(design.bound_dc_link() / design.dc_link - 1)));
+  document.paragraph(
+      fmt::format("The loop asks for at most G_max = {} V per amp of a sine. The paper adds that "
+                  "to the back-EMF, for a bound of {}. It is {} off, because the voltages that it "
+                  "adds point different ways.",
+                  significant(need.g_max, 4), engineering(design.bound_dc_link(), "V", 4),
+                  signed_percent(design.bound_dc_link() / design.dc_link - 1)));
   if (evaluation.supply_reach) {
     document.paragraph(fmt::format(
         "The supply of {} leaves a margin of {}. On the nominal motor it gives: {}.",
@@ -256,9 +249,8 @@ void add_pwm(Document& document, const Evaluation& evaluation) {
   const Timing& timing = design.timing;
   document.heading("Step 4: PWM frequency");
   document.paragraph(fmt::format(
-      "Switched once per sample on {}, the phase current would ripple by {} peak to "
-      "peak, against a limit of {}. "
-      "At {} ({}), it ripples by {}.",
+      "Switched once per sample on {}, the phase current would ripple by {} peak to peak, against "
+      "a limit of {}. At {} ({}), it ripples by {}.",
       engineering(design.supply(), "V"),
       engineering(evaluation.ripple_advice.ripple_at_sampling_frequency, "A"),
       engineering(design.spec.pwm_ripple_limit(), "A"), precise(timing.pwm_frequency, "Hz"),

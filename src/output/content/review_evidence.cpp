@@ -24,8 +24,7 @@ void add_simulation(Document& document, const Evaluation& evaluation) {
       "differential equations. The limits include a small allowance for its precision. The "
       "reversal ran on {}, chosen low to saturate it and never above the supply. The model leaves "
       "out magnetic saturation, cogging and the sensors' offset and gain errors. Dead time, noise "
-      "and "
-      "the angle's steps enter the current error alone, and only if the file states them.",
+      "and the angle's steps enter the current error alone, and only if the file states them.",
       engineering(evaluation.verification->reversal.dc_link, "V")));
   Table speeds{
       .head = {"Speed", "Bandwidth", "Delay", "Overshoot", "d-axis coupling", "Ripple", "Voltage"}};

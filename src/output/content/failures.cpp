@@ -1,12 +1,10 @@
-#include "output/content/findings.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/carrier.hpp"
 #include "output/content/error_output.hpp"
+#include "output/content/findings.hpp"
 #include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "synthesis/gain_search.hpp"
@@ -14,77 +12,10 @@
 namespace pmsm_synth {
 namespace {
 
-using Sentences = std::vector<std::string>;
-
 /// "a, b and c".
 std::string listed(const std::vector<std::string_view>& items) {
   if (items.size() == 1) return std::string(items.front());
   return fmt::format("{} and {}", fmt::join(items.begin(), items.end() - 1, ", "), items.back());
-}
-
-std::string inductor_advice(const RippleAdvice& advice) {
-  if (!advice.series_inductance) return "";
-  return fmt::format(
-      " A series inductance of {} per phase would do at {}, at the cost of more voltage.",
-      engineering(*advice.series_inductance, "H", 2), precise(advice.inductor_frequency, "Hz"));
-}
-
-std::string excess_ripple(const Evaluation& evaluation) {
-  const Design& design = evaluation.design;
-  const RippleAdvice& advice = evaluation.ripple_advice;
-  return fmt::format(
-      "The switching ripple at {} is {} peak to peak, over the limit of {}. {}{}",
-      precise(design.timing.pwm_frequency, "Hz"), engineering(design.pwm_ripple, "A"),
-      engineering(design.spec.pwm_ripple_limit(), "A"),
-      advice.needed_frequency ? fmt::format("A PWM frequency of {} would meet it.",
-                                            precise(*advice.needed_frequency, "Hz"))
-                              : "No PWM frequency that the dead time and the timer allow meets it.",
-      inductor_advice(advice));
-}
-
-void warn_of_switching(const Evaluation& evaluation, Sentences& warnings) {
-  const Design& design = evaluation.design;
-  const Drive& drive = design.spec.drive;
-  const Timing& timing = design.timing;
-  if (!design.spec.target.pwm_ripple && std::isfinite(design.pwm_ripple) &&
-      design.pwm_ripple > design.spec.pwm_ripple_limit()) {
-    warnings.push_back(excess_ripple(evaluation));
-  } else if (timing.pwm_frequency > practical_pwm_limit) {
-    warnings.push_back(fmt::format(
-        "A PWM frequency of {} is above the 200 kHz that most inverters reach.{}",
-        precise(timing.pwm_frequency, "Hz"), inductor_advice(evaluation.ripple_advice)));
-  }
-  const Check* dead_time = find_check(design.checks, CheckId::dead_time);
-  if (dead_time != nullptr && dead_time->passed() && dead_time->value > 0.2) {
-    warnings.push_back(
-        fmt::format("The dead time takes {} of the voltage range at {}. A lower "
-                    "drive.pwm_frequency takes less.",
-                    percent(dead_time->value), precise(timing.pwm_frequency, "Hz")));
-  }
-  if (const long long count = repetition_count(design).value_or(0); count > 255) {
-    warnings.push_back(
-        fmt::format("{} PWM periods to a sample take a repetition count of {}, which does not fit "
-                    "the 8 bits of older STM32 timers.",
-                    timing.periods_per_sample, count));
-  }
-  if (!timing.timer_period) return;
-  const double asked = drive.pwm_frequency.value_or(
-      drive.sampling_frequency.value_or(timing.sampling_frequency) * timing.periods_per_sample);
-  if (std::abs(timing.pwm_frequency / asked - 1) > 1e-9) {
-    warnings.push_back(
-        fmt::format("The timer cannot make a PWM frequency of {}. The design is for {}.",
-                    precise(asked, "Hz"), precise(timing.pwm_frequency, "Hz")));
-  }
-  if (*timing.timer_period > 65535) {
-    warnings.push_back(
-        fmt::format("A timer period of {} counts does not fit a 16-bit timer. If yours is one, "
-                    "prescale it and give that drive.timer_clock.",
-                    *timing.timer_period));
-  } else if (*timing.timer_period < 100) {
-    warnings.push_back(
-        fmt::format("A timer period of {} counts makes the voltage coarse, which is not simulated.",
-                    *timing.timer_period));
-  }
 }
 
 std::string joint_obstacle(const Evaluation& evaluation) {
@@ -121,8 +52,7 @@ std::string missed_bound(const Design& design, const Bound& bound) {
         spec.target.max_delay <= spec.drive.communication_delay)) {
     return fmt::format(
         "No sampling frequency meets the {} bound: drive.update_delay and drive.current_delay come "
-        "to {}, "
-        "which is too long to ensure that {}.",
+        "to {}, which is too long to ensure that {}.",
         name_of(bound.kind), engineering(spec.drive.fixed_delay(), "s"), purpose_of(bound.kind));
   }
   if (bound.kind == BoundKind::delay) {
@@ -135,6 +65,19 @@ std::string missed_bound(const Design& design, const Bound& bound) {
   return fmt::format(
       "No sampling frequency up to {:g} times the nominal minimum holds in every tolerance corner.",
       search_span_of(spec));
+}
+
+void add_missed_bounds(const Design& design, Sentences& failures) {
+  bool hopeless = false;
+  for (const Bound& bound : design.bounds) {
+    // Past a bound that no frequency meets, or past the model's longest delay, the others say
+    // little.
+    const bool moot = design.true_loop && (hopeless || (bound.kind >= BoundKind::tolerance &&
+                                                        fails(design.checks, CheckId::loop_delay)));
+    if (bound.met_by(design.sampling_frequency()) || moot) continue;
+    failures.push_back(missed_bound(design, bound));
+    hopeless = !std::isfinite(bound.frequency);
+  }
 }
 
 /// Where a failing corner check is at its worst, as a clause.
@@ -244,65 +187,6 @@ std::string_view simulation_advice(const Evaluation& evaluation) {
 
 }  // namespace
 
-std::vector<std::string> design_warnings(const Evaluation& evaluation) {
-  const Design& design = evaluation.design;
-  Sentences warnings;
-  if (design.dc_link >= 1000 && std::isfinite(design.dc_link)) {
-    warnings.push_back(fmt::format(
-        "A DC link of {} is implausibly high; the steady state needs {}. If the units are right, a "
-        "smaller target.signal_current or a lower bandwidth helps.",
-        engineering(design.dc_link, "V"), engineering(evaluation.steady_dc_link, "V")));
-  }
-  warn_of_switching(evaluation, warnings);
-  if (design.true_loop && design.true_loop->step_coupling.value > 0.05) {
-    const WorstCase& coupling = design.true_loop->step_coupling;
-    warnings.push_back(
-        fmt::format("At {}, a step in i_q puts {} of itself into i_d. A faster filter or faster "
-                    "sampling couples less.",
-                    speed_text(coupling.speed), percent(coupling.value)));
-  }
-  if (evaluation.passed() && evaluation.resilience && evaluation.resilience->sensitivity_peak > 3) {
-    warnings.push_back(
-        fmt::format("The sensitivity peaks at {}, so a disturbance rings though a reference does "
-                    "not. A lower target.rejection_bandwidth or less lag calms it.",
-                    significant(evaluation.resilience->sensitivity_peak)));
-  }
-  if (evaluation.passed() && evaluation.current_error && evaluation.current_error->beat) {
-    const EncoderBeat& beat = *evaluation.current_error->beat;
-    const double error = beat.rms / design.spec.envelope.i_max;
-    if (error > design.spec.target.max_current_error.value_or(INFINITY)) {
-      warnings.push_back(
-          fmt::format("Near {}, between the speeds that are checked, the encoder's steps raise the "
-                      "current error to {}, over target.max_current_error.",
-                      speed_text(beat.speed), percent(error)));
-    }
-  }
-  if (design.spec.target.rejection_bandwidth &&
-      design.spec.target.controller == ControlLaw::cancelling) {
-    warnings.emplace_back(
-        "target.rejection_bandwidth has no effect on this design. It needs target.controller = "
-        "predictive.");
-  }
-  if (evaluation.supply_reach && evaluation.supply_reach->needs_field_weakening) {
-    warnings.push_back(
-        fmt::format("The supply cannot hold {}. That would need field weakening, which this tool "
-                    "does not design.{}",
-                    envelope_text(design.spec.envelope),
-                    design.spec.envelope.falls()
-                        ? ""
-                        : " If less current will do there, state envelope.speed_at_i_max."));
-  }
-  for (const Sensitivity& row : evaluation.sensitivity) {
-    if (evaluation.passed() && row.figures.unstable.value > 0) {
-      warnings.push_back(fmt::format(
-          "The loop turns unstable with {}. State a tolerance block to design for that.",
-          place_text(row.figures.unstable)));
-      break;
-    }
-  }
-  return warnings;
-}
-
 std::string default_at_fault(const Evaluation& evaluation,
                              const std::vector<std::string>& assumptions) {
   const Specification& spec = evaluation.design.spec;
@@ -338,8 +222,8 @@ std::string default_at_fault(const Evaluation& evaluation,
   }
   const std::vector<WayOut>& together = evaluation.ways_out_together;
   if (together.empty() || !std::ranges::all_of(together, is_default)) return "";
-  std::vector<std::string_view> keys;
-  for (const WayOut& way : together) keys.push_back(key_of(way.lever));
+  std::vector<std::string_view> keys(together.size());
+  std::ranges::transform(together, keys.begin(), key_of, &WayOut::lever);
   return fmt::format(
       "The drive meets all that the file states. What fails it is the defaults of {}.",
       listed(keys));
@@ -350,16 +234,7 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
   Sentences failures;
   const bool joint_impossible = evaluation.joint && !design.joint_bandwidth;
   if (joint_impossible) failures.push_back(joint_obstacle(evaluation));
-  bool hopeless = false;
-  for (const Bound& bound : design.bounds) {
-    // Past a bound that no frequency meets, or past the model's longest delay, the others say
-    // little.
-    const bool moot = design.true_loop && (hopeless || (bound.kind >= BoundKind::tolerance &&
-                                                        fails(design.checks, CheckId::loop_delay)));
-    if (bound.met_by(design.sampling_frequency()) || moot) continue;
-    failures.push_back(missed_bound(design, bound));
-    hopeless = !std::isfinite(bound.frequency);
-  }
+  add_missed_bounds(design, failures);
   for (const Check& check : design.checks) {
     const bool told =
         check.id == CheckId::sampling || (joint_impossible && is_about_the_joint(check));
