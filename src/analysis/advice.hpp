@@ -17,8 +17,8 @@ struct WaysOut {
   std::vector<WayOut> together;  ///< changes that pass if all are made; may be empty
 };
 
-/// `failing` is the verdict of `spec`.
-WaysOut find_ways_out(Trials& trials, const Specification& spec, const Verdict& failing);
+/// `failing` is the verdict of `given`.
+WaysOut find_ways_out(Trials& trials, const Specification& given, const Verdict& failing);
 
 /// As `failing_tolerances`, for a `spec` that is known to pass without them.
 std::vector<std::string_view> blamed_tolerances(Trials& trials, const Specification& spec);

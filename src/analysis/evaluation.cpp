@@ -56,7 +56,7 @@ OtherLaw other_law(Specification spec, const Evaluation& ours) {
 }  // namespace
 
 Evaluation evaluate(Specification spec) {
-  return evaluate(std::move(spec), [](std::string_view) {});
+  return evaluate(spec, [](std::string_view) {});
 }
 
 Evaluation evaluate(Specification spec, const Progress& progress) {

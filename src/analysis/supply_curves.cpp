@@ -28,13 +28,13 @@ Demands demands_at(const Design& design, double speed) {
 double largest_current(const Demands& demands, const Specification& spec, double signal,
                        double available, double most) {
   // The last corners have the most resistance and inductance, and mostly settle it alone.
-  for (auto demand = demands.rbegin(); demand != demands.rend(); ++demand) {
+  for (std::size_t k = demands.size(); k-- > 0;) {
     const Function excess = [&](double current) {
-      return demand->most({current, std::min(signal, current), spec.target.voltage_sizing},
-                          0.98 * available) -
+      return demands[k].most({current, std::min(signal, current), spec.target.voltage_sizing},
+                             0.98 * available) -
              available;
     };
-    if (excess(most) > 0) most = demand->steady(0) < available ? find_root(excess, 0, most) : 0;
+    if (excess(most) > 0) most = demands[k].steady(0) < available ? find_root(excess, 0, most) : 0;
   }
   return demands.empty() ? NAN : most;
 }

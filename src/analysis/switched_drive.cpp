@@ -12,7 +12,7 @@
 namespace pmsm_synth {
 namespace {
 
-constexpr double never = std::numeric_limits<double>::infinity();
+constexpr double never = std::numeric_limits<double>::max();
 
 constexpr std::array<std::complex<double>, 3> phase_axes{
     {{1, 0}, {-0.5, std::numbers::sqrt3 / 2}, {-0.5, -std::numbers::sqrt3 / 2}}};

@@ -33,7 +33,10 @@ class SwitchedMotor {
 
   /// Holds the stator-frame `voltage` for `duration`.
   void apply(Complex voltage, double duration) {
-    for (; duration > longest_; duration -= longest_) advance(voltage, longest_);
+    while (duration > longest_) {
+      advance(voltage, longest_);
+      duration -= longest_;
+    }
     if (duration > 0) advance(voltage, duration);
   }
 

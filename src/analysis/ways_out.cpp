@@ -89,12 +89,12 @@ Specification tightened(Trials& trials, const Specification& spec, Specification
   };
   // Keys that are not needed go first, so that as few as possible remain.
   std::vector<Lever> needed;
-  for (auto lever = levers.rbegin(); lever != levers.rend(); ++lever) {
-    const Specification back = restored(*lever);
+  for (const Lever lever : std::vector(levers.rbegin(), levers.rend())) {
+    const Specification back = restored(lever);
     if (is_valid(back) && trials.pass(back)) {
       passing = back;
     } else {
-      needed.push_back(*lever);
+      needed.push_back(lever);
     }
   }
   for (const Lever lever : needed) {

@@ -53,8 +53,8 @@ struct Product {
 };
 
 /// The summaries describe the designs or the audits. The exit code and the JUnit file also cover
-/// what --check and
-/// --strict object to, and whatever stops the run; both come from `results_`, so they agree.
+/// what --check and --strict object to, and whatever stops the run; both come from `results_`, so
+/// they agree.
 class Batch {
  public:
   explicit Batch(const Options& options) : options_(options), inputs_(spec_inputs(options)) {}

@@ -21,9 +21,17 @@ inline float to_firmware(float value) { return value; }
 pmsm_series to_firmware(const Coefficients::Series& terms);
 pmsm_matrix_fit to_firmware(const Coefficients::MatrixSeries& entries);
 
+/// The firmware's types for those of `Coefficients`.
+struct InFirmware {
+  using Flag = int;
+  using Count = int;
+  using Real = float;
+  using Series = pmsm_series;
+  using MatrixSeries = pmsm_matrix_fit;
+};
+
 struct pmsm_model {
-#define PMSM_SYNTH_MEMBER(part, type, name, comment) \
-  decltype(to_firmware(Coefficients::type{})) name;
+#define PMSM_SYNTH_MEMBER(part, type, name, comment) InFirmware::type name;
   PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_MEMBER)
   PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_MEMBER)
 #undef PMSM_SYNTH_MEMBER

@@ -18,7 +18,7 @@ ControllerForm with_correction(ControllerForm form, const LoopSetting& setting) 
 }
 
 PlantInverse reading_inverse(const Motor& motor, const LoopSetting& setting) {
-  const PlantInverse at_loads = plant_inverse(motor, setting);
+  PlantInverse at_loads = plant_inverse(motor, setting);
   const double delay = setting.delay() + setting.sensing.current_delay / setting.period;
   if (delay == std::round(delay) && setting.sensing.current_filter == 0) return at_loads;
   // Without a voltage, both are the short-circuit current. Their distances from it are in a fixed

@@ -210,8 +210,7 @@ std::string unit_cure(const CsvColumn& column) {
   const std::string_view unit = base_unit(column.field->dimension);
   return fmt::format(
       "correct it, or state the unit as in --column \"{0}={1} [{2}]\", or leave the column out "
-      "with "
-      "--column \"{0}=\"",
+      "with --column \"{0}=\"",
       printable(column.heading), column.field->key, unit.empty() ? "-" : unit);
 }
 

@@ -91,8 +91,7 @@ void note_firmware(DriveInput& input, const Statements& statements) {
       !bandwidth->has_unit) {
     input.file.warnings.push_back(
         fmt::format("gains.bandwidth has no unit and was read as {0:g} Hz, but an ODrive's setting "
-                    "is in rad/s. "
-                    "Write \"{0:g} rad/s\" if that was meant.",
+                    "is in rad/s. Write \"{0:g} rad/s\" if that was meant.",
                     bandwidth->number));
   }
   if (firmware.family == Firmware::Family::simplefoc && drive.has_gains &&

@@ -60,8 +60,8 @@ void yield_to_rate(Statements& statements, const DriveFile& drive) {
 bool bears_on_loop(std::string_view key) {
   static const std::vector<std::string_view> keys = words_of(
       "R R_ll L L_ll L_d L_q n_p poles envelope.speed_max drive.sampling_frequency "
-      "drive.update_delay "
-      "drive.current_filter drive.dq_filter drive.current_delay tolerance.R tolerance.L");
+      "drive.update_delay drive.current_filter drive.dq_filter drive.current_delay tolerance.R "
+      "tolerance.L");
   return key.starts_with("gains.") || std::ranges::count(keys, key) > 0;
 }
 

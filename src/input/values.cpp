@@ -43,10 +43,12 @@ void check_convention(const Field& field, const Measure& measure, bool relative)
   }
   const bool is_winding = field.group == "R" || field.group == "L";
   if (measure.has(mark::line) && (field.convention & mark::phase) != 0) {
-    throw ValueError(is_winding ? fmt::format("is between terminals, but this key is per phase; "
-                                              "give it as {}_ll, or halve it",
-                                              field.group)
-                                : "is line to line, but this key is per phase; divide it by √3");
+    throw ValueError(
+        is_winding
+            ? fmt::format(
+                  "is between terminals, but this key is per phase; give it as {}_ll, or halve it",
+                  field.group)
+            : "is line to line, but this key is per phase; divide it by √3");
   }
   if (measure.has(mark::phase) && (field.convention & mark::line) != 0) {
     throw ValueError(

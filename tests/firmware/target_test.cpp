@@ -138,7 +138,7 @@ TEST(Header, GivesTheTimingOfAnyDelayAndOfDoubleUpdate) {
     std::istringstream words(c_header(report, "m2"));
     std::string word;
     for (std::string before; words >> word && before != "#define M2_" + name;) {
-      before = before == "#define" ? before + " " + word : word;
+      before = before == "#define" ? "#define " + word : word;
     }
     return words ? word : "none";
   };

@@ -23,6 +23,18 @@ std::vector<Complex> commands_for(const Design& design, const ControllerFactory&
   return commands;
 }
 
+/// The d and the q part of an `impulse` response at `frequency`.
+std::pair<Complex, Complex> transformed(const std::vector<Complex>& impulse, double frequency) {
+  const Complex delay = std::polar(1.0, -frequency);
+  Complex G_d = 0;
+  Complex G_q = 0;
+  for (std::size_t k = impulse.size(); k-- > 0;) {
+    G_d = G_d * delay + impulse[k].real();
+    G_q = G_q * delay + impulse[k].imag();
+  }
+  return {G_d, G_q};
+}
+
 /// The most that any reference of the target asks for at `place`, found without the product's
 /// formulas: from simulated impulse responses, by scanning directions and frequencies.
 double scanned_need(const Design& design, const ControllerFactory& controller,
@@ -40,12 +52,7 @@ double scanned_need(const Design& design, const ControllerFactory& controller,
     for (std::size_t k = settled; k < run.size(); ++k) impulse.push_back((run[k] - steady) / 10.0);
     const bool sines = design.spec.target.voltage_sizing == VoltageSizing::sinusoidal;
     for (const double frequency : linear_grid(0, pi, sines ? 150 : 1)) {
-      Complex G_d = 0;
-      Complex G_q = 0;
-      for (auto g = impulse.rbegin(); g != impulse.rend(); ++g) {
-        G_d = G_d * std::polar(1.0, -frequency) + g->real();
-        G_q = G_q * std::polar(1.0, -frequency) + g->imag();
-      }
+      const auto [G_d, G_q] = transformed(impulse, frequency);
       for (const double angle : linear_grid(0, two_pi, 180)) {
         const Complex n = std::polar(1.0, angle);
         double gain = sines ? std::abs(n.real() * G_d + n.imag() * G_q) : 0;

@@ -94,8 +94,7 @@ void add_inferred_inductance(Readings& out, const Configuration& dump) {
   L.unconfirmed = true;
   L.warning =
       "L is inferred from the gains, so they match it by construction, and it is wrong if they "
-      "were "
-      "tuned by hand. Give the calibration log's inductance with --set L=...";
+      "were tuned by hand. Give the calibration log's inductance with --set L=...";
 }
 
 /// Returns the sampling frequency, or 0. `whole` is whether a key that is missing does not exist.
@@ -255,8 +254,7 @@ DriveFile read_moteus_log(const Configuration& json) {
             MoteusTrust::fallback)
         .warning =
         "A log shows the gains as they were calibrated, and not the feedforward. For what the "
-        "drive "
-        "runs now, use the output of \"moteus_tool --dump-config\".";
+        "drive runs now, use the output of \"moteus_tool --dump-config\".";
   }
   out.lacks("drive.sampling_frequency", "a log has no servo.pwm_rate_hz (often 30 kHz)", "30 kHz");
   for (const char* key : {"envelope.i_max", "envelope.speed_max", "drive.dc_voltage"}) {

@@ -63,8 +63,7 @@ class OdriveReader {
     if (!odrive_is_calibrated(json_, number_)) {
       json_.refuse(
           fmt::format("axis {} is not calibrated: it has no valid phase_resistance and "
-                      "phase_inductance; run the "
-                      "motor calibration, and save the backup again",
+                      "phase_inductance; run the motor calibration, and save the backup again",
                       number_));
     }
     read_motor();
