@@ -46,12 +46,15 @@ void add_any_options(Settings& settings) {
   maybe("drive.dead_time", 1e-9, 1e-4);
   maybe(one_in(2) ? "drive.sampling_frequency" : "drive.pwm_frequency", 10, 1e7);
   maybe("drive.dc_voltage", 0.1, 1e4);
-  maybe("drive.update_delay", 1e-8, 1e-2);
-  maybe(one_in(2) ? "drive.current_filter" : "drive.dq_filter", 1, 1e8);
-  maybe("drive.current_delay", 1e-9, 1e-3);
-  maybe("drive.current_noise", 1e-4, 1);
-  maybe("drive.angle_tracking", 1, 1e4);
-  maybe("target.max_current_error", 1e-3, 1);
+  // Absurd lags make for the longest searches, and plausible ones have a property of their own.
+  if (one_in(4)) {
+    maybe("drive.update_delay", 1e-8, 1e-2);
+    maybe(one_in(2) ? "drive.current_filter" : "drive.dq_filter", 1, 1e8);
+    maybe("drive.current_delay", 1e-9, 1e-3);
+    maybe("drive.current_noise", 1e-4, 1);
+    maybe("drive.angle_tracking", 1, 1e4);
+    maybe("target.max_current_error", 1e-3, 1);
+  }
   maybe("target.rejection_bandwidth", 1, 1e5);
   maybe("envelope.i_at_speed_max", 1e-5, 1e-2);
   maybe("drive.timer_clock", 1e4, 1e10);
@@ -150,6 +153,32 @@ TEST(Properties, WhateverTheToolIsFreeToChoosePasses) {
     raised += by_checks ? 1 : 0;
   }));
   EXPECT_GT(raised, 0);
+}
+
+TEST(Properties, AWellBuiltDriveKeepsThePromiseOfItsResponse) {
+  EXPECT_TRUE(rc::check([] {
+    Settings settings = joined(plausible_motor(),
+                               {"J=null", "drive.delay_samples=null", "target.voltage_sizing=null",
+                                fmt::format("target.bandwidth={}", decades(300, 3000))});
+    const Specification ideal = spec_of("m2", settings);
+    const double fastest = std::max(ideal.target.bandwidth, ideal.omega_max() / two_pi);
+    const auto maybe = [&](const char* key, double value) {
+      if (one_in(2)) settings.push_back(fmt::format("drive.{}={}", key, value));
+    };
+    settings.push_back(fmt::format("drive.update_delay={} %", decades(5, 200)));
+    maybe("current_filter", fastest * decades(10, 100));
+    maybe("dq_filter", fastest * decades(10, 100));
+    maybe("current_delay", decades(1e-3, 1e-2) / fastest);
+    maybe("current_noise", ideal.envelope.i_max * decades(1e-4, 1e-2));
+    RC_LOG() << fmt::to_string(fmt::join(settings, " ")) << '\n';
+    const Evaluation result = evaluate(spec_of("m2", settings));
+    RC_ASSERT(failing(result.checks).empty());
+    RC_ASSERT(result.resilience.has_value());
+    for (const SpeedFigures& at : result.verification.value().speeds) {
+      RC_ASSERT(at.bandwidth >= 0.998 * ideal.target.bandwidth);
+      RC_ASSERT(ideal.target.response == Response::no_peak || at.overshoot <= 0.006);
+    }
+  }));
 }
 
 TEST(Properties, OtherUnitsGiveTheSameDesign) {
