@@ -189,6 +189,13 @@ DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
   settle_top_speed(input, has_speed);
   read_gains_block(statements, drive, input.file.assumptions);
   if (to) change_firmware(input, *to, origin);
+  if (const double delay = drive.spec.drive.loop_delay(drive.period());
+      delay > longest_loop_delay + 1e-9) {
+    throw InputError(
+        {fmt::format("{}: drive.update_delay: with any current_delay it spans {} periods, and the "
+                     "audit covers {:g}; check its unit",
+                     origin, significant(delay), longest_loop_delay)});
+  }
   settle_delay(input, statements);
   note_firmware(input, statements);
   note_unjudged_keys(statements, input.file.assumptions);

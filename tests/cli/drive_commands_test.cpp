@@ -22,6 +22,12 @@ class DriveCommands : public testing::Test {
   Sandbox box;
 };
 
+TEST_F(DriveCommands, ADelayBeyondTheModelIsRefusedAndNotCalledUnstable) {
+  const Outcome outcome = box.run("pmsm-synth audit drives/knee.cfg --set drive.update_delay=1ms");
+  EXPECT_EQ(outcome.code, 2);
+  EXPECT_TRUE(contains(outcome.err, "spans 30.0 periods"));
+}
+
 TEST_F(DriveCommands, AuditWritesItsReportsBesideADesigns) {
   box.expect("pmsm-synth synthesize drives/knee.cfg && pmsm-synth audit drives/knee.cfg");
   EXPECT_EQ(

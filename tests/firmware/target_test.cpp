@@ -137,8 +137,10 @@ TEST(Header, GivesTheTimingOfAnyDelayAndOfDoubleUpdate) {
   const auto macro = [&](const std::string& name) {
     std::istringstream words(c_header(report, "m2"));
     std::string word;
-    for (std::string before; words >> word && before != "#define M2_" + name;) {
-      before = before == "#define" ? "#define " + word : word;
+    const std::string start = "#define M2_" + name;
+    for (std::string before; words >> word && before != start;) {
+      before = before == "#define" ? "#define " : "";
+      before += word;
     }
     return words ? word : "none";
   };
