@@ -25,6 +25,11 @@ target_compile_features(pmsm_synth PUBLIC cxx_std_20)
 target_compile_options(pmsm_synth PRIVATE -fno-semantic-interposition
   # No complex number here is infinite, so a product needs no test for that.
   $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+# What is not inlined of Eigen is shared with the user's code by the linker. Under -mavx that code
+# would expect more alignment than the library gives, so both are held to the same.
+if(NOT CMAKE_BUILD_TYPE STREQUAL "Release")
+  target_compile_definitions(pmsm_synth PUBLIC EIGEN_MAX_STATIC_ALIGN_BYTES=16)
+endif()
 target_compile_definitions(pmsm_synth PRIVATE PMSM_SYNTH_VERSION="${PROJECT_VERSION}")
 target_include_directories(pmsm_synth
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
