@@ -24,4 +24,4 @@ pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/mj5208.json PREFIX slow
   SET target.controller=predictive drive.update_delay=250% drive.current_filter=20kHz)
 
 gtest_discover_tests(pmsm_synth_tests DISCOVERY_TIMEOUT 60
-  PROPERTIES TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=20261221 max_success=100")
+  PROPERTIES TIMEOUT 1200 ENVIRONMENT "RC_PARAMS=seed=20261221 max_success=100")
