@@ -19,7 +19,7 @@ ControllerForm with_correction(ControllerForm form, const LoopSetting& setting) 
 
 PlantInverse reading_inverse(const Motor& motor, const LoopSetting& setting) {
   PlantInverse at_loads = plant_inverse(motor, setting);
-  const double delay = setting.delay() + setting.sensing.current_delay / setting.period;
+  const double delay = setting.loop_delay();
   if (delay == std::round(delay) && setting.sensing.current_filter == 0) return at_loads;
   // Without a voltage, both are the short-circuit current. Their distances from it are in a fixed
   // ratio, which is that of the two impedances.

@@ -94,7 +94,7 @@ PlantInverse plant_inverse(const Motor& motor, const LoopSetting& setting) {
 DrivePlant drive_plant(const Motor& motor, const LoopSetting& setting) {
   const Matrix I = Matrix::Identity();
   const Sensing& sensing = setting.sensing;
-  const double delay = setting.delay() + sensing.current_delay / setting.period;
+  const double delay = setting.loop_delay();
   if (delay > longest_loop_delay + 1e-9) return {{NAN * I, I}, {I}, {I}, Vector{NAN, NAN}};
   const int whole = static_cast<int>(delay + 1e-9);
   const double fraction = std::max(delay - whole, 0.0);

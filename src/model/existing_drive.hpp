@@ -74,9 +74,7 @@ struct ExistingDrive {
   }
   [[nodiscard]] double period() const { return 1 / sampling_frequency(); }
   /// From a sample to the middle of the voltage that it causes, in periods.
-  [[nodiscard]] double total_delay() const {
-    return spec.drive.delay_periods(period()) + spec.drive.sensing.current_delay / period() + 0.5;
-  }
+  [[nodiscard]] double total_delay() const { return spec.drive.loop_delay(period()) + 0.5; }
   /// The phase peak that one volt of DC link gives.
   [[nodiscard]] double voltage_range() const;
   [[nodiscard]] bool doubts_any(unsigned which) const { return (doubts & which) != 0; }

@@ -62,7 +62,7 @@ FrequencyResponse Requirement::counted(FrequencyResponse sampled,
   if (between_samples == 0) return sampled;
   // From one load of the duties to the next, the current runs in about a straight line, which keeps
   // sinc² of a sine. Samples between two loads have lost some of it already, or more than that.
-  const double m = setting.delay() + setting.sensing.current_delay / setting.period;
+  const double m = setting.loop_delay();
   const double place = m - std::floor(m);
   sampled.at = [at = std::move(sampled.at), blur = 4 * place * (1 - place),
                 share = between_samples](double frequency) {

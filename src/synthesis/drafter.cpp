@@ -78,7 +78,7 @@ void Drafter::size_loop(Design& design) {
   design.gains = gains_for(spec, f_s, found.K);
   design.exact_voltage = exact_voltage(spec, f_s, found.K);
   design.true_loop = found.true_loop;
-  if (found.true_loop && found.true_loop->response.unstable.value == 0) {
+  if (found.true_loop && has_stable_loop(design)) {
     design.gains.bandwidth = found.true_loop->response.bandwidth.value;
     design.gains.equivalent_delay = found.true_loop->response.delay.value;
   }

@@ -35,7 +35,9 @@ struct LoopSetting {
   [[nodiscard]] double delay() const {
     return update_delay ? *update_delay / period : delay_samples;
   }
-  /// The angle that the rotor turns meanwhile, rad.
+  /// The same from the measurement on, as `Drive::loop_delay`.
+  [[nodiscard]] double loop_delay() const { return delay() + sensing.current_delay / period; }
+  /// The angle that the rotor turns during `delay`, rad.
   [[nodiscard]] double delay_angle() const { return delay() * omega * period; }
 };
 

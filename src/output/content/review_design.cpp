@@ -117,7 +117,7 @@ void add_delay(Document& document, const Design& design) {
   if (!design.true_loop) return;
   const TrueLoop& loop = *design.true_loop;
   document.paragraph(
-      loop.response.unstable.value > 0
+      !has_stable_loop(design)
           ? "The true loop is unstable."
           : fmt::format("The true current peaks by {:.2f} dB at most. A step overshoots by {:.2f} "
                         "%, and puts {:.2f} % of itself into i_d.",
