@@ -9,9 +9,11 @@ endforeach()
 add_library(pmsm_synth STATIC)
 add_library(pmsm_synth::pmsm_synth ALIAS pmsm_synth)
 # Most of the compiler's time goes into library headers, so each folder is compiled as one unit.
-foreach(folder numerics model control synthesis analysis analysis/audit input output/content
-    output/render output/firmware output/audit)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+# A subfolder goes with its parent, unless it is listed too.
+foreach(folder numerics model control synthesis analysis analysis/audit analysis/simulation input
+    output/content output/render output/firmware output/audit)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/input/drives/readers/")
   target_sources(pmsm_synth PRIVATE ${sources})
   string(MAKE_C_IDENTIFIER ${folder} group)
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
@@ -40,7 +42,7 @@ target_link_libraries(pmsm_synth
   PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 # The readers of drives' files stay out of the installed library, whose users then need no pugixml.
-file(GLOB drive_sources CONFIGURE_DEPENDS input/drives/*.cpp)
+file(GLOB drive_sources CONFIGURE_DEPENDS input/drives/readers/*.cpp)
 add_library(pmsm_synth_drives STATIC ${drive_sources})
 target_include_directories(pmsm_synth_drives PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(pmsm_synth_drives PUBLIC pmsm_synth

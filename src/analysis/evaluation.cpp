@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "analysis/advice.hpp"
+#include "analysis/advice/advice.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
 #include "synthesis/true_loop.hpp"
 

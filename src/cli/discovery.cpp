@@ -6,7 +6,7 @@
 
 #include "cli/job.hpp"
 #include "cli/tables.hpp"
-#include "input/drives/drive_files.hpp"
+#include "input/drives/readers/drive_files.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/catalog.hpp"
 

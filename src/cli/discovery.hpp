@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "cli/files.hpp"
-#include "input/csv_table.hpp"
-#include "input/drive_input.hpp"
+#include "input/drives/drive_input.hpp"
+#include "input/tables/csv_table.hpp"
 
 namespace pmsm_synth::cli {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "input/drives/drive_files.hpp"
+#include "input/drives/readers/drive_files.hpp"
 
 namespace pmsm_synth::cli {
 namespace {

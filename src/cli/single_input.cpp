@@ -6,7 +6,7 @@
 
 #include "cli/signals.hpp"
 #include "cli/tables.hpp"
-#include "input/drives/drive_files.hpp"
+#include "input/drives/readers/drive_files.hpp"
 
 namespace pmsm_synth::cli {
 

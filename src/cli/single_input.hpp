@@ -7,7 +7,7 @@
 
 #include "cli/job.hpp"
 #include "cli/progress.hpp"
-#include "input/drive_input.hpp"
+#include "input/drives/drive_input.hpp"
 
 // What the commands that work on one file share.
 namespace pmsm_synth::cli {

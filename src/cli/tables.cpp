@@ -1,6 +1,6 @@
 #include "cli/tables.hpp"
 
-#include "input/drives/drive_files.hpp"
+#include "input/drives/readers/drive_files.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth::cli {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "cli/files.hpp"
-#include "input/csv_table.hpp"
+#include "input/tables/csv_table.hpp"
 
 // Which files on the command line are CSV tables, and what their rows' outputs are called.
 namespace pmsm_synth::cli {

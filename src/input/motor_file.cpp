@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "input/assembly.hpp"
-#include "input/conversions.hpp"
-#include "input/gains_block.hpp"
-#include "input/layers.hpp"
-#include "input/plausibility.hpp"
+#include "input/drives/gains_block.hpp"
+#include "input/keys/assembly.hpp"
+#include "input/keys/conversions.hpp"
+#include "input/keys/layers.hpp"
+#include "input/keys/plausibility.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {

@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "analysis/error_bench.hpp"
+#include "analysis/simulation/error_bench.hpp"
 #include "output/content/error_output.hpp"
 #include "pmsm_synth/control/cancelling.hpp"
 #include "support/reference_motor.hpp"

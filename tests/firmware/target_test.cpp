@@ -1,7 +1,7 @@
 #include <set>
 #include <sstream>
 
-#include "analysis/carrier.hpp"
+#include "analysis/simulation/carrier.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/synthesis/coefficients.hpp"
 #include "support/sandbox.hpp"

@@ -1,6 +1,5 @@
 # The reader's sources are compiled in, so that they alone carry the fuzzer's instrumentation.
-file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/input/*.cpp
-  ${PROJECT_SOURCE_DIR}/src/input/drives/*.cpp)
+file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/input/*.cpp)
 list(FILTER reader_sources EXCLUDE REGEX "motor_schema|starter_file")
 foreach(name model/existing_drive model/notation model/plant model/specification model/steady_state
     model/switching numerics/search)

@@ -7,10 +7,10 @@
 #include <cstdlib>
 #include <span>
 
-#include "input/csv_table.hpp"
-#include "input/drive_input.hpp"
-#include "input/drives/drive_files.hpp"
-#include "input/fields.hpp"
+#include "input/drives/drive_input.hpp"
+#include "input/drives/readers/drive_files.hpp"
+#include "input/keys/fields.hpp"
+#include "input/tables/csv_table.hpp"
 #include "pmsm_synth/input/motor_file.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/input/units.hpp"

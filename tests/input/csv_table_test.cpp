@@ -1,4 +1,4 @@
-#include "input/csv_table.hpp"
+#include "input/tables/csv_table.hpp"
 
 #include "pmsm_synth/input/text.hpp"
 #include "support/testing.hpp"

@@ -1,4 +1,4 @@
-#include "input/drives/drive_files.hpp"
+#include "input/drives/readers/drive_files.hpp"
 
 #include "support/drives.hpp"
 #include "support/testing.hpp"

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "input/drive_input.hpp"
+#include "input/drives/drive_input.hpp"
 #include "output/audit/audit_report.hpp"
 #include "support/motors.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "input/drive_input.hpp"
+#include "input/drives/drive_input.hpp"
 
 namespace pmsm_synth {
 

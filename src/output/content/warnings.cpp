@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "analysis/carrier.hpp"
+#include "analysis/simulation/carrier.hpp"
 #include "output/content/findings.hpp"
 #include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "analysis/carrier.hpp"
+#include "analysis/simulation/carrier.hpp"
 #include "control/law.hpp"
 
 namespace pmsm_synth {

@@ -1,0 +1,150 @@
+#include "analysis/advice/levers.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+using Spec = Specification;
+using Value = std::optional<double>;
+
+struct LeverEntry {
+  std::string_view key;
+  std::string_view unit;
+  Value (*get)(const Spec&);
+  void (*set)(Spec&, double);
+  double (*end)(const Spec&);  ///< the easiest value that is tried
+};
+
+/// From a filter's time constant to its corner frequency, and back.
+double corner_of(double value) { return 1 / (two_pi * value); }
+
+Value filter_corner(double tau) { return tau > 0 ? Value{corner_of(tau)} : std::nullopt; }
+
+// In the order of `Lever`.
+// clang-format off
+constexpr std::array<LeverEntry, 16> lever_table{{
+    {"target.bandwidth", "Hz",
+     [](const Spec& s) -> Value { return s.target.bandwidth; },
+     [](Spec& s, double v) { s.target.bandwidth = v; },
+     [](const Spec& s) { return std::min(s.target.bandwidth, 1.0); }},
+    {"envelope.speed_max", "rad/s",
+     [](const Spec& s) -> Value { return s.envelope.speed_max; },
+     [](Spec& s, double v) { s.envelope.speed_max = v; },
+     [](const Spec& s) { return s.envelope.speed_at_i_max.value_or(0); }},
+    {"envelope.i_max", "A",
+     [](const Spec& s) -> Value { return s.envelope.i_max; },
+     [](Spec& s, double v) { s.envelope.i_max = v; },
+     [](const Spec& s) { return std::max({s.envelope.i_max / 1000, s.target.signal_current.value_or(0),
+                                          s.envelope.i_at_speed_max.value_or(0)}); }},
+    {"target.signal_current", "A",
+     [](const Spec& s) -> Value { return s.signal_current(); },
+     [](Spec& s, double v) { s.target.signal_current = v; },
+     [](const Spec& s) { return s.signal_current() / 1000; }},
+    {"envelope.speed_at_i_max", "rad/s",
+     [](const Spec& s) { return s.envelope.speed_at_i_max; },
+     [](Spec& s, double v) { s.envelope.speed_at_i_max = v; },
+     [](const Spec&) { return 0.0; }},
+    {"envelope.i_at_speed_max", "A",
+     [](const Spec& s) { return s.envelope.i_at_speed_max; },
+     [](Spec& s, double v) { s.envelope.i_at_speed_max = v; },
+     [](const Spec&) { return 0.0; }},
+    {"target.torque_ripple", "",
+     [](const Spec& s) -> Value { return s.target.torque_ripple; },
+     [](Spec& s, double v) { s.target.torque_ripple = v; },
+     [](const Spec&) { return 0.5; }},
+    {"drive.dc_voltage", "V",
+     [](const Spec& s) { return s.drive.dc_voltage; },
+     [](Spec& s, double v) { s.drive.dc_voltage = v; },
+     [](const Spec&) { return 1e6; }},
+    {"drive.sampling_frequency", "Hz",
+     [](const Spec& s) { return s.drive.sampling_frequency; },
+     [](Spec& s, double v) {
+       Drive& d = s.drive;
+       if (d.pwm_frequency) d.pwm_frequency = v * std::round(2 * *d.pwm_frequency / *d.sampling_frequency) / 2;
+       d.sampling_frequency = v;
+     },
+     [](const Spec&) { return 1e7; }},
+    {"drive.pwm_frequency", "Hz",
+     [](const Spec& s) { return s.drive.pwm_frequency; },
+     [](Spec& s, double v) { s.drive.pwm_frequency = v; },
+     [](const Spec&) { return 1e7; }},
+    {"drive.current_filter", "Hz",
+     [](const Spec& s) { return filter_corner(s.drive.sensing.current_filter); },
+     [](Spec& s, double v) { s.drive.sensing.current_filter = corner_of(v); },
+     [](const Spec&) { return 1e7; }},
+    {"drive.dq_filter", "Hz",
+     [](const Spec& s) { return filter_corner(s.drive.sensing.dq_filter); },
+     [](Spec& s, double v) { s.drive.sensing.dq_filter = corner_of(v); },
+     [](const Spec&) { return 1e7; }},
+    {"drive.current_delay", "s",
+     [](const Spec& s) { return s.drive.sensing.current_delay > 0 ? Value{s.drive.sensing.current_delay} : std::nullopt; },
+     [](Spec& s, double v) { s.drive.sensing.current_delay = v; },
+     [](const Spec&) { return 0.0; }},
+    {"drive.update_delay", "s",
+     [](const Spec& s) { return s.drive.update_delay; },
+     [](Spec& s, double v) { s.drive.update_delay = v; },
+     [](const Spec& s) { return std::min(*s.drive.update_delay, s.drive.computation_time.value_or(0)); }},
+    {"target.rejection_bandwidth", "Hz",  // its default is the bandwidth, or less
+     [](const Spec& s) { return s.target.controller == ControlLaw::predictive
+                                    ? Value{s.target.rejection_bandwidth.value_or(s.target.bandwidth)} : std::nullopt; },
+     [](Spec& s, double v) { s.target.rejection_bandwidth = v; },
+     [](const Spec& s) { return std::min(s.target.rejection_bandwidth.value_or(1e7), std::max(s.target.bandwidth / 100, 0.1)); }},
+    {"target.max_current_error", "",
+     [](const Spec& s) { return s.target.max_current_error; },
+     [](Spec& s, double v) { s.target.max_current_error = v; },
+     [](const Spec&) { return 1.0; }},
+}};
+// clang-format on
+
+const LeverEntry& entry_of(Lever lever) { return lever_table.at(static_cast<std::size_t>(lever)); }
+
+}  // namespace
+
+std::string_view key_of(Lever lever) { return entry_of(lever).key; }
+
+std::string_view unit_of(Lever lever) { return entry_of(lever).unit; }
+
+std::optional<double> value_of(Lever lever, const Specification& spec) {
+  return entry_of(lever).get(spec);
+}
+
+Specification with(Specification spec, Lever lever, double value) {
+  entry_of(lever).set(spec, value);
+  return spec;
+}
+
+double eased(Lever lever, const Specification& spec, const Design& design, double factor) {
+  const double now = value_of(lever, spec).value();
+  double end = entry_of(lever).end(spec);
+  if (lever == Lever::bandwidth)
+    end = std::min(std::max(end, design.joint_bandwidth.value_or(0)), now);
+  const bool too_fast = fails(design.checks, CheckId::computation_time) ||
+                        fails(design.checks, CheckId::oversampling) ||
+                        fails(design.checks, CheckId::dead_time);
+  if (too_fast && (lever == Lever::sampling_frequency || lever == Lever::pwm_frequency))
+    end = std::min(now, 10.0);
+  if (end >= now) return std::max(now, round_down(std::min(now * factor, end), 4));
+  return std::min(now, round_up(std::max(now / factor, end), 4));
+}
+
+std::vector<WayOut> changes(const Specification& before, const Specification& after) {
+  std::vector<WayOut> result;
+  for (std::size_t k = 0; k < lever_table.size(); ++k) {
+    const auto lever = static_cast<Lever>(k);
+    // A signal current that is left out follows i_max.
+    if (lever == Lever::signal_current && !after.target.signal_current) continue;
+    if (lever == Lever::rejection_bandwidth && !after.target.rejection_bandwidth) continue;
+    const Value value = value_of(lever, after);
+    // A filter's corner has been through its time constant, which may leave a stray last digit.
+    if (value != value_of(lever, before))
+      result.push_back({lever, round_down(*value * (1 + 1e-12), 9)});
+  }
+  return result;
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,134 @@
+#include "analysis/advice/trials.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+#include "analysis/advice/levers.hpp"
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// A verdict at one value of a lever. It may stop at the design's own checks.
+struct Trial {
+  double value = 0;
+  Verdict verdict;
+};
+
+/// The checks to go by: what the simulation misses after a failed design is a consequence.
+const std::vector<Check>& decisive_checks(const Verdict& verdict) {
+  return all_pass(verdict.design.checks) ? verdict.checks : verdict.design.checks;
+}
+
+/// The checks that fail at one value, followed to others.
+class Failures {
+ public:
+  explicit Failures(const Verdict& verdict) : simulated_(all_pass(verdict.design.checks)) {
+    for (const Check& check : decisive_checks(verdict)) {
+      if (!check.passed()) names_.push_back(check.name);
+    }
+  }
+
+  [[nodiscard]] bool need_simulation() const { return simulated_; }
+
+  [[nodiscard]] bool persist(const Verdict& verdict) const {
+    return std::ranges::any_of(verdict.checks,
+                               [&](const Check& c) { return has(c) && !c.passed(); });
+  }
+
+  /// How far the worst of them is beyond its limit: negative once all pass, and NaN if unknown.
+  [[nodiscard]] double excess(const Verdict& verdict) const {
+    double worst = NAN;
+    for (const Check& check : verdict.checks) {
+      if (!has(check)) continue;
+      const double beyond = (check.value - check.limit) * (check.kind == at_most ? 1 : -1);
+      worst = std::fmax(worst, beyond / std::max(std::abs(check.value), std::abs(check.limit)));
+    }
+    return worst;
+  }
+
+ private:
+  [[nodiscard]] bool has(const Check& check) const {
+    return std::ranges::find(names_, check.name) != names_.end();
+  }
+
+  bool simulated_;
+  std::vector<std::string> names_;
+};
+
+/// The value nearest to `bad` at which `failures` are gone, as they are at `good`. Each trial is a
+/// whole design, so it aims by the secant through the last two, and halves only if that stalls.
+Trial end_of(const Failures& failures, const Trial& bad, Trial good,
+             const std::function<Trial(double)>& at, const Trials& trials) {
+  const bool upwards = bad.value > good.value;
+  const auto towards_good = upwards ? round_down : round_up;
+  const auto towards_bad = upwards ? round_up : round_down;
+  double beyond = bad.value;
+  const auto is_between = [&](double value) { return (value - good.value) * (beyond - value) > 0; };
+  std::pair older{bad.value, failures.excess(bad.verdict)};
+  std::pair newer{good.value, failures.excess(good.verdict)};
+  for (int count = 0; count < 60 && !trials.is_spent(); ++count) {
+    const double next = towards_bad(good.value * (upwards ? 1 + 1e-9 : 1 - 1e-9), 4);
+    if (good.value != 0 && !is_between(next)) break;
+    double aim =
+        newer.first - newer.second * (newer.first - older.first) / (newer.second - older.second);
+    if (!is_between(aim) || (count > 5 && count % 2 == 0)) aim = (good.value + beyond) / 2;
+    aim = towards_good(aim, 4);
+    Trial trial = at(is_between(aim) ? aim : next);
+    const double excess = failures.excess(trial.verdict);
+    if (!std::isnan(newer.second)) older = newer;
+    newer = {trial.value, excess};
+    if (failures.persist(trial.verdict)) {
+      beyond = trial.value;
+    } else {
+      good = std::move(trial);
+    }
+  }
+  return good;
+}
+
+}  // namespace
+
+Design Trials::draft(const Specification& spec, Drafter::Bounds bounds) {
+  Design design = drafter_.draft(spec, bounds);
+  // A draft follows impulse responses too, and sorts them to size for the worst case.
+  const long long weight = spec.target.voltage_sizing == VoltageSizing::worst_case ? 20 : 2;
+  spent_ += weight * std::min(settling_samples(design), 200'000);
+  return design;
+}
+
+Verdict Trials::judged(Design design) {
+  Verdict verdict = judge(std::move(design), Thoroughness::verdict);
+  spent_ += verdict.samples;
+  return verdict;
+}
+
+std::optional<double> Trials::first_passing(const Specification& spec, const Verdict& start,
+                                            Lever lever, const std::vector<double>& path) {
+  Trial failing{value_of(lever, spec).value(), start};
+  for (const double point : path) {
+    for (int round = 0; round < 4 && failing.value != point && !is_spent(); ++round) {
+      const Failures failures(failing.verdict);
+      const auto at = [&](double value) -> Trial {
+        const Specification changed = with(spec, lever, value);
+        if (failures.need_simulation()) return {value, verdict(changed)};
+        Design design = draft(changed);
+        std::vector<Check> checks = design.checks;
+        return {value, {.design = std::move(design), .checks = std::move(checks)}};
+      };
+      Trial trial = at(point);
+      if (!failures.persist(trial.verdict))
+        trial = end_of(failures, failing, std::move(trial), at, *this);
+      if (!failures.need_simulation()) {
+        trial.verdict = judged(std::move(trial.verdict.design));
+      }
+      if (trial.verdict.passed()) return trial.value;
+      failing = std::move(trial);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace pmsm_synth

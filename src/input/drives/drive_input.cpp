@@ -1,0 +1,321 @@
+#include "input/drives/drive_input.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "input/drives/drive_statements.hpp"
+#include "input/drives/gains_block.hpp"
+#include "input/keys/layers.hpp"
+#include "input/keys/values.hpp"
+#include "pmsm_synth/input/text.hpp"
+#include "pmsm_synth/model/notation.hpp"
+#include "pmsm_synth/model/steady_state.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+StatedTargets stated_targets(const Statements& statements, const Target& target) {
+  const auto has = [&](std::string_view key) { return statements.find(key) != nullptr; };
+  StatedTargets stated{.max_delay = target.max_delay};
+  if (has("target.bandwidth") && !target.highest_bandwidth) stated.bandwidth = target.bandwidth;
+  if (has("target.max_peak")) stated.max_peak = target.max_peak;
+  if (has("target.response")) stated.response = target.response;
+  return stated;
+}
+
+void note_unjudged_keys(const Statements& statements, std::vector<std::string>& assumptions) {
+  static const std::vector<std::string_view> judged =
+      words_of("target.bandwidth target.max_delay target.max_peak target.response");
+  std::vector<std::string_view> keys;
+  for (const auto& [key, statement] : statements.by_key) {
+    if (statements.find(key) == nullptr || std::ranges::count(judged, key) > 0) continue;
+    if (key.starts_with("target.")) keys.push_back(key);
+    if (key == "joint.stiffness") keys.emplace_back("joint");
+  }
+  if (!keys.empty())
+    assumptions.push_back(fmt::format("not judged here: {}", fmt::join(keys, ", ")));
+}
+
+void settle_top_speed(DriveInput& input, bool stated) {
+  ExistingDrive& drive = input.drive;
+  const Specification& spec = drive.spec;
+  if (stated) {
+    drive.omega_max = spec.omega_max();
+  } else if (spec.drive.dc_voltage && spec.motor.psi > 0) {
+    drive.omega_max = *spec.drive.dc_voltage * drive.voltage_range() / spec.motor.psi;
+    input.file.assumptions.emplace_back(
+        "envelope.speed_max = the no-load speed on drive.dc_voltage");
+  }
+}
+
+void settle_delay(DriveInput& input, const Statements& statements) {
+  if (statements.find("drive.update_delay") != nullptr ||
+      statements.find("drive.delay_samples") != nullptr)
+    return;
+  const Firmware& firmware = *input.drive.firmware;
+  const Drive& hardware = input.drive.spec.drive;
+  // A VESC that samples twice in a period of its PWM has no earlier moment to load the duties.
+  const bool no_choice =
+      firmware.family == Firmware::Family::vesc &&
+      input.drive.sampling_frequency() > hardware.pwm_frequency.value_or(HUGE_VAL) &&
+      !input.drive.doubts_any(doubt::rate);
+  if (!firmware.delay_confirmed && !no_choice) {
+    input.drive.doubts |= doubt::delay;
+    input.file.assumptions.emplace_back(
+        "drive.update_delay = 100 % of a period; it is 50 % if the interrupt is short, which is "
+        "not confirmed");
+  } else if (firmware.name.empty()) {
+    input.file.assumptions.emplace_back("drive.update_delay = 100 % of a period");
+  }
+}
+
+void note_firmware(DriveInput& input, const Statements& statements) {
+  const ExistingDrive& drive = input.drive;
+  const Firmware& firmware = *drive.firmware;
+  if (!firmware.law_confirmed) {
+    input.file.assumptions.push_back(fmt::format(
+        "gains.firmware = {}: its source is closed, so it is taken to have the law of its "
+        "predecessor; the other gains keys override that",
+        firmware.name));
+  }
+  if (firmware.tuning == Firmware::Tuning::bandwidth &&
+      (!drive.has_gains || statements.find("gains.model_R") == nullptr)) {
+    input.file.assumptions.emplace_back(
+        "gains.model_R, model_L_d, model_L_q = the motor's: the firmware makes its gains of the "
+        "winding that it has measured itself");
+  }
+  const Statement* bandwidth = statements.find("gains.bandwidth");
+  if (firmware.family == Firmware::Family::odrive && drive.has_gains && bandwidth != nullptr &&
+      !bandwidth->has_unit) {
+    input.file.warnings.push_back(
+        fmt::format("gains.bandwidth has no unit and was read as {0:g} Hz, but an ODrive's setting "
+                    "is in rad/s. Write \"{0:g} rad/s\" if that was meant.",
+                    bandwidth->number));
+  }
+  if (firmware.family == Firmware::Family::simplefoc && drive.has_gains &&
+      statements.find("drive.dq_filter") == nullptr) {
+    input.file.warnings.emplace_back(
+        "SimpleFOC filters the currents inside the loop, but no filter is stated, so the present "
+        "gains are judged without one. Give LPF_current_q.Tf as drive.dq_filter, with its unit.");
+  }
+}
+
+/// Moves the drive to the firmware `to`, unless it runs that one.
+void change_firmware(DriveInput& input, std::string_view to, const std::string& origin) {
+  ExistingDrive& drive = input.drive;
+  const Firmware& present = *drive.firmware;
+  const Firmware& wanted = firmware_named(to);
+  // The plain name of a family stands for whichever of its releases the file has.
+  const bool same_family =
+      present.family == wanted.family && to.find('-') == std::string_view::npos;
+  if (to.empty() || &wanted == &present || same_family) {
+    if (!present.name.empty()) return;
+    throw InputError({fmt::format(
+        "{}: --to: missing, and the file has no gains.firmware; add --to and one of {}", origin,
+        fmt::join(firmware_names, ", "))});
+  }
+  const double rate = drive.sampling_frequency();
+  drive = under_firmware(drive, wanted);
+  std::erase_if(input.file.assumptions,
+                [](const std::string& text) { return text.starts_with("gains."); });
+  if (drive.sampling_frequency() != rate) {
+    input.file.warnings.push_back(fmt::format(
+        "{} runs at {}, so the settings are for that and not for the file's {}. If yours was "
+        "changed, add --set gains.firmware={}.",
+        wanted.title, precise(drive.sampling_frequency(), "Hz"), precise(rate, "Hz"), wanted.name));
+  } else if (!present.name.empty()) {
+    input.file.warnings.push_back(
+        fmt::format("The file is that of {}. The settings take {} to run at the same {}.",
+                    present.title, wanted.title, precise(rate, "Hz")));
+  }
+}
+
+/// `to` is empty for an audit.
+DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
+                               std::optional<std::string_view> to) {
+  AnyStatements any = statements_for(reader, file, Purpose::existing_loop);
+  Statements& statements = any.statements;
+  const std::string& origin = file.source.origin;
+  const auto has = [&](std::string_view key) { return statements.find(key) != nullptr; };
+  const auto supply = [&](const std::string& key, const std::string& value) {
+    if (has(key)) return;
+    statements.by_key.erase(key);
+    statements.fill_from(stating(key, value, origin));
+  };
+  std::ranges::copy(gains_faults(statements, origin, !to), std::back_inserter(statements.faults));
+  for (const Firmware* firmware :
+       {&stated_firmware(statements), &firmware_named(to.value_or(""))}) {
+    if (!firmware->sampling_frequency) continue;
+    supply("drive.sampling_frequency", fmt::to_string(*firmware->sampling_frequency));
+  }
+  if (const std::string_view key = "drive.sampling_frequency";
+      !has(key) && !statements.misspelt.contains(key)) {
+    statements.faults.push_back(
+        statements.unread.contains(key)
+            ? statements.unread.at(key)
+            : fmt::format("{}: {}: missing; gains hold for one loop rate only, so {}", origin, key,
+                          how_to_set(key)));
+  }
+
+  // The assembly asks for all that a design needs. What the loop does not need is stood in for.
+  const Statement* speed = statements.find("envelope.speed_max");
+  const Statement* magnet = statements.magnet();
+  const bool has_speed = speed != nullptr;
+  const bool knows_poles = has("n_p") || has("poles");
+  const bool knows_flux =
+      magnet != nullptr && (knows_poles || magnet->field->key == "flux_linkage");
+  const bool knows_current = has("envelope.i_max");
+  if (!knows_poles && (!has_speed || speed->relative || speed->number == 0)) supply("n_p", "1");
+  if (magnet == nullptr) supply("flux_linkage", "1e-9");
+  for (const char* key : {"envelope.torque_max", "envelope.speed_at_i_max"})
+    statements.by_key.erase(key);
+  supply("envelope.i_max", "100000");
+  supply("envelope.speed_max", "0 rpm");
+
+  DriveInput input{.file = finish_reading(statements, origin, file.default_name)};
+  any.annotate(input.file);
+  if (!knows_poles) {
+    std::erase_if(input.file.assumptions,
+                  [](const std::string& text) { return text.ends_with("is electrical"); });
+  }
+  ExistingDrive& drive = input.drive;
+  drive.spec = input.file.spec;
+  drive.knows_poles = knows_poles;
+  if (!knows_flux) drive.spec.motor.psi = 0;
+  if (!knows_current) drive.spec.envelope.i_max = 0;
+  drive.targets = stated_targets(statements, drive.spec.target);
+  settle_top_speed(input, has_speed);
+  read_gains_block(statements, drive, input.file.assumptions);
+  if (to) change_firmware(input, *to, origin);
+  if (const double delay = drive.spec.drive.loop_delay(drive.period());
+      delay > longest_loop_delay + 1e-9) {
+    throw InputError(
+        {fmt::format("{}: drive.update_delay: with any current_delay it spans {} periods, and the "
+                     "audit covers {:g}; check its unit",
+                     origin, significant(delay), longest_loop_delay)});
+  }
+  settle_delay(input, statements);
+  note_firmware(input, statements);
+  note_unjudged_keys(statements, input.file.assumptions);
+  return input;
+}
+
+/// The ripple between samples that no controller avoids at top speed, in the worst corner.
+double unavoidable_ripple(const Specification& spec) {
+  if (!spec.drive.sampling_frequency || spec.omega_max() == 0) return 0;
+  const double period = 1 / *spec.drive.sampling_frequency;
+  const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
+  // That of the rotor's turning alone.
+  double ripple = (1 - std::cos(std::min(top.omega * period / 2, pi))) / 2;
+  for (const Deviation& corner : corners(spec.tolerance)) {
+    ripple = std::max(ripple, torque_ripple(deviated(spec.motor, corner), top, period));
+  }
+  return ripple;
+}
+
+/// A drive's file states no target, so a ripple that its hardware dictates is only a warning.
+void concede_ripple(Statements& statements, const AnyFile& file) {
+  constexpr double most_conceded = 0.1;
+  const std::string key = "target.torque_ripple";
+  if (!file.drive || statements.find(key) != nullptr) return;
+  Specification spec;
+  try {
+    Statements trial = statements;
+    spec = finish_reading(trial, file.source.origin, file.default_name).spec;
+  } catch (const InputError&) {
+    return;
+  }
+  const double ripple = 1.001 * unavoidable_ripple(spec);
+  if (!(ripple > spec.target.torque_ripple && ripple <= most_conceded)) return;
+  const std::string value = fmt::format("{:.3g} %", round_up(100 * ripple, 3));
+  statements.fill_from(stating(key, value, file.source.origin));
+  statements.warnings.push_back(fmt::format(
+      "At top speed this drive's rate leaves a torque ripple of {}, whatever the gains, so that "
+      "stands for {} in place of the default. State the key to make it binding.",
+      value, key));
+}
+
+/// `reading` is null unless the value was read from a drive's file.
+std::string provenance_of(const Statement& statement, const Reading* reading, const AnyFile& file) {
+  if (reading != nullptr)
+    return (reading->trust == Reading::Trust::stated ? "" : "assumed: ") + reading->from;
+  if (statement.origin != file.source.origin)
+    return statement.origin == "--set" ? "--set" : "--spec";
+  return file.drive && statement.field->section() == "target"
+             ? "assumed: a drive's file states no target"
+             : "";
+}
+
+std::vector<std::string> typed_values(const Statement& statement) {
+  switch (statement.field->kind) {
+    case Field::Kind::spread:
+      return {fmt::to_string(statement.spread.low), fmt::to_string(statement.spread.high)};
+    case Field::Kind::choice:
+      return {value_text(statement)};
+    default:
+      return {statement.is_word ? std::string(statement.field->word) : statement.text};
+  }
+}
+
+}  // namespace
+
+MotorFile read_for_design(const MotorReader& reader, const AnyFile& file) {
+  if (!file.drive) return reader.read(file.source, file.default_name);
+  AnyStatements any = statements_for(reader, file, Purpose::design);
+  concede_ripple(any.statements, file);
+  MotorFile result = finish_reading(any.statements, file.source.origin, file.default_name);
+  any.annotate(result);
+  result.assumptions.emplace_back(
+      "gains = new ones, for firmware of your own; \"pmsm-synth audit\" judges those that the "
+      "drive runs");
+  return result;
+}
+
+DriveInput read_for_audit(const MotorReader& reader, const AnyFile& file) {
+  return read_existing_drive(reader, file, std::nullopt);
+}
+
+DriveInput read_for_export(const MotorReader& reader, const AnyFile& file, std::string_view to) {
+  return read_existing_drive(reader, file, to);
+}
+
+Imported read_for_import(const MotorReader& reader, const AnyFile& file) {
+  const AnyStatements any = statements_for(reader, file, Purpose::conversion);
+  Statements statements = any.statements;
+  concede_ripple(statements, file);
+  std::ranges::copy(gains_faults(statements, file.source.origin, false),
+                    std::back_inserter(statements.faults));
+  if (const std::vector<std::string> faults = statements.all_faults(); !faults.empty())
+    throw InputError(faults);
+  statements.fill_from(stating("name", as_utf8(file.default_name), file.source.origin));
+
+  Imported result{.warnings = statements.warnings};
+  for (const Field& field : fields()) {
+    const auto found = std::ranges::find(any.readings, field.key, &Reading::key);
+    const Reading* reading = found == any.readings.end() ? nullptr : *found;
+    const Statement* statement = statements.find(field.key);
+    if (statement == nullptr && reading == nullptr) continue;
+    ImportedKey key{.key = std::string(field.key), .is_text = field.kind == Field::Kind::text};
+    if (statement != nullptr) {
+      key.values = typed_values(*statement);
+      key.from = provenance_of(*statement, reading, file);
+    } else {
+      key.from = fmt::format("not in the file: {}; {}", reading->from,
+                             how_to_set(field.key, reading->value));
+    }
+    if (reading != nullptr && !reading->warning.empty() &&
+        std::ranges::count(result.warnings, reading->warning) == 0) {
+      result.warnings.push_back(reading->warning);
+    }
+    const bool needed = field.section().empty() || field.section() == "envelope" ||
+                        field.key == "drive.sampling_frequency";
+    if (key.values.empty() && needed)
+      result.warnings.push_back(fmt::format("{} is {}.", key.key, key.from));
+    result.keys.push_back(std::move(key));
+  }
+  return result;
+}
+
+}  // namespace pmsm_synth

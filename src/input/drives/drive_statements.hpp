@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "input/drives/drive_input.hpp"
+#include "input/keys/statements.hpp"
+
+namespace pmsm_synth {
+
+enum class Purpose { design, existing_loop, conversion };
+
+/// What a file of either kind says, between the settings and the shared files.
+struct AnyStatements {
+  Statements statements;
+  /// Of a drive's file: the readings that nothing overrides, and those of keys that nothing
+  /// supplies.
+  std::vector<const Reading*> readings;
+
+  Purpose purpose = Purpose::design;
+
+  /// Adds the readings' own assumptions and warnings to `file`, and leaves it only those
+  /// assumptions that bear on the purpose.
+  void annotate(MotorFile& file) const;
+};
+
+/// The result refers to `file`.
+AnyStatements statements_for(const MotorReader& reader, const AnyFile& file, Purpose purpose);
+
+/// The statements of one value, as if `origin` had it.
+Statements stating(const std::string& key, const std::string& value, const std::string& origin);
+
+/// "add --set "KEY=EXAMPLE" with your own value", with the field's example if none is given.
+std::string how_to_set(std::string_view key, std::string_view example = {});
+
+}  // namespace pmsm_synth

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "input/drives/drive_file.hpp"
+
+// What the readers of drives' files share.
+namespace pmsm_synth {
+
+/// A file as dotted keys and their values. Of two equal keys the later counts, as in the drives'
+/// tools.
+struct Configuration {
+  std::string origin;
+  std::map<std::string, std::string, std::less<>> values;
+
+  [[nodiscard]] bool has(std::string_view key) const { return values.contains(key); }
+  [[nodiscard]] bool has_key_that_starts(std::string_view start) const;
+  /// Empty if the key is missing, null or not finite. True is 1. Throws InputError for other text.
+  [[nodiscard]] std::optional<double> number(std::string_view key) const;
+  /// Throws InputError where `number` is empty, too.
+  [[nodiscard]] double required(std::string_view key) const;
+  /// Whether it is there and not 0.
+  [[nodiscard]] bool on(std::string_view key) const { return number(key).value_or(0) != 0; }
+  [[noreturn]] void refuse(std::string_view cause) const;
+};
+
+/// Whether `value` is `constant` but for the rounding to a float or to six digits.
+bool is_about(double value, double constant);
+
+/// A limit that a drive puts on its motor's speed.
+struct SpeedLimit {
+  std::string value;  ///< as it would be typed
+  double omega = 0;   ///< electrical, rad/s
+  std::string from;
+  bool is_default = false;
+  /// With these two, a speed that no allowed supply reaches can be told. 0 if one is not known, or
+  /// if field weakening goes beyond.
+  double flux_linkage = 0;
+  double trip_voltage = 0;
+  double sampling_frequency = 0;  ///< Hz; 0 if it is not known
+};
+
+/// Collects a file's readings.
+class Readings {
+ public:
+  using Trust = Reading::Trust;
+
+  Readings(const Configuration& configuration, std::string format)
+      : file{.origin = configuration.origin, .format = std::move(format)} {}
+
+  Reading& add(std::string key, std::string value, std::string from, Trust trust = Trust::stated);
+  Reading& add(std::string key, double value, std::string from, Trust trust = Trust::stated);
+  void lacks(std::string key, std::string why, std::string example = {});
+  /// L, or L_d and L_q where they differ. The same for the firmware's own model with
+  /// "gains.model_".
+  void add_inductances(std::string_view prefix, double L_d, double L_q, const Reading& like);
+  void add_speed_limit(const SpeedLimit& limit);
+
+  DriveFile file;
+};
+
+}  // namespace pmsm_synth

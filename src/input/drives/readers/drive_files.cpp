@@ -1,0 +1,101 @@
+#include "input/drives/readers/drive_files.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "input/drives/readers/formats.hpp"
+#include "input/text/json_entries.hpp"
+#include "pmsm_synth/input/text.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+enum class DriveFormat { none, vesc, odrive, moteus_dump, moteus_log, broken_json };
+
+struct Recognised {
+  DriveFormat format = DriveFormat::none;
+  std::string text;
+  Configuration json;
+};
+
+Recognised recognise(const Source& file) {
+  Recognised result{.json = {.origin = file.origin}};
+  // One that is too large is left to the motor reader, which refuses it.
+  if (file.bytes.size() > max_file_bytes) return result;
+  result.text = decode_text(file.bytes).value_or("");
+  const auto mentions = [&](const char* word) {
+    return result.text.find(word) != std::string::npos;
+  };
+  if (trimmed(result.text).starts_with('<')) {
+    result.format = DriveFormat::vesc;
+  } else if (is_moteus_dump(result.text)) {
+    result.format = DriveFormat::moteus_dump;
+  } else if (mentions("winding_resistance") ||
+             (mentions("\"axis") &&
+              (mentions("pole_pairs") || mentions("current_control_bandwidth")))) {
+    try {
+      for (const Entry& entry : read_leaves(file)) result.json.values[entry.key] = entry.value.text;
+    } catch (const InputError&) {
+      // The motor reader says what is wrong with it.
+      if (trimmed(result.text).starts_with('{')) result.format = DriveFormat::broken_json;
+    }
+    // A motor file may hold any of a drive's keys as notes of its own.
+    if (result.json.has("R") || result.json.has("R_ll") ||
+        result.json.has_key_that_starts("envelope.")) {
+      result.json.values.clear();
+    }
+    if (is_moteus_log(result.json)) result.format = DriveFormat::moteus_log;
+    if (!odrive_axes(result.json).empty()) result.format = DriveFormat::odrive;
+  }
+  return result;
+}
+
+}  // namespace
+
+std::optional<DriveFile> read_drive_file(const Source& file, std::optional<int> axis) {
+  const Recognised found = recognise(file);
+  if (found.format == DriveFormat::odrive) return read_odrive(found.json, axis);
+  if (axis.value_or(0) != 0) {
+    throw InputError({file.origin + ": --axis: this file holds one motor; leave the option out"});
+  }
+  if (found.format == DriveFormat::vesc) return read_vesc(found.text, file.origin);
+  if (found.format == DriveFormat::moteus_dump) return read_moteus_dump(found.text, file.origin);
+  if (found.format == DriveFormat::moteus_log) return read_moteus_log(found.json);
+  if (found.json.has_key_that_starts("endpoints.axis")) {
+    found.json.refuse(
+        "this lists an ODrive's endpoints, and holds no values; save the configuration with "
+        "\"odrivetool backup-config\"");
+  }
+  const auto of_axis = [](const auto& entry) { return entry.first.starts_with("axis"); };
+  if (!found.json.values.empty() && std::ranges::all_of(found.json.values, of_axis)) {
+    found.json.refuse(
+        "this is only part of an ODrive's configuration; save the whole one with \"odrivetool "
+        "backup-config\"");
+  }
+  return std::nullopt;
+}
+
+std::vector<int> drive_axes(const Source& file) {
+  const Recognised found = recognise(file);
+  std::vector<int> axes = odrive_axes(found.json);
+  try {
+    std::erase_if(axes, [&](int axis) { return !odrive_is_calibrated(found.json, axis); });
+  } catch (const InputError&) {
+    return {};
+  }
+  return axes.size() > 1 ? axes : std::vector<int>{};
+}
+
+bool is_drive_file(const Source& file) {
+  const Recognised found = recognise(file);
+  // These two are also taken for other XML, and for a few settings, so as to explain what is
+  // missing.
+  if (found.format == DriveFormat::vesc)
+    return found.text.find("<foc_motor_r") != std::string::npos;
+  if (found.format == DriveFormat::moteus_dump)
+    return found.text.find("motor.") != std::string::npos;
+  return found.format != DriveFormat::none;
+}
+
+}  // namespace pmsm_synth

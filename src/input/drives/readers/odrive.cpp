@@ -1,0 +1,234 @@
+// The backups of odrivetool, nested or flat.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "input/drives/readers/formats.hpp"
+#include "model/firmwares.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// The keys of one axis.
+class OdriveAxis {
+ public:
+  OdriveAxis(const Configuration& json, int number)
+      : axis_(fmt::format("axis{}.", number)),
+        closed_(json.has(axis_ + "config.motor.pole_pairs")) {}
+
+  /// Whether the firmware is 0.6, whose source is not published.
+  [[nodiscard]] bool closed() const { return closed_; }
+  [[nodiscard]] std::string key(const std::string& name) const { return axis_ + name; }
+  [[nodiscard]] std::string motor(const std::string& name) const {
+    return key((closed_ ? "config.motor." : "motor.config.") + name);
+  }
+
+ private:
+  std::string axis_;
+  bool closed_;
+};
+
+/// The value, if it is above 0 and no flag beside it says that it is not valid; otherwise 0.
+double valid_value(const Configuration& json, const std::string& key) {
+  if (json.has(key + "_valid") && !json.on(key + "_valid")) return 0;
+  return std::max(json.number(key).value_or(0), 0.0);
+}
+
+std::string odrive_version(const Configuration& json, const OdriveAxis& axis) {
+  if (axis.closed()) return "ODrive 0.6";
+  if (json.has(axis.motor("R_wL_FF_enable"))) return "ODrive 0.5.2 to 0.5.6";
+  return json.has(axis.motor("torque_constant")) ? "ODrive 0.5.1" : "ODrive 0.4 or 0.5.0";
+}
+
+class OdriveReader {
+ public:
+  using Trust = Reading::Trust;
+
+  OdriveReader(const Configuration& json, int number)
+      : json_(json),
+        number_(number),
+        axis_(json, number),
+        firmware_(firmware_named(axis_.closed() ? "odrive-0.6" : "odrive")),
+        out_(json, odrive_version(json, axis_)) {}
+
+  DriveFile run() {
+    const std::string type_key = axis_.motor("motor_type");
+    if (const double type = json_.number(type_key).value_or(0); type != 0) {
+      json_.refuse(fmt::format(
+          "{}: {:g} is {}; only type 0 runs a current loop for a permanent-magnet motor", type_key,
+          type, type == 2 ? "gimbal mode, which has no current loop" : "not a supported motor"));
+    }
+    if (!odrive_is_calibrated(json_, number_)) {
+      json_.refuse(
+          fmt::format("axis {} is not calibrated: it has no valid phase_resistance and "
+                      "phase_inductance; run the motor calibration, and save the backup again",
+                      number_));
+    }
+    read_motor();
+    read_drive();
+    read_limits();
+    read_gains();
+    return std::move(out_.file);
+  }
+
+ private:
+  void copy(const char* key, const std::string& from, Trust trust = Trust::stated) {
+    out_.add(key, json_.required(from), from, trust);
+  }
+
+  void read_motor() {
+    copy("R", axis_.motor("phase_resistance"));
+    if (json_.on(axis_.motor("motor_model_l_dq_valid"))) {
+      copy("L_d", axis_.motor("motor_model_l_d"), Trust::derived);
+      copy("L_q", axis_.motor("motor_model_l_q"), Trust::derived);
+    } else {
+      copy("L", axis_.motor("phase_inductance"));
+    }
+    const std::string poles = axis_.motor("pole_pairs");
+    pole_pairs_ = json_.required(poles);
+    out_.add("n_p", pole_pairs_, pole_pairs_ == 7 ? poles + ", at its default" : poles,
+             pole_pairs_ == 7 ? Trust::fallback : Trust::stated);
+
+    // None of them is ever measured. A torque constant of 1 makes commands of torque into amps.
+    for (const std::string& key :
+         {axis_.motor("ff_pm_flux_linkage"), axis_.motor("torque_constant"),
+          axis_.motor("sensorless_pm_flux_linkage"),
+          axis_.key("sensorless_estimator.config.pm_flux_linkage")}) {
+      const double value = valid_value(json_, key);
+      const bool is_torque = key.ends_with("torque_constant");
+      if (value == 0 || is_about(value, is_torque ? 0.04 : 1.58e-3) || value == 1) continue;
+      flux_linkage_ = is_torque ? value / (1.5 * pole_pairs_) : value;
+      out_.add(is_torque ? "k_t" : "flux_linkage", value, key + ", as its owner typed it",
+               Trust::derived);
+      return;
+    }
+    out_.lacks("flux_linkage", "the torque constant and the flux linkage are at their defaults");
+  }
+
+  void read_drive() {
+    out_.lacks("drive.dc_voltage", "dc_bus_overvoltage_trip_level is only an upper bound");
+    if (axis_.closed()) {
+      out_.lacks("drive.sampling_frequency", "ODrive 0.6 does not store it (0.5 runs at 8 kHz)",
+                 "8 kHz");
+      out_.lacks("drive.pwm_frequency", "ODrive 0.6 does not store it (0.5 switches at 24 kHz)",
+                 "24 kHz");
+      const std::string key = "config.inverter0.mod_magn_max";
+      if (const std::optional<double> most = json_.number(key)) {
+        out_.add("drive.max_modulation", std::min(*most / (std::numbers::sqrt3 / 2), 1.0),
+                 key + " over √3 / 2", Trust::derived);
+      }
+      return;
+    }
+    const std::string fixed = "fixed in the firmware";
+    out_.add("drive.sampling_frequency", firmware_.sampling_frequency.value_or(0), fixed);
+    if (json_.has(axis_.motor("inverter_temp_limit_lower")) || has_turns() ||
+        json_.has_key_that_starts(axis_.key("fet_thermistor."))) {
+      out_.add("drive.pwm_frequency", 24000, fixed);
+    } else {
+      out_.add("drive.pwm_frequency", 24000, "as from 0.4.7 on; it was about 8 kHz before",
+               Trust::fallback);
+    }
+    out_.add("drive.max_modulation", 0.8, fixed);
+    out_.add("drive.dead_time", "119 ns", fixed);
+  }
+
+  /// Before 0.5.1, speeds were in encoder counts.
+  [[nodiscard]] bool has_turns() const { return json_.has(axis_.motor("torque_constant")); }
+
+  void read_limits() {
+    const std::string key = axis_.motor(axis_.closed() ? "current_soft_max" : "current_lim");
+    const std::string board = "config.inverter0.current_soft_max";
+    const std::optional<double> limit = json_.number(key);
+    if (json_.number(board).value_or(HUGE_VAL) < limit.value_or(HUGE_VAL)) {
+      out_.add("envelope.i_max", json_.required(board), board, Trust::fallback).warning =
+          "The current limit is the board's, not the motor's; give that with --set "
+          "envelope.i_max=...";
+    } else if (!limit) {
+      out_.lacks("envelope.i_max", "the drive has no current limit");
+    } else {
+      out_.add("envelope.i_max", *limit, *limit == 10 ? key + ", at its default" : key,
+               *limit == 10 ? Trust::fallback : Trust::stated);
+    }
+
+    const std::string speed_key = axis_.key("controller.config.vel_limit");
+    const bool enforced = json_.number(axis_.key("controller.config.enable_vel_limit")) != 0.0;
+    const double stored = enforced ? json_.number(speed_key).value_or(0) : 0;
+    const double counts =
+        has_turns() ? 1 : json_.number(axis_.key("encoder.config.cpr")).value_or(0);
+    const double turns = counts > 0 ? stored / counts : 0;
+    out_.add_speed_limit(
+        {.value = fmt::format("{:.7g} rpm", 60 * turns),
+         .omega = two_pi * turns * pole_pairs_,
+         .from = speed_key + (has_turns() ? " in turns/s" : " in counts/s"),
+         .is_default = stored == (has_turns() ? 2 : 20000),
+         .flux_linkage = json_.on(axis_.motor("fw_enable")) ? 0 : flux_linkage_,
+         .trip_voltage = json_.number("config.dc_bus_overvoltage_trip_level").value_or(0),
+         .sampling_frequency = firmware_.sampling_frequency.value_or(0)});
+  }
+
+  void read_gains() {
+    out_.add("gains.firmware", std::string(firmware_.name), "the layout of the keys");
+    out_.add("gains.address", number_, "the axis");
+    const std::string key = axis_.motor("current_control_bandwidth");
+    out_.add("gains.bandwidth", fmt::format("{:.7g} rad/s", json_.required(key)), key);
+    copy("gains.model_R", axis_.motor("phase_resistance"));
+    copy("gains.model_L_d", axis_.motor("phase_inductance"));
+    copy("gains.model_L_q", axis_.motor("phase_inductance"));
+    const std::string feedforward = axis_.motor(axis_.closed() ? "wL_FF_enable" : "R_wL_FF_enable");
+    if (json_.on(feedforward)) {
+      out_.add("gains.decoupling", "reference", feedforward);
+      if (!axis_.closed()) out_.add("gains.resistance_feedforward", 1, feedforward);
+    }
+    if (json_.on(axis_.motor("dI_dt_FF_enable"))) {
+      out_.file.warnings.emplace_back(
+          "dI_dt_FF_enable is on. Its law is not published and is left out here, so the real step "
+          "will differ; stability does not depend on it.");
+    }
+  }
+
+  const Configuration& json_;
+  int number_;
+  OdriveAxis axis_;
+  const Firmware& firmware_;
+  Readings out_;
+  double pole_pairs_ = 0;
+  double flux_linkage_ = 0;
+};
+
+}  // namespace
+
+std::vector<int> odrive_axes(const Configuration& json) {
+  std::vector<int> axes;
+  for (int number = 0; number < 10; ++number) {
+    if (json.has(OdriveAxis(json, number).motor("pole_pairs"))) axes.push_back(number);
+  }
+  return axes;
+}
+
+bool odrive_is_calibrated(const Configuration& json, int axis) {
+  const OdriveAxis keys(json, axis);
+  return valid_value(json, keys.motor("phase_resistance")) > 0 &&
+         valid_value(json, keys.motor("phase_inductance")) > 0;
+}
+
+DriveFile read_odrive(const Configuration& json, std::optional<int> axis) {
+  const std::vector<int> axes = odrive_axes(json);
+  if (axis && std::ranges::count(axes, *axis) == 0) {
+    json.refuse(
+        fmt::format("--axis: there is no axis {}; choose {}", *axis, fmt::join(axes, " or ")));
+  }
+  // A board with two axes lists both, used or not.
+  std::vector<int> used = axes;
+  std::erase_if(used, [&](int each) { return !odrive_is_calibrated(json, each); });
+  DriveFile file = OdriveReader(json, axis.value_or((used.empty() ? axes : used).front())).run();
+  if (!axis && used.size() > 1) {
+    file.warnings.push_back(
+        fmt::format("This is axis {}. The file has a second motor; pick that with --axis {}.",
+                    used[0], used[1]));
+  }
+  return file;
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,213 @@
+#include "input/keys/values.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "input/text/typography.hpp"
+#include "input/units/counts.hpp"
+#include "input/units/measure.hpp"
+#include "pmsm_synth/input/text.hpp"
+#include "pmsm_synth/model/notation.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+using Kind = Field::Kind;
+using Type = RawValue::Type;
+
+void check_range(const Field& field, const Measure& measure) {
+  const double value = measure.value;
+  if (field.kind == Kind::integer && value != std::floor(value)) {
+    throw ValueError("is not a whole number; give one from " + field.range());
+  }
+  if (field.allows(value)) return;
+  std::string cure = "give " + field.range();
+  if (!measure.has_unit && field.dimension == Dimension::ratio && value > field.max) {
+    cure += fmt::format(", and write \"{:g} %\" if you mean per cent", value);
+  } else if (!measure.has_unit && value > 0 && !base_unit(field.dimension).empty()) {
+    cure += fmt::format(", or add a unit as in {}", field.example);
+  }
+  throw ValueError("is out of range; " + cure);
+}
+
+/// Refuses a value whose own words say that it is not what the key holds.
+void check_convention(const Field& field, const Measure& measure, bool relative) {
+  if (measure.has(mark::peak_to_peak) && (field.convention & mark::peak_to_peak) == 0) {
+    throw ValueError("is peak to peak, but this key is an amplitude; give half of it");
+  }
+  if (relative && measure.has(mark::rms | mark::peak) &&
+      (field.convention & mark::peak_to_peak) != 0) {
+    throw ValueError("is not peak to peak, but this key is; give the whole swing");
+  }
+  const bool is_winding = field.group == "R" || field.group == "L";
+  if (measure.has(mark::line) && (field.convention & mark::phase) != 0) {
+    throw ValueError(
+        is_winding
+            ? fmt::format(
+                  "is between terminals, but this key is per phase; give it as {}_ll, or halve it",
+                  field.group)
+            : "is line to line, but this key is per phase; divide it by √3");
+  }
+  if (measure.has(mark::phase) && (field.convention & mark::line) != 0) {
+    throw ValueError(
+        is_winding ? fmt::format("is per phase, but this key is between terminals; give it as {}",
+                                 field.group)
+                   : "is per phase, but this key is line to line, whose voltage is √3 times as "
+                     "high in a star; convert it");
+  }
+}
+
+double read_limit(const Field& field, std::string_view text) {
+  Measure measure = read_measure(text, field.dimension);
+  if (measure.spread) throw ValueError("is not one ratio; write [-0.1, 0.4] for two limits");
+  measure.value += 0.0;  // -0 becomes 0
+  check_range(field, measure);
+  return measure.value;
+}
+
+Spread read_spread(const Field& field, const RawValue& value) {
+  if (value.type == Type::list) {
+    if (value.items.size() != 2) {
+      throw ValueError("needs two limits; write [-0.1, 0.4] or one ratio");
+    }
+    const Spread spread{read_limit(field, value.items[0]), read_limit(field, value.items[1])};
+    if (spread.low > spread.high) {
+      throw ValueError("has its limits swapped; put the lower one first");
+    }
+    return spread;
+  }
+  Field symmetric = field;
+  symmetric.min = 0;
+  symmetric.max = -field.min;
+  std::string text = plain_typography(value.text);
+  if (text.starts_with("±")) text.erase(0, std::string_view("±").size());
+  const double ratio = read_limit(symmetric, text);
+  return {0 - ratio, ratio};
+}
+
+/// "star" or "delta" for the many names of the two, such as "Y" and "delta-parallel".
+std::string winding_name(const std::string& typed) {
+  const auto says = [&](std::string_view word) { return typed.find(word) != std::string::npos; };
+  if (typed == "d" || std::ranges::any_of(words_of("delta triangle dreieck Δ ∆ △"), says)) {
+    return "delta";
+  }
+  return typed == "y" || std::ranges::any_of(words_of("star stern wye"), says) ? "star" : typed;
+}
+
+double read_choice(const Field& field, std::string_view text) {
+  std::string typed = replaced(replaced(lowered(trimmed(text)), "_", "-"), " ", "-");
+  if (field.key == "winding") typed = winding_name(typed);
+  const auto found = std::ranges::find(field.choices, typed);
+  if (found == field.choices.end()) {
+    throw ValueError(fmt::format("is not one of the choices; write \"{}\"",
+                                 fmt::join(field.choices, "\" or \"")));
+  }
+  return static_cast<double>(found - field.choices.begin());
+}
+
+/// The value in the field's other dimension, if its unit leaves no doubt of that.
+std::optional<Measure> in_other_dimension(const Field& field, std::string_view text) {
+  try {
+    const Measure measure = read_measure(text, field.other_dimension);
+    const bool plain = !measure.has(mark::prefix_only) && measure.condition.empty();
+    return measure.has_unit && plain ? std::optional{measure} : std::nullopt;
+  } catch (const ValueError&) {
+    return std::nullopt;
+  }
+}
+
+void note_remarks(Statement& statement, const Measure& measure, std::string_view text) {
+  const Field& field = *statement.field;
+  if (measure.spread) {
+    if (field.kind == Kind::integer) throw ValueError("is not one number; give the exact count");
+    if (!field.tolerance_key().empty()) {
+      if (measure.spread->low < -0.9 || measure.spread->high > 10) {
+        throw ValueError("has a tolerance as large as itself; check the units of both");
+      }
+      statement.own_spread = measure.spread;
+    }
+    const bool even = measure.spread->low == -measure.spread->high;
+    statement.notes.push_back(fmt::format("the {} of {}", even ? "middle" : "nominal value",
+                                          quoted_excerpt(trimmed(text))));
+  }
+  if (!measure.condition.empty())
+    statement.notes.push_back("as at " + printable(measure.condition));
+}
+
+void read_number(Statement& statement, std::string_view text) {
+  const Field& field = *statement.field;
+  Measure measure;
+  if (const std::optional<double> count =
+          field.kind == Kind::integer ? count_in_words(field.key, text) : std::nullopt) {
+    measure.value = *count;
+    if (field.key != "phases") statement.notes.push_back("from " + quoted_excerpt(trimmed(text)));
+  } else {
+    try {
+      measure = read_measure(text, field.dimension);
+      statement.relative = measure.has(mark::electrical) && field.dimension != Dimension::flux;
+    } catch (const ValueError&) {
+      const std::optional<Measure> other = in_other_dimension(field, text);
+      if (!other && !field.word.empty() && std::ranges::none_of(text, is_digit)) {
+        throw ValueError(
+            fmt::format("is not a number; give one like {}, or \"{}\"", field.example, field.word));
+      }
+      if (!other) throw;
+      measure = *other;
+      statement.relative = true;
+    }
+  }
+  measure.value += 0.0;  // -0 becomes 0
+  check_convention(field, measure, statement.relative);
+  if (!statement.relative) check_range(field, measure);
+  note_remarks(statement, measure, text);
+  statement.number = measure.value;
+  statement.has_unit = measure.has_unit;
+  statement.marks = measure.marks;
+  statement.text = trimmed(text);
+}
+
+}  // namespace
+
+Statement read_value(const Field& field, const RawValue& value) {
+  Statement statement{.field = &field};
+  const bool scalar = value.type == Type::number || value.type == Type::string;
+  if (value.type == Type::null) {
+    statement.state = Statement::State::withdrawn;
+  } else if (!scalar && !(field.kind == Kind::spread && value.type == Type::list)) {
+    throw ValueError(fmt::format("is the wrong kind of value; write one like {}", field.example));
+  } else if (field.kind == Kind::text) {
+    statement.text = trimmed(value.text);
+  } else if (field.kind == Kind::choice) {
+    statement.number = read_choice(field, value.text);
+  } else if (field.kind == Kind::spread) {
+    statement.spread = read_spread(field, value);
+  } else if (!field.word.empty() && lowered(trimmed(value.text)) == field.word) {
+    statement.is_word = true;
+  } else {
+    read_number(statement, value.text);
+  }
+  return statement;
+}
+
+std::string spread_text(const Spread& spread) {
+  if (std::abs(spread.low + spread.high) < 1e-9) return fmt::format("±{:.3g} %", 100 * spread.high);
+  return fmt::format("{} to {}", signed_percent(spread.low), signed_percent(spread.high));
+}
+
+std::string value_text(const Statement& statement) {
+  const Field& field = *statement.field;
+  if (field.kind == Kind::text) return quoted_excerpt(statement.text);
+  if (statement.is_word) return std::string(field.word);
+  if (field.kind == Kind::spread) return spread_text(statement.spread);
+  if (field.kind == Kind::choice) {
+    return std::string(field.choices[static_cast<std::size_t>(statement.number)]);
+  }
+  const std::string_view unit = base_unit(field.dimension);
+  const bool takes_prefix =
+      unit == "Ω" || unit == "H" || unit == "Wb" || unit == "Hz" || unit == "s";
+  return takes_prefix ? precise(statement.number, unit) : field.show(statement.number);
+}
+
+}  // namespace pmsm_synth

@@ -1,0 +1,217 @@
+#include "input/tables/csv_columns.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "input/tables/csv_units.hpp"
+#include "input/text/typography.hpp"
+#include "pmsm_synth/input/motor_file.hpp"
+#include "pmsm_synth/input/text.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+constexpr std::size_t longest_heading = 200;
+
+/// A heading cut in two.
+struct HeadingParts {
+  std::string name;
+  std::string unit;
+};
+
+/// `text` in plain signs and with one space between its words, as it may be wrapped in its cell.
+std::string single_spaced(std::string_view text) {
+  std::string plain = plain_typography(text);
+  const auto both_spaces = [](char a, char b) { return a == ' ' && b == ' '; };
+  plain.erase(std::unique(plain.begin(), plain.end(), both_spaces), plain.end());
+  return plain;
+}
+
+/// Cuts off the brackets that end `heading`, as in "Ke (V/(rad/s))".
+std::optional<HeadingParts> cut_at_brackets(std::string_view heading) {
+  if (!heading.ends_with(']') && !heading.ends_with(')')) return std::nullopt;
+  const char opening = heading.back() == ']' ? '[' : '(';
+  int depth = 0;
+  for (std::size_t k = heading.size(); k-- > 0;) {
+    if (heading[k] == heading.back()) ++depth;
+    if (heading[k] == opening && --depth == 0) {
+      return HeadingParts{trimmed(heading.substr(0, k)), std::string(heading.substr(k))};
+    }
+  }
+  return std::nullopt;
+}
+
+/// Each way to read `heading` as "L / mH", "L, mH", "L in mH" or "L_mH", the longest unit first.
+std::vector<HeadingParts> cuts_at_separators(std::string_view heading) {
+  constexpr std::string_view separators = " /,_";
+  std::vector<HeadingParts> cuts;
+  for (std::size_t end = heading.find_first_of(separators); end != std::string_view::npos;) {
+    const std::size_t start = heading.find_first_not_of(separators, end);
+    if (start == std::string_view::npos) break;
+    // The h of L_h is a subscript.
+    const bool subscript = start + 1 == heading.size() && heading[start - 1] == '_' &&
+                           heading[start] >= 'a' && heading[start] != 's';
+    if (!subscript) {
+      cuts.push_back({std::string(heading.substr(0, end)), std::string(heading.substr(start))});
+    }
+    end = heading.find_first_of(separators, start);
+  }
+  return cuts;
+}
+
+/// A table has no sections, so a key may stand without its own. A tolerance cannot.
+CsvColumn column_named(const std::string& name) {
+  if (const KeyMatch match = match_key(name); match.field != nullptr) {
+    return {.field = match.field, .key = name, .loose = match.name == KeyMatch::Name::loose};
+  }
+  for (const Field& field : fields()) {
+    if (field.section() != "tolerance" && squeezed_key(field.leaf()) == squeezed_key(name)) {
+      return {.field = &field, .key = std::string(field.key)};
+    }
+  }
+  return {};
+}
+
+/// Only numbers that count something go without a unit.
+bool takes_unit(const Field& field) {
+  return is_numeric(field) && field.dimension != Dimension::number;
+}
+
+void refuse_unit(CsvColumn& column, std::string_view cause) {
+  column.fault = fmt::format("{}; {}", cause, unit_cure(column));
+}
+
+void take_bracketed_unit(CsvColumn& column, const std::string& text) {
+  if (!is_numeric(*column.field) || means_no_unit(text)) return;
+  if (std::optional<std::string> unit = as_unit(*column.field, text)) {
+    column.unit = std::move(*unit);
+  } else {
+    refuse_unit(column,
+                fmt::format("{} is no unit of {}", quoted_excerpt(text), column.field->key));
+  }
+}
+
+CsvColumn column_from_heading(const std::string& heading) {
+  if (CsvColumn column = column_named(heading); column.field != nullptr) return column;
+  const std::optional<HeadingParts> bracketed = cut_at_brackets(heading);
+  if (CsvColumn column = bracketed ? column_named(bracketed->name) : CsvColumn{};
+      column.field != nullptr) {
+    column.heading = heading;
+    take_bracketed_unit(column, bracketed->unit);
+    if (column.fault.empty() || !column.loose) return column;
+  }
+  for (const auto& [name, text] : cuts_at_separators(heading)) {
+    CsvColumn column = column_named(name);
+    if (column.field == nullptr || !takes_unit(*column.field)) continue;
+    column.unit = as_unit(*column.field, text).value_or("");
+    if (!column.unit.empty()) return column;
+  }
+  return {.key = bracketed ? bracketed->name : heading};
+}
+
+/// Finds the unit in a heading of any wording. One that is overlooked would change every value of
+/// the column, so whatever else may bear on it is a fault.
+void take_foreign_unit(CsvColumn& column, const std::string& heading) {
+  const Field& field = *column.field;
+  std::string rest = heading;
+  if (const std::optional<HeadingParts> bracketed = cut_at_brackets(heading)) {
+    take_bracketed_unit(column, bracketed->unit);
+    rest = bracketed->name;
+  }
+  for (const auto& [name, text] : cuts_at_separators(heading)) {
+    if (!column.unit.empty()) break;
+    column.unit = as_unit(field, text).value_or("");
+    if (column.unit.empty()) continue;
+    column.fault.clear();
+    rest = name;
+  }
+  std::ranges::replace_if(
+      rest, [](char c) { return std::string_view("_,()[]").find(c) != std::string_view::npos; },
+      ' ');
+  for (const std::string_view word : words_of(rest)) {
+    const bool like_unit =
+        word.find('/') != std::string_view::npos || (word.size() > 1 && as_unit(field, word));
+    const bool matters = (like_unit && column.unit.empty()) || lowered(word) == "rms" ||
+                         word.find("10") != std::string_view::npos;
+    if (matters && column.fault.empty()) {
+      refuse_unit(column, quoted_excerpt(word) + " may be part of its unit");
+    }
+  }
+}
+
+ColumnRule read_column_rule(const std::string& setting) {
+  const std::size_t equals = setting.rfind('=');
+  if (equals == std::string::npos || trimmed(setting.substr(0, equals)).empty()) {
+    throw ValueError("is not HEADING=KEY; write one like \"Inductance=L_ll [mH]\"");
+  }
+  ColumnRule rule{.heading = single_spaced(setting.substr(0, equals))};
+  const std::string key = single_spaced(setting.substr(equals + 1));
+  if (key.empty()) return rule;
+  const CsvColumn column = read_heading(key, {});
+  if (column.field == nullptr) {
+    const std::string_view meant = near_miss(column.key);
+    throw ValueError("names no key; " + (find_field(meant) == nullptr
+                                             ? "\"pmsm-synth schema motor\" lists the keys"
+                                             : fmt::format("did you mean \"{}\"?", meant)));
+  }
+  if (!column.fault.empty()) {
+    throw ValueError(fmt::format("names no unit of {}; write one as in {}", column.field->key,
+                                 column.field->example));
+  }
+  rule.field = column.field;
+  rule.has_unit = !column.unit.empty() || cut_at_brackets(key).has_value();
+  rule.unit = column.unit;
+  return rule;
+}
+
+}  // namespace
+
+bool ColumnRule::fits(std::string_view text) const {
+  const std::string typed = lowered(single_spaced(text));
+  const std::optional<HeadingParts> bracketed = cut_at_brackets(typed);
+  return lowered(heading) == typed || (bracketed && lowered(heading) == bracketed->name);
+}
+
+std::vector<ColumnRule> read_column_rules(const std::vector<std::string>& settings) {
+  std::vector<ColumnRule> rules;
+  std::vector<std::string> faults;
+  for (const std::string& setting : settings) {
+    try {
+      rules.push_back(read_column_rule(as_utf8(setting)));
+    } catch (const ValueError& error) {
+      faults.push_back(
+          fmt::format("--column: {} {}", quoted_excerpt(as_utf8(setting)), error.what()));
+    }
+  }
+  if (!faults.empty()) throw InputError(faults);
+  return rules;
+}
+
+CsvColumn read_heading(const std::string& heading, const std::vector<ColumnRule>& rules) {
+  if (heading.size() > longest_heading) return {.heading = heading};
+  const std::string text = single_spaced(heading);
+  const auto rule = std::find_if(rules.rbegin(), rules.rend(),
+                                 [&](const ColumnRule& candidate) { return candidate.fits(text); });
+  if (rule == rules.rend()) {
+    // Numerical programs write their heading as a comment.
+    CsvColumn column = column_from_heading(text.starts_with('#') ? trimmed(text.substr(1)) : text);
+    column.heading = text;
+    return column;
+  }
+  CsvColumn column{.heading = text, .field = rule->field, .unit = rule->unit, .mapped = true};
+  if (column.field == nullptr) return column;
+  column.key = column.field->key;
+  if (!rule->has_unit && takes_unit(*column.field)) take_foreign_unit(column, text);
+  return column;
+}
+
+std::string unit_cure(const CsvColumn& column) {
+  const std::string_view unit = base_unit(column.field->dimension);
+  return fmt::format(
+      "correct it, or state the unit as in --column \"{0}={1} [{2}]\", or leave the column out "
+      "with --column \"{0}=\"",
+      printable(column.heading), column.field->key, unit.empty() ? "-" : unit);
+}
+
+}  // namespace pmsm_synth
