@@ -84,7 +84,8 @@ Evaluation evaluate(Specification spec, const Progress& progress) {
   if (spec.drive.dc_voltage) result.supply_reach = supply_reach(design);
   if (result.coefficients && has_current_error(design)) {
     progress("simulating the switching inverter");
-    result.current_error = current_error(design, *result.coefficients);
+    result.current_error =
+        current_error(design, *result.coefficients, result.verification.value().error_runs);
   }
 
   progress("comparing designs");

@@ -79,6 +79,12 @@ constexpr auto check_texts = std::to_array<CheckText>({
      "equivalent delay, simulated corner", at_most, "s"},
     {CheckId::current_error, "current_error", "rms error of i_q on a switched inverter", at_most,
      "ratio"},
+    {CheckId::tracker_lock, "tracker_lock", "share of the time that the tracker has lost the rotor",
+     at_most, "ratio"},
+    {CheckId::tracker_lag, "tracker_lag", "lag of the tracked angle at full acceleration", at_most,
+     "deg"},
+    {CheckId::peak_current, "peak_current",
+     "largest current on the sensor's steps, at full acceleration", at_most, "A"},
 });
 
 static_assert(std::ranges::all_of(check_texts, [](const CheckText& text) {

@@ -83,6 +83,10 @@ double worst_current_error(const Design& design, const Coefficients& coefficient
 
 CurrentError current_error(const Design& design, const Coefficients& coefficients);
 
+/// The same, where the runs with all causes are `known` already, or else that is empty.
+CurrentError current_error(const Design& design, const Coefficients& coefficients,
+                           const std::vector<ErrorFigures>& known);
+
 /// The electrical angle by which a tracker lags at `trackable_acceleration`, rad. It costs 1.5 % of
 /// the torque.
 inline constexpr double tolerable_tracker_lag = pi / 18;

@@ -19,6 +19,7 @@ struct SpeedFigures {
   double tracking_error = 0;  ///< the largest distance from the linear loop's step response
   double ripple = 0;          ///< half the peak-to-peak of i_q between samples
   double voltage = 0;         ///< the most that the reference covered by the sizing asks for, V
+  double rise_time = 0;       ///< of a step, from 10 to 90 %, s
 };
 
 /// A reversal of the envelope's current at top speed, in both directions of turning, on a DC link

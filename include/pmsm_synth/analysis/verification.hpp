@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "pmsm_synth/analysis/current_error.hpp"
 #include "pmsm_synth/analysis/experiments.hpp"
 
 namespace pmsm_synth {
@@ -14,6 +15,11 @@ struct Verification {
   std::vector<Check> checks;
   std::int64_t samples = 0;            ///< calls of the controller, in all experiments together
   double worst_reference_voltage = 0;  ///< to hold against `Design::exact_voltage`, V
+  /// With `target.max_current_error`: the runs that were held against it, one for each point.
+  std::vector<ErrorFigures> error_runs;
+
+  /// At standstill, where it is measured on a bench, s.
+  [[nodiscard]] double rise_time() const { return speeds.at(speeds.size() / 2).rise_time; }
 };
 
 /// No verification takes more: it is made of at most 79 stretches of about 200,000 samples.
@@ -26,6 +32,10 @@ bool can_simulate(const Design& design);
 /// Runs `controller` through all experiments on the design's motor, and holds the results against
 /// what the design promises.
 Verification verify(const Design& design, const ControllerFactory& controller);
+
+/// The supply below which the back-EMF drives more current than the reference asks for, somewhere
+/// in the envelope and the tolerances, V.
+double least_controlling_supply(const Design& design);
 
 /// The one meaning of "passes": the design was simulated, and all `checks` hold, which are the
 /// design's own and the simulation's.

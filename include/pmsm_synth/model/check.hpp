@@ -48,6 +48,9 @@ enum class CheckId {
   corner_peak_simulated,
   corner_delay_simulated,
   current_error,
+  tracker_lock,
+  tracker_lag,
+  peak_current,
 };
 
 /// One figure held against its limit. A value that is not a number never passes.

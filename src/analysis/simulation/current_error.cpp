@@ -23,7 +23,7 @@ std::vector<std::pair<ErrorCause, ErrorTrial>> single_causes(const ErrorTrial& b
   return trials;
 }
 
-ErrorPoint error_point(const ErrorBench& bench, double speed) {
+ErrorPoint error_point(const ErrorBench& bench, double speed, const ErrorFigures& all) {
   const auto uncompensated = [&](ErrorTrial trial) -> std::optional<ErrorFigures> {
     if (!trial.dead_time) return std::nullopt;
     trial.compensated = false;
@@ -32,7 +32,7 @@ ErrorPoint error_point(const ErrorBench& bench, double speed) {
   const ErrorTrial built = bench.as_built();
   ErrorPoint point{.speed = speed,
                    .i_q = bench.reference(speed),
-                   .all = bench.run(built, speed),
+                   .all = all,
                    .uncompensated = uncompensated(built),
                    .complete = bench.complete(speed)};
   for (const auto& [cause, trial] : single_causes(built)) {
@@ -136,10 +136,16 @@ double worst_current_error(const Design& design, const Coefficients& coefficient
 }
 
 CurrentError current_error(const Design& design, const Coefficients& coefficients) {
+  return current_error(design, coefficients, {});
+}
+
+CurrentError current_error(const Design& design, const Coefficients& coefficients,
+                           const std::vector<ErrorFigures>& known) {
   const ErrorBench bench(design, coefficients);
   CurrentError result;
+  const std::vector<ErrorFigures> runs = known.empty() ? bench.runs_as_built() : known;
   for (const double speed : bench.speeds()) {
-    result.points.push_back(error_point(bench, speed));
+    result.points.push_back(error_point(bench, speed, runs.at(result.points.size())));
     const double rms = result.points.back().all.rms;
     if (std::isnan(rms) || rms > result.worst_rms()) result.worst = result.points.size() - 1;
   }

@@ -133,6 +133,12 @@ ErrorFigures ErrorBench::run(const ErrorTrial& trial, double speed) const {
   return shorter.rms > longer.rms ? shorter : longer;
 }
 
+std::vector<ErrorFigures> ErrorBench::runs_as_built() const {
+  std::vector<ErrorFigures> runs;
+  for (const double speed : speeds()) runs.push_back(run(as_built(), speed));
+  return runs;
+}
+
 double ErrorBench::worst_rms(const ErrorTrial& trial, const std::vector<double>& speeds,
                              std::optional<double> limit) const {
   double worst = 0;

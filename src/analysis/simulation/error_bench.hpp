@@ -35,6 +35,8 @@ class ErrorBench {
   [[nodiscard]] bool complete(double speed) const;
 
   [[nodiscard]] ErrorFigures run(const ErrorTrial& trial, double speed) const;
+  /// With all causes, at each of `speeds`.
+  [[nodiscard]] std::vector<ErrorFigures> runs_as_built() const;
   /// The highest rms over `speeds`, or the first one found above `limit`.
   [[nodiscard]] double worst_rms(const ErrorTrial& trial, const std::vector<double>& speeds,
                                  std::optional<double> limit = {}) const;

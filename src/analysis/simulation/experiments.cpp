@@ -53,6 +53,18 @@ FrequencyResponse measured_response(const std::vector<Sample>& up, const std::ve
   return {.at = transform, .grid = std::move(grid)};
 }
 
+/// When two opposite steps are first `distance` apart, in samples. Between two samples the current
+/// is close to a straight line.
+double crossing(const std::vector<Sample>& up, const std::vector<Sample>& down, double distance) {
+  double before = 0;
+  for (std::size_t k = 0; k < up.size(); ++k) {
+    const double now = up[k].current.q - down[k].current.q;
+    if (now >= distance) return static_cast<double>(k) - (now - distance) / (now - before);
+    before = now;
+  }
+  return NAN;
+}
+
 /// The response that the design's bandwidth is read from.
 FrequencyResponse counted(const Design& design, FrequencyResponse sampled,
                           const Deviation& corner = {}) {
@@ -153,6 +165,7 @@ SpeedFigures TestBench::at_speed(double speed) const {
   const std::vector<Sample> down = step_to(-i_max);
 
   const double T = design_.period();
+  figures.rise_time = (crossing(up, down, 1.8 * i_max) - crossing(up, down, 0.2 * i_max)) * T;
   const double edge = two_pi * design_.gains.bandwidth * T;
   const FrequencyResponse response = counted(
       design_,

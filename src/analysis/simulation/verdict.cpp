@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/simulation/error_bench.hpp"
 #include "numerics/search.hpp"
-#include "pmsm_synth/analysis/current_error.hpp"
 #include "synthesis/drafter.hpp"
 
 namespace pmsm_synth {
@@ -64,7 +64,12 @@ Verdict simulated(Design design, long long& samples) {
   std::ranges::copy(verdict.verification->checks, std::back_inserter(verdict.checks));
   const Specification& spec = verdict.design.spec;
   if (const std::optional<double> limit = spec.target.max_current_error) {
-    const double rms = worst_current_error(verdict.design, *verdict.coefficients);
+    std::vector<ErrorFigures>& runs = verdict.verification->error_runs;
+    runs = ErrorBench(verdict.design, *verdict.coefficients).runs_as_built();
+    double rms = 0;
+    for (const ErrorFigures& run : runs) {
+      if (std::isnan(run.rms) || run.rms > rms) rms = run.rms;
+    }
     verdict.checks.push_back(make_check(CheckId::current_error, rms / spec.envelope.i_max, *limit));
   }
   return verdict;

@@ -5,6 +5,7 @@
 
 #include "control/law.hpp"
 #include "pmsm_synth/model/frequency_response.hpp"
+#include "pmsm_synth/model/plant.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "synthesis/true_loop.hpp"
 
@@ -109,6 +110,23 @@ bool can_simulate(const Design& design) {
   if (!has_stable_loop(design)) return false;
   return !fails(design.checks, CheckId::oversampling) && std::isfinite(design.dc_link) &&
          design.spec.omega_max() * T <= pi * (1 + bound_slack) && motor.R * T / motor.L_min() <= 20;
+}
+
+double least_controlling_supply(const Design& design) {
+  // A motoring current that the supply cannot drive only falls short. A braking one runs away.
+  const Specification& spec = design.spec;
+  double voltage = 0;
+  for (const Deviation& corner : corners(spec.tolerance)) {
+    for (const double speed : nine_speeds(spec.envelope.knee_speed(), spec.envelope.speed_max)) {
+      const SampledPlant plant =
+          sample_plant(deviated(spec.motor, corner), speed * spec.motor.n_p, design.period());
+      const Vector idle = plant.steady_voltage({0, 0});
+      const Vector braking = plant.steady_voltage({0, -spec.envelope.current_at(speed)});
+      // Where the resistance takes more than the back-EMF gives, braking draws on the supply too.
+      voltage = std::max({voltage, idle.norm(), braking.dot(idle) > 0 ? braking.norm() : 0});
+    }
+  }
+  return design.link_for(voltage);
 }
 
 Verification verify(const Design& design, const ControllerFactory& controller) {

@@ -44,4 +44,11 @@ void describe_current_error(JsonWriter& out, const CurrentError& error) {
                 });
 }
 
+void describe_drive_runs(JsonWriter& out, const Evaluation& evaluation) {
+  out.object_if(
+      "current_error", evaluation.current_error,
+      "on a switching inverter, if dead time, a filter, noise or an angle sensor is stated",
+      describe_current_error);
+}
+
 }  // namespace pmsm_synth

@@ -169,4 +169,9 @@ void add_current_error(Document& document, const Design& design, const CurrentEr
   document.figure("error");
 }
 
+void add_drive_runs(Document& document, const Evaluation& evaluation) {
+  if (evaluation.current_error)
+    add_current_error(document, evaluation.design, *evaluation.current_error);
+}
+
 }  // namespace pmsm_synth

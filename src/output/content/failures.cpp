@@ -127,12 +127,7 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
     return fmt::format("The target needs a DC link of {}{}, but drive.dc_voltage is {}.", value,
                        corner_clause(design, check), limit);
   }
-  if (check.id == CheckId::current_error && evaluation.current_error) {
-    return fmt::format(
-        "The current error is {} of i_max rms, but target.max_current_error is {}. Its main cause "
-        "is the {}.",
-        value, limit, cause_text(evaluation.current_error->main_cause));
-  }
+  if (check.id >= CheckId::current_error) return drive_failure(evaluation, check, value, limit);
   if (check.id == CheckId::loop_delay) {
     return fmt::format(
         "At {}, the loop's delay spans {} periods. The tool designs for {:g} at most.",
@@ -249,8 +244,11 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
     for (const Check& check : evaluation.checks) {
       if (!check.passed()) failures.push_back(failure_of(evaluation, check));
     }
-    const std::size_t explained = fails(evaluation.checks, CheckId::current_error) ? 1 : 0;
-    if (failures.size() > explained) failures.emplace_back(simulation_advice(evaluation));
+    const auto unexplained = [](const Check& c) {
+      return !c.passed() && c.id < CheckId::current_error;
+    };
+    if (std::ranges::any_of(evaluation.checks, unexplained))
+      failures.emplace_back(simulation_advice(evaluation));
   }
   const Target& target = design.spec.target;
   if (!evaluation.passed() && (target.highest_bandwidth || target.highest_signal)) {

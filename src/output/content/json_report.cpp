@@ -63,6 +63,10 @@ void describe_controller(Out& out, const Evaluation& evaluation) {
              "of the predictive law");
   out.number("bandwidth_hz", gains.bandwidth, "on the nominal motor");
   out.number("equivalent_delay_s", gains.equivalent_delay, "communication included");
+  out.later().nullable(
+      "rise_time_s",
+      evaluation.verification ? std::optional{evaluation.verification->rise_time()} : std::nullopt,
+      "of a simulated step at standstill, from 10 to 90 %");
   describe_axis(out, gains.q);
   out.object("d_axis", "the same for the d axis", [&](Out& o) { describe_axis(o, gains.d); });
   out.number("gain_margin_db", gains.gain_margin, "the least over the speeds");
@@ -105,6 +109,8 @@ void describe_voltage(Out& out, const Evaluation& evaluation) {
                        "from the bound of the target's sizing");
   out.nullable("dc_link_v", design.dc_link, "gives exact_v; null if dead time leaves no range");
   out.nullable("steady_dc_link_v", evaluation.steady_dc_link, "needed for steady_v alone");
+  out.later().nullable("control_lost_below_v", least_controlling_supply(design),
+                       "on a lower DC link, the back-EMF drives more current than is asked for");
   out.object_if("supply", evaluation.supply_reach, "with drive.dc_voltage",
                 [&](Out& o, const SupplyReach& reach) {
                   o.nullable("margin", supply_margin(design), "the supply over dc_link_v, less 1");
@@ -171,6 +177,7 @@ void describe_verification(Out& out, const Verification& verification) {
                         "distance from the ideal step response");
              o.nullable("torque_ripple", at.ripple, "between samples");
              o.nullable("voltage_v", at.voltage, "phase peak");
+             o.later().nullable("rise_time_s", at.rise_time, "of a step, from 10 to 90 %");
            });
   out.later().nullable("worst_reference_v", verification.worst_reference_voltage,
                        "the phase peak that it asks for, to compare with voltage.exact_v");
@@ -309,10 +316,7 @@ void describe_report(Out& out, const Report& report) {
                 describe_resilience);
   out.object_if("other_law", evaluation.other_law, "the law not asked for, on the same hardware",
                 describe_other_law);
-  out.object_if(
-      "current_error", evaluation.current_error,
-      "on a switching inverter, if dead time, a filter, noise or an angle sensor is stated",
-      describe_current_error);
+  describe_drive_runs(out, evaluation);
   out.object("conventional", "for comparison only",
              [&](Out& o) { describe_conventional(o, evaluation); });
   out.object_if("tolerance", design.robustness, "with tolerances",

@@ -150,8 +150,7 @@ void add_checks(Document& document, const Evaluation& evaluation) {
 void add_evidence_chapters(Document& document, const Evaluation& evaluation) {
   add_simulation(document, evaluation);
   if (evaluation.other_law) add_both_laws(document, evaluation);
-  if (evaluation.current_error)
-    add_current_error(document, evaluation.design, *evaluation.current_error);
+  add_drive_runs(document, evaluation);
   if (evaluation.nominal) {
     add_tolerances(document, evaluation.design, *evaluation.nominal);
   } else {

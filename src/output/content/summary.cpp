@@ -94,9 +94,7 @@ void add_answer(Screen& screen, const Evaluation& evaluation) {
 void add_evidence(Screen& screen, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   if (evaluation.resilience) screen.line("Disturbance", resilience_line(*evaluation.resilience));
-  if (evaluation.current_error) {
-    screen.lines("Current error", current_error_lines(design, *evaluation.current_error));
-  }
+  screen.lines("Current error", sensor_lines(evaluation));
   if (evaluation.joint) {
     screen.line("Joint", design.joint_bandwidth
                              ? "needs a bandwidth of " + engineering(*design.joint_bandwidth, "Hz")

@@ -1,8 +1,9 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
-#include "analysis/simulation/carrier.hpp"
+#include "output/content/error_output.hpp"
 #include "output/content/findings.hpp"
 #include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
@@ -35,12 +36,6 @@ void warn_of_switching(const Evaluation& evaluation, Sentences& warnings) {
         fmt::format("The dead time takes {} of the voltage range at {}. A lower "
                     "drive.pwm_frequency takes less.",
                     percent(dead_time->value), precise(timing.pwm_frequency, "Hz")));
-  }
-  if (const long long count = repetition_count(design).value_or(0); count > 255) {
-    warnings.push_back(
-        fmt::format("{} PWM periods to a sample take a repetition count of {}, which does not fit "
-                    "the 8 bits of older STM32 timers.",
-                    timing.periods_per_sample, count));
   }
   if (!timing.timer_period) return;
   const double asked = drive.pwm_frequency.value_or(
@@ -77,16 +72,6 @@ void warn_of_the_loop(const Evaluation& evaluation, Sentences& warnings) {
                     "not. A lower target.rejection_bandwidth or less lag calms it.",
                     significant(evaluation.resilience->sensitivity_peak)));
   }
-  if (evaluation.passed() && evaluation.current_error && evaluation.current_error->beat) {
-    const EncoderBeat& beat = *evaluation.current_error->beat;
-    const double error = beat.rms / design.spec.envelope.i_max;
-    if (error > design.spec.target.max_current_error.value_or(INFINITY)) {
-      warnings.push_back(
-          fmt::format("Near {}, between the speeds that are checked, the encoder's steps raise the "
-                      "current error to {}, over target.max_current_error.",
-                      speed_text(beat.speed), percent(error)));
-    }
-  }
   if (design.spec.target.rejection_bandwidth &&
       design.spec.target.controller == ControlLaw::cancelling) {
     warnings.emplace_back(
@@ -121,6 +106,7 @@ std::vector<std::string> design_warnings(const Evaluation& evaluation) {
   }
   warn_of_switching(evaluation, warnings);
   warn_of_the_loop(evaluation, warnings);
+  std::ranges::copy(drive_warnings(evaluation), std::back_inserter(warnings));
   if (evaluation.supply_reach && evaluation.supply_reach->needs_field_weakening) {
     warnings.push_back(
         fmt::format("The supply cannot hold {}. That would need field weakening, which this tool "
