@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/advice/advice.hpp"
+#include "control/law.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
 #include "synthesis/true_loop.hpp"
 
@@ -35,8 +36,7 @@ bool has_something_to_give(const Specification& spec) {
 
 OtherLaw other_law(Specification spec, const Evaluation& ours) {
   Target& target = spec.target;
-  target.controller =
-      target.controller == ControlLaw::cancelling ? ControlLaw::predictive : ControlLaw::cancelling;
+  target.controller = rival_of(target.controller);
   spec.drive.sampling_frequency = ours.design.sampling_frequency();
   spec.drive.pwm_frequency = ours.design.timing.pwm_frequency;
   spec.envelope.speed_from_supply = false;

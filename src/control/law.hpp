@@ -76,6 +76,10 @@ const Law& predictive_law();
 inline const Law& law_of(ControlLaw law) {
   return law == ControlLaw::predictive ? predictive_law() : cancelling_law();
 }
+/// The law that a report compares `law` with.
+inline ControlLaw rival_of(ControlLaw law) {
+  return law == ControlLaw::cancelling ? ControlLaw::predictive : ControlLaw::cancelling;
+}
 inline const Law& law_of(const Specification& spec) { return law_of(spec.target.controller); }
 inline const Law& law_of(const Coefficients& coefficients) { return law_of(coefficients.law); }
 

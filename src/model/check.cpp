@@ -103,6 +103,14 @@ const Check* find_check(const std::vector<Check>& checks, CheckId id) {
   return found == checks.end() ? nullptr : &*found;
 }
 
+std::vector<std::string> failing_names(const std::vector<Check>& checks) {
+  std::vector<std::string> names;
+  for (const Check& check : checks) {
+    if (!check.passed()) names.push_back(check.name);
+  }
+  return names;
+}
+
 bool fails(const std::vector<Check>& checks, CheckId id) {
   return std::ranges::any_of(checks, [&](const Check& c) { return c.id == id && !c.passed(); });
 }

@@ -82,6 +82,9 @@ const Check* find_check(const std::vector<Check>& checks, CheckId id);
 /// Whether `checks` hold one with that `id` which fails.
 bool fails(const std::vector<Check>& checks, CheckId id);
 
+/// The names of those of `checks` that fail.
+std::vector<std::string> failing_names(const std::vector<Check>& checks);
+
 inline bool all_pass(const std::vector<Check>& checks) {
   return std::all_of(checks.begin(), checks.end(), [](const Check& c) { return c.passed(); });
 }

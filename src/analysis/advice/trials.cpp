@@ -25,11 +25,9 @@ const std::vector<Check>& decisive_checks(const Verdict& verdict) {
 /// The checks that fail at one value, followed to others.
 class Failures {
  public:
-  explicit Failures(const Verdict& verdict) : simulated_(all_pass(verdict.design.checks)) {
-    for (const Check& check : decisive_checks(verdict)) {
-      if (!check.passed()) names_.push_back(check.name);
-    }
-  }
+  explicit Failures(const Verdict& verdict)
+      : simulated_(all_pass(verdict.design.checks)),
+        names_(failing_names(decisive_checks(verdict))) {}
 
   [[nodiscard]] bool need_simulation() const { return simulated_; }
 

@@ -133,9 +133,7 @@ Verdict judge(Design design, Thoroughness thoroughness) {
 
   Design& raised = faster->design;
   raised.bounds.push_back({BoundKind::verification, raised.sampling_frequency()});
-  for (const Check& check : first.checks) {
-    if (!check.passed()) raised.raised_by.push_back(check.name);
-  }
+  raised.raised_by = failing_names(first.checks);
   return std::move(*faster);
 }
 

@@ -5,6 +5,7 @@
 #include "output/content/json_input.hpp"
 #include "output/content/law_output.hpp"
 #include "output/content/phrases.hpp"
+#include "output/content/ways_output.hpp"
 #include "output/render/json_writer.hpp"
 #include "pmsm_synth/output/report.hpp"
 #include "synthesis/true_loop.hpp"
@@ -268,12 +269,6 @@ void describe_check(Out& out, const Check& check) {
   out.text("meaning", check.meaning, "what the value is");
 }
 
-void describe_way_out(Out& out, const WayOut& way) {
-  out.text("key", key_of(way.lever), "in the motor file");
-  out.nullable("value", way.value, "the nearest that passes; null if there is none");
-  out.text("unit", unit_of(way.lever), "of the value; empty for a ratio");
-}
-
 void describe_report(Out& out, const Report& report) {
   const Evaluation& evaluation = report.evaluation;
   const Design& design = evaluation.design;
@@ -285,10 +280,7 @@ void describe_report(Out& out, const Report& report) {
   out.text("source", report.source, "from the motor file");
   out.text("input_hash", report.input_hash, "of the input as understood; the header holds it too");
   out.texts("failures", report.failures, "why the design fails");
-  out.list("ways_out", evaluation.ways_out, "if given hardware falls short: keys to change alone",
-           describe_way_out);
-  out.later().list("ways_out_together", evaluation.ways_out_together,
-                   "changes that pass if all are made", describe_way_out);
+  describe_ways_out(out, evaluation);
   out.texts("warnings", report.warnings, "they do not change the status");
   out.later().texts("ignored_keys", report.ignored_keys,
                     "keys inside a section that had no effect");

@@ -16,14 +16,6 @@ std::string law_name(const Design& design) {
   return std::string(name_of(design.spec.target.controller));
 }
 
-std::vector<std::string> failing_names(const std::vector<Check>& checks) {
-  std::vector<std::string> names;
-  for (const Check& check : checks) {
-    if (!check.passed()) names.push_back(check.name);
-  }
-  return names;
-}
-
 /// The first thing that keeps the other law from the target; empty if nothing does.
 std::string obstacle_of(const OtherLaw& other) {
   const Design& design = other.design;

@@ -32,32 +32,6 @@ std::string place_text(const WorstCase& worst) {
   return fmt::format("{} at {} rad/s", corner_text(worst.corner), significant(worst.speed));
 }
 
-std::string typed_value(Lever lever, double value) {
-  if (unit_of(lever).empty()) return fmt::format("{:g} %", 100 * value);
-  if (unit_of(lever) == "s") return precise(value, "s");
-  return fmt::format("{} {}", value, unit_of(lever));
-}
-
-std::vector<std::string> ways_out_lines(const Evaluation& evaluation) {
-  const auto setting = [](const WayOut& way) {
-    const double value = way.value.value();
-    const bool in_rpm = unit_of(way.lever) == "rad/s" && value > 0;
-    return fmt::format("{} = {}{}", key_of(way.lever), typed_value(way.lever, value),
-                       in_rpm ? fmt::format(" ({:g} rpm)", round_down(value / rpm, 4)) : "");
-  };
-  std::vector<std::string> lines;
-  for (const WayOut& way : evaluation.ways_out) {
-    if (way.value) lines.push_back(setting(way));
-  }
-  std::vector<std::string> together;
-  std::ranges::transform(evaluation.ways_out_together, std::back_inserter(together), setting);
-  if (!together.empty()) {
-    lines.push_back(
-        fmt::format("{}{}", together.size() > 1 ? "together: " : "", fmt::join(together, " and ")));
-  }
-  return lines;
-}
-
 std::string verdict_text(const Report& report) {
   const char* verdict = report.passed() ? "PASS" : "FAIL";
   if (report.ignored_keys.empty()) return verdict;

@@ -17,12 +17,6 @@ std::string corner_text(const Deviation& corner);
 /// A corner and its speed.
 std::string place_text(const WorstCase& worst);
 
-/// A way out as it would be typed into a motor file: "520.3 Hz".
-std::string typed_value(Lever lever, double value);
-
-/// A line for each way out, such as "target.bandwidth = 520.3 Hz".
-std::vector<std::string> ways_out_lines(const Evaluation& evaluation);
-
 /// "PASS" or "FAIL", and the keys that it takes no account of.
 std::string verdict_text(const Report& report);
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "output/content/phrases.hpp"
+#include "output/content/ways_output.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
