@@ -33,18 +33,16 @@ ControllerFactory hosted_step(const Coefficients& coefficients) {
 template <typename State>
 class HostedInterrupt {
  public:
-  HostedInterrupt(const Coefficients& coefficients, const SensorReadings& before, double v_dc)
-      : model_(to_firmware(coefficients)),
-        tracks_(coefficients.uses(FirmwarePart::tracker)),
-        v_dc_(static_cast<float>(v_dc)) {
+  HostedInterrupt(const Coefficients& coefficients, const SensorReadings& before)
+      : model_(to_firmware(coefficients)), tracks_(coefficients.uses(FirmwarePart::tracker)) {
     const auto theta = static_cast<float>(before.theta);
     const auto omega = static_cast<float>(before.omega);
-    if (tracks_) pmsm_lock(&model_, &tracker_, theta, omega);
+    if (tracks_) pmsm_lock(&model_, &tracker_, theta - omega * model_.period, omega);
     pmsm_take_over(&model_, &state_, pmsm_park(currents(before), std::sin(theta), std::cos(theta)),
                    omega);
   }
 
-  Duties operator()(const SensorReadings& now) {
+  Duties operator()(Dq reference, const SensorReadings& now) {
     auto theta = static_cast<float>(now.theta);
     auto omega = static_cast<float>(now.omega);
     if (tracks_) {
@@ -53,8 +51,8 @@ class HostedInterrupt {
       omega = tracker_.omega_e;
     }
     const pmsm_abc duty =
-        pmsm_interrupt(&model_, &state_, to_firmware(now.reference), currents(now), std::sin(theta),
-                       std::cos(theta), omega, v_dc_);
+        pmsm_interrupt(&model_, &state_, to_firmware(reference), currents(now), std::sin(theta),
+                       std::cos(theta), omega, static_cast<float>(now.v_dc));
     return {.legs = {duty.a, duty.b, duty.c}, .saturated = (state_.status & PMSM_SATURATED) != 0};
   }
 
@@ -66,7 +64,6 @@ class HostedInterrupt {
 
   pmsm_model model_;
   bool tracks_;
-  float v_dc_;
   State state_{};
   pmsm_tracker tracker_{};
 };
@@ -79,8 +76,8 @@ class HostedLaw : public Law {
   }
 
   [[nodiscard]] Interrupt interrupt(const Coefficients& coefficients, const SensorReadings& before,
-                                    double v_dc) const final {
-    return HostedInterrupt<State>(coefficients, before, v_dc);
+                                    double /*v_dc*/) const final {
+    return HostedInterrupt<State>(coefficients, before);
   }
 };
 

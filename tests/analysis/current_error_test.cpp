@@ -155,17 +155,20 @@ TEST(CurrentError, CompensationCutsTheRippleOfDeadTimeAtLowSpeed) {
   EXPECT_NEAR(plain.uncompensated.value().rms / 10, 0.017, 5e-4);
 
   const Design design = switched_design("m2", {"drive.dead_time=300 ns"});
-  const SwitchedSetup exact{.motor = design.spec.motor,
-                            .omega = 0.15 * design.spec.omega_max(),
-                            .reference = {0, 5},
-                            .v_dc = 48,
-                            .period = 50e-6,
-                            .half_periods = 4,
-                            .update_delay = 50e-6,
-                            .dead_time = 300e-9};
-  const SwitchedRun run =
-      run_switched(exact, with_compensation(fit_coefficients(design), design), 200, 600);
-  EXPECT_LT(statistics_of(run.i_q, 600, 5).rms / 10, 0.001);
+  DriveSetup exact = drive_of(design, {});
+  exact.motion = [&](double time) {
+    return RotorMotion{.omega = 0.15 * design.spec.omega_max()}.after(time);
+  };
+  exact.switching = {.half_periods = 4, .dead_time = 300e-9};
+  exact.current = {0, 5};
+  FlashedDrive flashed(exact, with_compensation(fit_coefficients(design), design));
+  std::vector<double> means(800);
+  for (double& mean : means) {
+    const double before = flashed.drive().motor().charge;
+    flashed.step({0, 5});
+    mean = (flashed.drive().motor().charge - before) / 50e-6;
+  }
+  EXPECT_LT(statistics_of(means, 600, 5).rms / 10, 0.001);
 
   for (const char* stem : {"m1", "m2", "mj5208", "ilm70x18", "mini-cheetah", "hoverboard"}) {
     const CurrentError error = error_of(design_of(stem, {"drive.dead_time=300 ns"}));
@@ -251,7 +254,7 @@ TEST(CurrentError, EncodersAndHallsAgreeWithAnAveragedModel) {
     design.spec.drive.angle_counts = counts;
     design.spec.drive.angle_tracking = tracking;
     const ErrorBench bench(design, fit_coefficients(design));
-    const double rms = bench.run(bench.as_built(), speed).rms;
+    const double rms = bench.run(as_built(design), speed).rms;
     EXPECT_TRUE(near(rms, averaged_angle_error(design, speed), 0.06)) << counts << " " << speed;
     return rms;
   };

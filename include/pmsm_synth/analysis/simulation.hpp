@@ -1,7 +1,7 @@
 #pragma once
 
-#include <array>
-#include <functional>
+#include <any>
+#include <complex>
 #include <optional>
 #include <vector>
 
@@ -15,8 +15,8 @@
 namespace pmsm_synth {
 
 /// The current after `duration` seconds, during which `voltage` (as the rotor sees it at the start)
-/// stays still in the stator frame. Runge-Kutta steps keep the error under 1e-6 of the larger of
-/// the current and the short-circuit current.
+/// stays still in the stator frame. The error stays under 1e-6 of the larger of the current and the
+/// short-circuit current.
 Dq integrate_motor(const Motor& motor, const RotorMotion& rotor, Dq current, Dq voltage,
                    double duration);
 
@@ -57,39 +57,11 @@ class Simulation {
   [[nodiscard]] std::vector<Dq> coming_period(int intervals) const;
 
  private:
-  /// A voltage on its way to the inverter, and the rotor's angle at its sample.
-  struct Command {
-    Dq voltage;
-    double theta = 0;
-  };
-
-  /// The true current and the current filter's output, in the rotor's frame.
-  struct State {
-    Dq current;
-    Dq filtered;
-  };
-
-  [[nodiscard]] RotorMotion rotor() const;
-  /// The command given `age` samples before the coming one.
-  [[nodiscard]] const Command& command(std::size_t age) const;
-  /// What the controller reads of `state`, before any dq filter.
-  [[nodiscard]] Dq reading(const State& state, const RotorMotion& rotor) const;
-  /// The state after `duration` seconds of `command`.
-  [[nodiscard]] State held(State state, const RotorMotion& rotor, const Command& command,
-                           double duration) const;
-  /// The same, where `next` takes over from `last` after `change` seconds.
-  [[nodiscard]] State across(const State& state, const RotorMotion& rotor, const Command& last,
-                             const Command& next, double change, double duration) const;
-  [[nodiscard]] State steady_state() const;
-
-  SimulationSetup setup_;
+  std::any drive_;  ///< the library's simulated drive, whose type is not public
   Controller controller_;
-  std::size_t whole_delay_ = 0;  ///< from a measurement to its voltage, in periods
-  double extra_delay_ = 0;       ///< the rest of that, s
-  State state_;
-  Dq reading_;
-  std::vector<Command> in_flight_;
-  std::size_t count_ = 0;
+  double filter_pole_ = 0;        ///< of the dq filter
+  std::complex<double> reading_;  ///< its output
+  std::complex<double> voltage_;  ///< the latest that was asked for
 };
 
 }  // namespace pmsm_synth

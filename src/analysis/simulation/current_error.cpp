@@ -23,15 +23,16 @@ std::vector<std::pair<ErrorCause, ErrorTrial>> single_causes(const ErrorTrial& b
   return trials;
 }
 
-ErrorPoint error_point(const ErrorBench& bench, double speed, const ErrorFigures& all) {
+ErrorPoint error_point(const ErrorBench& bench, const Design& design, double speed,
+                       const ErrorFigures& all) {
   const auto uncompensated = [&](ErrorTrial trial) -> std::optional<ErrorFigures> {
     if (!trial.dead_time) return std::nullopt;
     trial.compensated = false;
     return bench.run(trial, speed);
   };
-  const ErrorTrial built = bench.as_built();
+  const ErrorTrial built = as_built(design);
   ErrorPoint point{.speed = speed,
-                   .i_q = bench.reference(speed),
+                   .i_q = trial_current(design.spec.envelope, speed),
                    .all = all,
                    .uncompensated = uncompensated(built),
                    .complete = bench.complete(speed)};
@@ -60,7 +61,7 @@ std::optional<EncoderBeat> encoder_beat(const ErrorBench& bench, const Design& d
     const double spacing = two_pi * design.sampling_frequency() / (counts + shift);
     const double bands = std::floor(bench.speeds().back() / spacing);
     if (bands < 1) continue;
-    const EncoderBeat beat{bands * spacing, bench.run(bench.as_built(), bands * spacing).rms};
+    const EncoderBeat beat{bands * spacing, bench.run(as_built(design), bands * spacing).rms};
     if (!worst || beat.rms > worst->rms) worst = beat;
   }
   return worst;
@@ -88,7 +89,7 @@ TrackingAdvice tracking_advice(const ErrorBench& bench, const Design& design,
   const Target& target = design.spec.target;
   TrackingAdvice advice{.goal = target.max_current_error.value_or(target.torque_ripple) *
                                 design.spec.envelope.i_max};
-  ErrorTrial trial = bench.as_built();
+  ErrorTrial trial = as_built(design);
   if (worst_rms > advice.goal) {
     ErrorTrial exact = trial;
     exact.angle = false;
@@ -101,7 +102,7 @@ TrackingAdvice tracking_advice(const ErrorBench& bench, const Design& design,
     const std::size_t middle = (low + high) / 2;
     trial.tracking = ladder[middle];
     const double rms =
-        trial == bench.as_built() ? worst_rms : bench.worst_rms(trial, speeds, advice.goal);
+        trial == as_built(design) ? worst_rms : bench.worst_rms(trial, speeds, advice.goal);
     if (rms <= advice.goal) {
       advice.frequency = trial.tracking;
       advice.rms = rms;
@@ -132,7 +133,7 @@ bool has_current_error(const Design& design) {
 double worst_current_error(const Design& design, const Coefficients& coefficients,
                            std::optional<double> limit) {
   const ErrorBench bench(design, coefficients);
-  return bench.worst_rms(bench.as_built(), bench.speeds(), limit);
+  return bench.worst_rms(as_built(design), bench.speeds(), limit);
 }
 
 CurrentError current_error(const Design& design, const Coefficients& coefficients) {
@@ -145,7 +146,7 @@ CurrentError current_error(const Design& design, const Coefficients& coefficient
   CurrentError result;
   const std::vector<ErrorFigures> runs = known.empty() ? bench.runs_as_built() : known;
   for (const double speed : bench.speeds()) {
-    result.points.push_back(error_point(bench, speed, runs.at(result.points.size())));
+    result.points.push_back(error_point(bench, design, speed, runs.at(result.points.size())));
     const double rms = result.points.back().all.rms;
     if (std::isnan(rms) || rms > result.worst_rms()) result.worst = result.points.size() - 1;
   }

@@ -18,32 +18,50 @@ constexpr double usual_intervals = 50e3;
 constexpr double most_intervals = 300e3;
 constexpr double fewest_samples = 300;
 constexpr double noisy_samples = 2000;
-constexpr std::ptrdiff_t traced_samples = 300;
+constexpr std::size_t traced_samples = 300;
 /// A phase current changes sign, or the sensor steps, this many samples into the measurement.
 constexpr int samples_to_event = 50;
 
-ErrorFigures figures_of(SwitchedRun run, double reference) {
-  const auto count = static_cast<double>(run.i_q.size());
-  ErrorFigures figures{.saturated = run.saturated / count};
-  for (double& current : run.i_q) {
-    current -= reference;
-    figures.mean += current / count;
+/// A sample on the averaged inverter takes about as long as this many intervals.
+constexpr double intervals_per_averaged_sample = 5;
+
+/// The figures of the next `count` periods.
+ErrorFigures measured_error(FlashedDrive& flashed, double reference, int count, double period) {
+  ErrorFigures figures;
+  std::vector<double>& errors = figures.trace;
+  for (int k = 0; k < count; ++k) {
+    const double charge = flashed.drive().motor().charge;
+    figures.saturated += flashed.step({0, reference}).saturated ? 1 : 0;
+    errors.push_back((flashed.drive().motor().charge - charge) / period - reference);
+    figures.mean += errors.back() / count;
   }
+  figures.saturated /= count;
   double squares = 0;
-  for (const double error : run.i_q) squares += (error - figures.mean) * (error - figures.mean);
+  for (const double error : errors) squares += (error - figures.mean) * (error - figures.mean);
   figures.rms = std::sqrt(squares / count);
-  figures.trace.assign(run.i_q.begin(),
-                       run.i_q.begin() + std::min(std::ssize(run.i_q), traced_samples));
+  errors.resize(std::min(errors.size(), traced_samples));
   return figures;
 }
 
 }  // namespace
 
-ErrorBench::ErrorBench(const Design& design, const Coefficients& coefficients)
-    : design_(design), coefficients_(with_compensation(coefficients, design)) {}
+DriveSetup drive_of(const Design& design, const ErrorTrial& trial) {
+  const Motor& motor = design.spec.motor;
+  const Drive& drive = design.spec.drive;
+  const Sensing sensing = trial.filters ? drive.sensing : Sensing{};
+  return {
+      .motor = motor,
+      .supply = [supply = design.supply()](double /*time*/) { return supply; },
+      .period = design.period(),
+      .update_delay = drive.delay_periods(design.period()) * design.period(),
+      .sensors = {.current_filter = sensing.current_filter,
+                  .current_delay = sensing.current_delay,
+                  .current_noise = trial.noise ? drive.current_noise : 0,
+                  .angle_step = trial.angle ? two_pi * motor.n_p / drive.angle_counts.value() : 0}};
+}
 
-ErrorTrial ErrorBench::as_built() const {
-  const Drive& drive = design_.spec.drive;
+ErrorTrial as_built(const Design& design) {
+  const Drive& drive = design.spec.drive;
   return {.dead_time = drive.dead_time > 0,
           .filters = drive.sensing.current_filter > 0 || drive.sensing.current_delay > 0,
           .noise = drive.current_noise > 0,
@@ -51,38 +69,38 @@ ErrorTrial ErrorBench::as_built() const {
           .tracking = drive.angle_tracking};
 }
 
+double trial_current(const Envelope& envelope, double speed) {
+  return std::min(envelope.i_max / 2, envelope.current_at(speed));
+}
+
+double recovery_samples(const Design& design, const ErrorTrial& trial) {
+  const Sensing& sensing = design.spec.drive.sensing;
+  const double slowest =
+      std::max({slowest_time(design, design.spec.motor), trial.filters ? sensing.current_filter : 0,
+                sensing.dq_filter, trial.tracking ? 1 / (two_pi * *trial.tracking) : 0});
+  return settling_samples(design) + 5 * slowest / design.period();
+}
+
+ErrorBench::ErrorBench(const Design& design, const Coefficients& coefficients)
+    : design_(design), coefficients_(with_compensation(coefficients, design)) {}
+
 std::vector<double> ErrorBench::speeds() const {
   const double top = design_.spec.envelope.speed_max;
   return top == 0 ? std::vector{0.0} : std::vector{0.15 * top, 0.5 * top, 0.9 * top};
 }
 
-double ErrorBench::reference(double speed) const {
-  const Envelope& envelope = design_.spec.envelope;
-  return std::min(envelope.i_max / 2, envelope.current_at(speed));
-}
-
 bool ErrorBench::complete(double speed) const {
-  const SwitchedSetup setup = setup_for(as_built(), speed);
-  return length_for(as_built(), setup).complete && setup.half_periods <= most_half_periods;
+  return length_for(as_built(design_), speed).complete &&
+         half_periods_per_sample(design_.timing) <= SwitchedInverter::most_half_periods;
 }
 
-SwitchedSetup ErrorBench::setup_for(const ErrorTrial& trial, double speed) const {
+double ErrorBench::intervals_per_sample(double speed) const {
   const Motor& motor = design_.spec.motor;
-  const Drive& drive = design_.spec.drive;
-  const double T = design_.period();
-  const Sensing sensing = trial.filters ? drive.sensing : Sensing{};
-  return {.motor = motor,
-          .omega = speed * motor.n_p,
-          .reference = {0, reference(speed)},
-          .v_dc = design_.supply(),
-          .period = T,
-          .half_periods = half_periods_per_sample(design_.timing),
-          .sample_offset = trial.filters ? sample_offset(design_) : 0,
-          .update_delay = drive.delay_periods(T) * T,
-          .current_filter = sensing.current_filter,
-          .current_delay = sensing.current_delay,
-          .noise = trial.noise ? drive.current_noise : 0,
-          .angle_step = trial.angle ? two_pi * motor.n_p / drive.angle_counts.value() : 0};
+  const long long halves =
+      std::min(half_periods_per_sample(design_.timing), SwitchedInverter::most_half_periods);
+  const double span = (motor.R / motor.L_min() + speed * motor.n_p) * design_.period();
+  // A half period has three edges, of which half come late. The interrupt costs as much as four.
+  return 5.5 * static_cast<double>(halves) + 4 + span / SimulatedMotor::coarse_span;
 }
 
 Coefficients ErrorBench::coefficients_for(const ErrorTrial& trial) const {
@@ -93,22 +111,17 @@ Coefficients ErrorBench::coefficients_for(const ErrorTrial& trial) const {
   return used;
 }
 
-ErrorBench::Length ErrorBench::length_for(const ErrorTrial& trial,
-                                          const SwitchedSetup& setup) const {
-  const Specification& spec = design_.spec;
-  const double T = setup.period;
-  const double cost = intervals_per_sample(setup);
+ErrorBench::Length ErrorBench::length_for(const ErrorTrial& trial, double speed) const {
+  const double cost = intervals_per_sample(speed);
   const double most = std::max(most_intervals / cost, fewest_samples);
-  const double slowest =
-      std::max({slowest_time(design_, spec.motor), setup.current_filter,
-                spec.drive.sensing.dq_filter, trial.tracking ? 1 / (two_pi * *trial.tracking) : 0});
-  const double settling = settling_samples(design_) + 5 * slowest / T;
+  const double settling = recovery_samples(design_, trial);
 
   const bool irregular = trial.noise || trial.angle;
   const double least = irregular ? std::clamp(usual_intervals / cost, fewest_samples, noisy_samples)
                                  : fewest_samples;
   // Dead time and halls repeat every sixth of a turn, so a run covers whole sixths.
-  const double sixth = setup.omega == 0 ? 1 : pi / 3 / (setup.omega * T);
+  const double sixth =
+      speed == 0 ? 1 : pi / 3 / (speed * design_.spec.motor.n_p * design_.period());
   return {
       .settling = static_cast<int>(std::min(settling, most)),
       .count = static_cast<int>(sixth > most ? most : std::round(std::ceil(least / sixth) * sixth)),
@@ -116,15 +129,25 @@ ErrorBench::Length ErrorBench::length_for(const ErrorTrial& trial,
 }
 
 ErrorFigures ErrorBench::run(const ErrorTrial& trial, double speed) const {
-  SwitchedSetup setup = setup_for(trial, speed);
-  const Length length = length_for(trial, setup);
-  setup.theta =
-      0.499 * setup.angle_step - setup.omega * setup.period * (length.settling + samples_to_event);
+  const Length length = length_for(trial, speed);
+  const double omega = speed * design_.spec.motor.n_p;
+  DriveSetup setup = drive_of(design_, trial);
+  const RotorMotion rotor{.theta = 0.499 * setup.sensors.angle_step -
+                                   omega * setup.period * (length.settling + samples_to_event),
+                          .omega = omega};
+  setup.motion = [rotor](double time) { return rotor.after(time); };
+  setup.current.q = trial_current(design_.spec.envelope, speed);
   const Coefficients coefficients = coefficients_for(trial);
   const auto with_dead_time = [&](double factor) {
-    setup.dead_time = factor * design_.spec.drive.dead_time;
-    return figures_of(run_switched(setup, coefficients, length.settling, length.count),
-                      setup.reference.q);
+    setup.switching = {
+        .half_periods = half_periods_per_sample(design_.timing),
+        .dead_time = factor * design_.spec.drive.dead_time,
+        .first_turn = trial.filters ? setup.sensors.current_delay - sample_offset(design_) : 0};
+    work_ += std::llround((length.settling + length.count) * intervals_per_sample(speed) /
+                          intervals_per_averaged_sample);
+    FlashedDrive flashed(setup, coefficients);
+    for (int k = 0; k < length.settling; ++k) flashed.step(setup.current);
+    return measured_error(flashed, setup.current.q, length.count, setup.period);
   };
   if (!trial.dead_time) return with_dead_time(0);
   ErrorFigures longer = with_dead_time(1 + dead_time_spread);
@@ -135,7 +158,7 @@ ErrorFigures ErrorBench::run(const ErrorTrial& trial, double speed) const {
 
 std::vector<ErrorFigures> ErrorBench::runs_as_built() const {
   std::vector<ErrorFigures> runs;
-  for (const double speed : speeds()) runs.push_back(run(as_built(), speed));
+  for (const double speed : speeds()) runs.push_back(run(as_built(design_), speed));
   return runs;
 }
 

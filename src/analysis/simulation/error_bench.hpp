@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "analysis/simulation/switched_drive.hpp"
+#include "analysis/simulation/simulated_drive.hpp"
 #include "pmsm_synth/analysis/current_error.hpp"
 
 namespace pmsm_synth {
@@ -20,17 +20,27 @@ struct ErrorTrial {
   bool operator==(const ErrorTrial&) const = default;
 };
 
+/// The drive of `design`, with an averaged inverter and the sensors of `trial`. Its motion and its
+/// current are left to the caller.
+DriveSetup drive_of(const Design& design, const ErrorTrial& trial);
+
+/// All the causes that `design` states.
+ErrorTrial as_built(const Design& design);
+
+/// The current at which a drive's sensors are judged: half of i_max, or what the envelope has left
+/// at the mechanical `speed`.
+double trial_current(const Envelope& envelope, double speed);
+
+/// The samples in which the loop and the tracker of `trial` get over a disturbance.
+double recovery_samples(const Design& design, const ErrorTrial& trial);
+
 /// Runs a design on the switched inverter, for long enough and no longer. It refers to `design`.
 class ErrorBench {
  public:
   ErrorBench(const Design& design, const Coefficients& coefficients);
 
-  /// All that the design states.
-  [[nodiscard]] ErrorTrial as_built() const;
   /// Mechanical, rad/s.
   [[nodiscard]] std::vector<double> speeds() const;
-  /// Half of i_max, or what the envelope has left at `speed`.
-  [[nodiscard]] double reference(double speed) const;
   /// As in `ErrorPoint`.
   [[nodiscard]] bool complete(double speed) const;
 
@@ -41,6 +51,9 @@ class ErrorBench {
   [[nodiscard]] double worst_rms(const ErrorTrial& trial, const std::vector<double>& speeds,
                                  std::optional<double> limit = {}) const;
 
+  /// What the runs so far have cost, in samples of the averaged inverter.
+  [[nodiscard]] long long work() const { return work_; }
+
  private:
   /// In sampling periods.
   struct Length {
@@ -49,12 +62,14 @@ class ErrorBench {
     bool complete = true;
   };
 
-  [[nodiscard]] SwitchedSetup setup_for(const ErrorTrial& trial, double speed) const;
   [[nodiscard]] Coefficients coefficients_for(const ErrorTrial& trial) const;
-  [[nodiscard]] Length length_for(const ErrorTrial& trial, const SwitchedSetup& setup) const;
+  [[nodiscard]] Length length_for(const ErrorTrial& trial, double speed) const;
+  /// About how many intervals a run integrates in each period.
+  [[nodiscard]] double intervals_per_sample(double speed) const;
 
   const Design& design_;
   Coefficients coefficients_;
+  mutable long long work_ = 0;
 };
 
 }  // namespace pmsm_synth

@@ -111,14 +111,14 @@ Simulation TestBench::start(const Motor& motor, double speed, double i_q, double
 
 Simulation TestBench::start_moving(const Motor& motor, const RotorMotion& rotor, double i_q,
                                    double v_dc) const {
-  const LoopSetting timing = loop_setting(design_.spec, design_.sampling_frequency(), 0);
-  const SimulationSetup setup{.motor = motor,
-                              .period = design_.period(),
-                              .delay_samples = timing.delay_samples,
-                              .rotor = rotor,
-                              .current = {0, i_q},
-                              .update_delay = timing.update_delay,
-                              .sensing = timing.sensing};
+  const Drive& drive = design_.spec.drive;
+  const SimulationSetup setup{
+      .motor = motor,
+      .period = design_.period(),
+      .rotor = rotor,
+      .current = {0, i_q},
+      .update_delay = drive.delay_periods(design_.period()) * design_.period(),
+      .sensing = drive.sensing};
   return {setup, controller_(setup.current, v_dc)};
 }
 
