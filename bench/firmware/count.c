@@ -21,7 +21,7 @@ int main(void) {
                        omega_e, v_dc);
     status |= state.status;
 #ifdef MOTOR_ANGLE_TRACKING_HZ
-    motor_tracker tracker = {0.7F * (float)k, omega_e, 0U};
+    motor_tracker tracker = {0.7F * (float)k, omega_e, 0U, 0.0F, 0.0F, (float)(k % 2)};
     synthesised_track(&tracker, (float)(k * k) - 5.0F);
     status |= tracker.status;
 #endif

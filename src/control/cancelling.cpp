@@ -20,10 +20,13 @@
 #include "numerics/search.hpp"
 
 namespace pmsm_synth {
-namespace cancelling_firmware {
+
+struct CancellingFirmware : CommonFirmware {
 #include "firmware/cancelling.h"
-#include "firmware/loop.h"
-}  // namespace cancelling_firmware
+//
+#include "firmware/interface.h"
+#include "firmware/replay.h"
+};
 
 namespace {
 
@@ -85,7 +88,7 @@ double delay_bound(const Specification& spec, double n) {
   return omega_bw / find_root(excess, lag / (2 * n + 1), std::min(lag / (n + 0.25), widest));
 }
 
-class CancellingLaw final : public HostedLaw<cancelling_firmware::pmsm_state> {
+class CancellingLaw final : public HostedLaw<CancellingFirmware> {
  public:
   [[nodiscard]] std::string_view gain_name() const override { return "K"; }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "control/interrupt.hpp"
+
 namespace pmsm_synth {
 
 static_assert(Coefficients::max_terms == PMSM_MAX_TERMS);
@@ -13,7 +15,11 @@ bool Coefficients::uses(FirmwarePart part) const {
     case FirmwarePart::predictive:
       return law == ControlLaw::predictive;
     case FirmwarePart::lags:
-      return sample_place > 0 || lag_pole > 0;
+      return lag_pole > 0;
+    case FirmwarePart::between_loads:
+      return sample_place > 0;
+    case FirmwarePart::late_reading:
+      return std::ranges::any_of(reading_re, [](float term) { return term != 0; });
     case FirmwarePart::reading:
       return !reading_im.empty();
     case FirmwarePart::dq_filter:
@@ -58,6 +64,19 @@ pmsm_model to_firmware(const Coefficients& coefficients) {
 #define PMSM_SYNTH_VALUE(part, type, name, comment) to_firmware(coefficients.name),
   return {PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_VALUE) PMSM_SYNTH_DRIVE_FIELDS(PMSM_SYNTH_VALUE)};
 #undef PMSM_SYNTH_VALUE
+}
+
+std::function<double(double)> hosted_tracker(const Coefficients& coefficients, double theta,
+                                             double omega) {
+  CommonFirmware code{to_firmware(coefficients)};
+  CommonFirmware::pmsm_tracker tracker{
+      .theta = static_cast<float>(theta - omega * coefficients.period),
+      .omega_e = static_cast<float>(omega),
+      .trust = 1};
+  return [code, tracker](double angle) mutable {
+    code.pmsm_track(&tracker, static_cast<float>(angle));
+    return tracker.theta;
+  };
 }
 
 }  // namespace pmsm_synth

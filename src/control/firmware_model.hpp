@@ -2,12 +2,17 @@
 
 // The simulator is compiled once for all designs, so it holds every part.
 #define PMSM_USES_LAGS 1
+#define PMSM_USES_BETWEEN_LOADS 1
 #define PMSM_USES_READING 1
+#define PMSM_USES_LATE_READING 1
 #define PMSM_USES_DQ_FILTER 1
 #define PMSM_USES_DEAD_TIME 1
 #define PMSM_USES_TRACKER 1
+#define PMSM_MAX_TERMS 12
+#define PMSM_PLANS 8
 
-#include "firmware/common.h"
+#include "firmware/compiler.h"
+#include "firmware/types.h"
 #include "pmsm_synth/control/coefficients.hpp"
 #include "pmsm_synth/model/motor.hpp"
 
@@ -39,11 +44,21 @@ struct pmsm_model {
 
 pmsm_model to_firmware(const Coefficients& coefficients);
 
-// Each of these builds on those before it.
+// Here the firmware's functions are members, so that each design has a `pmsm_design` of its own.
+#undef PMSM_INLINE
+#undef PMSM_FUNCTION
+#define PMSM_INLINE __attribute__((always_inline))
+#define PMSM_FUNCTION
+
+/// All of the firmware that no law changes. A law adds its own file and those that call it.
+struct CommonFirmware {
+  pmsm_model pmsm_design;
+#include "firmware/tracker.h"
+//
+#include "firmware/arithmetic.h"
+#include "firmware/corrections.h"
 #include "firmware/guards.h"
 #include "firmware/phases.h"
-//
-#include "firmware/dead_time.h"
-#include "firmware/tracker.h"
+};
 
 }  // namespace pmsm_synth

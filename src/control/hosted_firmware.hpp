@@ -6,54 +6,36 @@
 #include "control/firmware_model.hpp"
 #include "control/law.hpp"
 
-// A law's firmware, called as a header's functions call it. The law includes its own source and
-// firmware/loop.h in a namespace of its own, where the functions are found through its `State`.
+// A law's firmware, called as a user calls a header's functions.
 namespace pmsm_synth {
 
-template <typename State>
-ControllerFactory hosted_step(const Coefficients& coefficients) {
-  const auto model = std::make_shared<const pmsm_model>(to_firmware(coefficients));
-  return [model](Dq start, double v_dc) -> Controller {
-    State state{};
-    pmsm_reset_to(&state, to_firmware(start));
-    return [model, state, link = static_cast<float>(v_dc)](const Measurement& now) mutable {
-      const pmsm_dq reference = to_firmware(now.reference);
-      const pmsm_dq measured = to_firmware(now.current);
-      const auto omega = static_cast<float>(now.omega);
-      const auto alpha = static_cast<float>(now.alpha);
-      const pmsm_dq v =
-          alpha == 0 ? pmsm_control(model.get(), &state, reference, measured, omega, omega, link)
-                     : pmsm_control_accelerating(model.get(), &state, reference, measured, omega,
-                                                 alpha, link);
-      return Dq{v.d, v.q};
-    };
-  };
-}
-
-template <typename State>
+template <typename Firmware>
 class HostedInterrupt {
  public:
   HostedInterrupt(const Coefficients& coefficients, const SensorReadings& before)
-      : model_(to_firmware(coefficients)), tracks_(coefficients.uses(FirmwarePart::tracker)) {
+      : code_{{to_firmware(coefficients)}}, tracks_(coefficients.uses(FirmwarePart::tracker)) {
     const auto theta = static_cast<float>(before.theta);
     const auto omega = static_cast<float>(before.omega);
-    if (tracks_) pmsm_lock(&model_, &tracker_, theta - omega * model_.period, omega);
-    pmsm_take_over(&model_, &state_, pmsm_park(currents(before), std::sin(theta), std::cos(theta)),
-                   omega);
+    if (tracks_) code_.pmsm_track_from(&tracker_, theta - omega * coefficients.period, omega);
+    tracker_.trust = 1;
+    code_.pmsm_reset_turning(
+        &state_, code_.pmsm_park(currents(before), std::sin(theta), std::cos(theta)), omega);
   }
 
   Duties operator()(Dq reference, const SensorReadings& now) {
     auto theta = static_cast<float>(now.theta);
     auto omega = static_cast<float>(now.omega);
     if (tracks_) {
-      pmsm_follow(&model_, &tracker_, theta);
+      code_.pmsm_track(&tracker_, theta);
       theta = tracker_.theta;
       omega = tracker_.omega_e;
     }
     const pmsm_abc duty =
-        pmsm_interrupt(&model_, &state_, to_firmware(reference), currents(now), std::sin(theta),
-                       std::cos(theta), omega, static_cast<float>(now.v_dc));
-    return {.legs = {duty.a, duty.b, duty.c}, .saturated = (state_.status & PMSM_SATURATED) != 0};
+        code_.pmsm_update(&state_, to_firmware(reference), currents(now), std::sin(theta),
+                          std::cos(theta), omega, static_cast<float>(now.v_dc));
+    return {.legs = {duty.a, duty.b, duty.c},
+            .saturated = (state_.status & PMSM_SATURATED) != 0,
+            .lost = code_.pmsm_locked(&tracker_) == 0 || (state_.status & PMSM_OVERSPEED) != 0};
   }
 
  private:
@@ -62,22 +44,42 @@ class HostedInterrupt {
     return {static_cast<float>(a), static_cast<float>(b), static_cast<float>(c)};
   }
 
-  pmsm_model model_;
+  Firmware code_;
   bool tracks_;
-  State state_{};
-  pmsm_tracker tracker_{};
+  typename Firmware::pmsm_state state_{};
+  CommonFirmware::pmsm_tracker tracker_{};
 };
 
-template <typename State>
+template <typename Firmware>
 class HostedLaw : public Law {
  public:
   [[nodiscard]] ControllerFactory firmware(const Coefficients& coefficients) const final {
-    return hosted_step<State>(coefficients);
+    const auto code = std::make_shared<Firmware>(Firmware{{to_firmware(coefficients)}});
+    return [code](Dq start, double v_dc) -> Controller {
+      typename Firmware::pmsm_state state{};
+      code->pmsm_reset_to(&state, to_firmware(start));
+      return [code, state, link = static_cast<float>(v_dc)](const Measurement& now) mutable {
+        const pmsm_dq reference = to_firmware(now.reference);
+        const pmsm_dq measured = to_firmware(now.current);
+        const auto omega = static_cast<float>(now.omega);
+        const auto alpha = static_cast<float>(now.alpha);
+        const pmsm_dq v = alpha == 0 ? code->pmsm_step(&state, reference, measured, omega, link)
+                                     : code->pmsm_step_accelerating(&state, reference, measured,
+                                                                    omega, alpha, link);
+        return Dq{v.d, v.q};
+      };
+    };
   }
 
-  [[nodiscard]] Interrupt interrupt(const Coefficients& coefficients, const SensorReadings& before,
-                                    double /*v_dc*/) const final {
-    return HostedInterrupt<State>(coefficients, before);
+  [[nodiscard]] Interrupt interrupt(const Coefficients& coefficients,
+                                    const SensorReadings& before) const final {
+    return HostedInterrupt<Firmware>(coefficients, before);
+  }
+
+  void replay(const Coefficients& coefficients, std::vector<Replayed>& samples) const final {
+    Firmware code{{to_firmware(coefficients)}};
+    typename Firmware::pmsm_rig rig{};
+    for (Replayed& sample : samples) code.pmsm_replay(&rig, sample.in.data(), sample.out.data());
   }
 };
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <functional>
 
-#include "pmsm_synth/model/motor.hpp"
+#include "pmsm_synth/control/coefficients.hpp"
 
 // Where the whole interrupt meets a simulated drive.
 namespace pmsm_synth {
@@ -24,6 +24,17 @@ struct Duties {
   bool lost = false;  ///< the tracker is not locked, or its speed is beyond the controller's range
 };
 
+/// One sample of the header's self-test, as firmware/replay.h lays it out.
+struct Replayed {
+  std::array<float, 9> in{};
+  std::array<float, 8> out{};
+};
+
 using Interrupt = std::function<Duties(Dq reference, const SensorReadings&)>;
+
+/// The header's tracker alone, from the angle read to the one tracked. It has been following a
+/// rotor that is at `theta` and `omega` when it is first called.
+std::function<double(double)> hosted_tracker(const Coefficients& coefficients, double theta,
+                                             double omega);
 
 }  // namespace pmsm_synth

@@ -67,7 +67,9 @@ class Law {
   /// The header's `update`, behind its tracker if it has one. It takes over from the sample
   /// `before`.
   [[nodiscard]] virtual Interrupt interrupt(const Coefficients& coefficients,
-                                            const SensorReadings& before, double v_dc) const = 0;
+                                            const SensorReadings& before) const = 0;
+  /// Fills in the outputs of `samples`, as the header's self-test finds them.
+  virtual void replay(const Coefficients& coefficients, std::vector<Replayed>& samples) const = 0;
 };
 
 const Law& cancelling_law();

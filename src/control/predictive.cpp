@@ -20,11 +20,13 @@
 #include "numerics/search.hpp"
 
 namespace pmsm_synth {
-namespace predictive_firmware {
+
+struct PredictiveFirmware : CommonFirmware {
 #include "firmware/predictive.h"
 //
-#include "firmware/loop.h"
-}  // namespace predictive_firmware
+#include "firmware/interface.h"
+#include "firmware/replay.h"
+};
 
 namespace {
 
@@ -125,7 +127,7 @@ ControllerForm predictive_form(const Observer& observer, const Matrix& A, const 
               .R = times(p.of_u, inverse), .S = advanced(p.of_y, ahead), .T = advanced(O, ahead)}};
 }
 
-class PredictiveLaw final : public HostedLaw<predictive_firmware::pmsm_state> {
+class PredictiveLaw final : public HostedLaw<PredictiveFirmware> {
  public:
   [[nodiscard]] std::string_view gain_name() const override { return "κ"; }
 

@@ -25,8 +25,14 @@ double fitted_speed_range(const Specification& spec, double sampling_frequency) 
   const double T = top.period;
   const double alpha = spec.motor.n_p * spec.acceleration_max().value_or(0);
   const double look_ahead = std::min((top.delay() + 1) * alpha * T, 0.5 / T);
-  // A motor that is meant to stand still may yet be turned by its load.
-  return std::max(1.2 * top.omega + look_ahead, 0.01 / T);
+  // One step of the sensor throws the tracker's speed by up to 1/e of ω_n times that step.
+  const double jolt = 0.4 * two_pi * spec.drive.angle_tracking.value_or(0) * two_pi *
+                      spec.motor.n_p / spec.drive.angle_counts.value_or(INFINITY);
+  constexpr double speed_reserve = 0.2;
+  // A motor that is meant to stand still may yet be turned by its load, by this many rad a sample.
+  constexpr double least_turn = 0.01;
+  return std::max(top.omega + std::max(speed_reserve * top.omega, jolt) + look_ahead,
+                  least_turn / T);
 }
 
 FactorFit fit_factor(const std::function<Matrix(double)>& factor, double speed_range, double goal) {

@@ -1,4 +1,4 @@
-/* The cancelling current loop. It builds on the helpers and the type pmsm_model that precede it.
+/* The cancelling current loop.
  *
  * With x the current wanted once this sample's voltage has acted, and e = reference - measured,
  * each sample does
@@ -21,17 +21,17 @@ PMSM_INLINE void pmsm_settle(pmsm_state* state, pmsm_dq current) { state->wanted
 
 /* One sample at constant speed. Without a usable current or reference, the voltage is the one that
  * holds the last wanted current. Without a usable speed or v_dc, it is zero. */
-PMSM_FUNCTION pmsm_dq pmsm_run(const pmsm_model* model, pmsm_state* state, pmsm_dq reference,
-                               pmsm_dq measured, float omega_e, float v_dc) {
+PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq measured,
+                               float omega_e, float v_dc) {
   pmsm_dq error = pmsm_minus(reference, measured);
   unsigned status = 0U;
-  const pmsm_speed at = pmsm_fitted(model, omega_e, &status);
-  const pmsm_matrix gain = pmsm_matrix_at(&model->gain, model->salient, at.u, at.s);
-  const pmsm_matrix impedance = pmsm_matrix_at(&model->impedance, model->salient, at.u, at.s);
-  const pmsm_dq hold = pmsm_apply(impedance, state->wanted, pmsm_back_emf(model, at));
+  const pmsm_speed at = pmsm_fitted(omega_e, &status);
+  const pmsm_matrix gain = pmsm_matrix_at(&pmsm_design.gain, at);
+  const pmsm_matrix impedance = pmsm_matrix_at(&pmsm_design.impedance, at);
+  const pmsm_dq hold = pmsm_apply(impedance, state->wanted, pmsm_back_emf(at));
   pmsm_dq v = pmsm_apply(gain, error, hold);
 
-  const float limit = v_dc * model->voltage_per_dc;
+  const float limit = v_dc * pmsm_design.voltage_per_dc;
   if (pmsm_needs_care(v, limit)) {
     v = pmsm_restrained(v, hold, limit, &status);
     if (status & PMSM_BAD_INPUT) {
@@ -41,8 +41,8 @@ PMSM_FUNCTION pmsm_dq pmsm_run(const pmsm_model* model, pmsm_state* state, pmsm_
     /* Anti-windup: go on with the error that would have asked for just this voltage. */
     error = pmsm_solve(gain, hold, v);
   }
-  state->wanted.d += model->loop_gain * error.d;
-  state->wanted.q += model->loop_gain * error.q;
+  state->wanted.d += pmsm_design.loop_gain * error.d;
+  state->wanted.q += pmsm_design.loop_gain * error.q;
   state->status = status;
   return v;
 }

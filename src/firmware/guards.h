@@ -1,13 +1,8 @@
 /* What keeps a law within its fitted speeds and within the voltage that there is. */
 
-/* The argument of the series. */
-typedef struct {
-  float u, s;
-} pmsm_speed;
-
-PMSM_INLINE pmsm_speed pmsm_fitted(const pmsm_model* model, float omega_e, unsigned* status) {
+PMSM_INLINE pmsm_speed pmsm_fitted(float omega_e, unsigned* status) {
   pmsm_speed speed;
-  speed.u = omega_e * model->inverse_speed_range;
+  speed.u = omega_e * pmsm_design.inverse_speed_range;
   speed.s = speed.u * speed.u;
   if (pmsm_bits(speed.s) > PMSM_BITS_OF_ONE) {
     if (pmsm_bits(speed.s) <= PMSM_BITS_OF_INFINITY) *status = PMSM_OVERSPEED;
@@ -18,8 +13,9 @@ PMSM_INLINE pmsm_speed pmsm_fitted(const pmsm_model* model, float omega_e, unsig
   return speed;
 }
 
-PMSM_INLINE pmsm_dq pmsm_back_emf(const pmsm_model* model, pmsm_speed at) {
-  const pmsm_dq emf = {at.s * pmsm_sum(&model->emf_d, at.s), at.u * pmsm_sum(&model->emf_q, at.s)};
+PMSM_INLINE pmsm_dq pmsm_back_emf(pmsm_speed at) {
+  const pmsm_dq emf = {at.s * pmsm_sum(&pmsm_design.emf_d, at.s),
+                       at.u * pmsm_sum(&pmsm_design.emf_q, at.s)};
   return emf;
 }
 
@@ -59,3 +55,20 @@ PMSM_INLINE pmsm_dq pmsm_solve(pmsm_matrix m, pmsm_dq y, pmsm_dq v) {
                      (m.dd * (v.q - y.q) - m.qd * (v.d - y.d)) / determinant};
   return x;
 }
+#if PMSM_USES_TRACKER
+
+PMSM_INLINE int pmsm_is_angle(float theta) {
+  return (pmsm_bits(theta) & 0x7FFFFFFFU) < pmsm_bits(PMSM_ANGLE_LIMIT_RAD);
+}
+
+PMSM_INLINE float pmsm_wrapped(float theta) {
+  const int32_t turns = (int32_t)(theta * 0.15915494F + (theta < 0.0F ? -0.5F : 0.5F));
+  return PMSM_MUL_ADD((float)turns, -6.2831853F, theta);
+}
+
+/* Samples cannot tell two speeds apart that differ by a turn to a sample. This is the slowest. */
+PMSM_INLINE float pmsm_trackable(float omega_e) {
+  if (PMSM_ABS(omega_e) <= 3.1415927F / pmsm_design.period) return omega_e;
+  return pmsm_wrapped(omega_e * pmsm_design.period) / pmsm_design.period;
+}
+#endif

@@ -8,8 +8,29 @@
  * load PMSM_UPDATE_DELAY_S after their sample, and stay for one sampling period. */
 PMSM_FUNCTION pmsm_abc pmsm_update(pmsm_state* state, pmsm_dq reference, pmsm_abc currents,
                                    float sin_theta, float cos_theta, float omega_e, float v_dc) {
-  return pmsm_interrupt(&pmsm_design, state, reference, currents, sin_theta, cos_theta, omega_e,
-                        v_dc);
+  pmsm_dq measured = pmsm_park(currents, sin_theta, cos_theta);
+#if PMSM_USES_DQ_FILTER
+  const pmsm_dq filtered = pmsm_smoothed(measured, state->filtered);
+  measured = filtered;
+#endif
+#if PMSM_USES_READING
+  measured = pmsm_corrected(measured, omega_e);
+#endif
+  const pmsm_dq v = pmsm_run(state, reference, measured, omega_e, v_dc); /* the control law */
+  const float per_volt = 1.0F / v_dc;
+  const pmsm_dq share = {v.d * per_volt, v.q * per_volt};
+  pmsm_abc duty = pmsm_modulate(pmsm_phases(share, sin_theta, cos_theta));
+#if PMSM_USES_DQ_FILTER || PMSM_USES_DEAD_TIME
+  if (!(state->status & PMSM_BAD_INPUT)) {
+#if PMSM_USES_DQ_FILTER
+    state->filtered = filtered;
+#endif
+#if PMSM_USES_DEAD_TIME
+    duty = pmsm_compensated(duty, reference, sin_theta, cos_theta, omega_e);
+#endif
+  }
+#endif
+  return pmsm_limited(duty, &state->status);
 }
 
 #if PMSM_USES_DQ_FILTER
@@ -22,32 +43,46 @@ PMSM_FUNCTION pmsm_abc pmsm_update(pmsm_state* state, pmsm_dq reference, pmsm_ab
  * advance it, as the controller has done so already. */
 PMSM_FUNCTION pmsm_dq pmsm_step(pmsm_state* state, pmsm_dq reference, pmsm_dq measured,
                                 float omega_e, float v_dc) {
-  return pmsm_control(&pmsm_design, state, reference, measured, omega_e, omega_e, v_dc);
+#if PMSM_USES_READING
+  measured = pmsm_corrected(measured, omega_e);
+#endif
+  return pmsm_run(state, pmsm_copy(reference), pmsm_copy(measured), omega_e, v_dc);
 }
 
 /* The same, for a drive that knows its electrical acceleration alpha_e, rad/s^2. */
 PMSM_FUNCTION pmsm_dq pmsm_step_accelerating(pmsm_state* state, pmsm_dq reference, pmsm_dq measured,
                                              float omega_e, float alpha_e, float v_dc) {
-  return pmsm_control_accelerating(&pmsm_design, state, reference, measured, omega_e, alpha_e,
-                                   v_dc);
+#if PMSM_USES_READING
+  measured = pmsm_corrected(measured, omega_e - alpha_e * pmsm_design.reading_age);
+#endif
+  const float omega_ahead = omega_e + alpha_e * pmsm_design.lead_time;
+  return pmsm_turned(pmsm_run(state, pmsm_copy(reference), pmsm_copy(measured), omega_ahead, v_dc),
+                     alpha_e);
+}
+
+/* Starts without a bump from the current that flows now. One that is not finite counts as 0. */
+PMSM_FUNCTION void pmsm_reset_to(pmsm_state* state, pmsm_dq measured) {
+  const int usable = pmsm_is_finite(pmsm_norm2(measured));
+  const pmsm_dq start = {usable ? measured.d : 0.0F, usable ? measured.q : 0.0F};
+  pmsm_settle(state, start);
+  state->status = usable ? 0U : PMSM_BAD_INPUT;
+#if PMSM_USES_DQ_FILTER
+  state->filtered = start;
+#endif
+}
+
+/* Starts from zero current. */
+PMSM_FUNCTION void pmsm_reset(pmsm_state* state) {
+  const pmsm_dq zero = {0.0F, 0.0F};
+  pmsm_reset_to(state, zero);
 }
 #if PMSM_USES_READING
 
 /* pmsm_reset_to for a motor that turns, where the reading lags behind the current. */
 PMSM_FUNCTION void pmsm_reset_turning(pmsm_state* state, pmsm_dq measured, float omega_e) {
-  pmsm_take_over(&pmsm_design, state, measured, omega_e);
-}
+  pmsm_reset_to(state, pmsm_corrected(measured, omega_e));
+#if PMSM_USES_DQ_FILTER
+  if (state->status == 0U) state->filtered = measured;
 #endif
-#if PMSM_USES_TRACKER
-
-/* Starts the tracker at an electrical angle and speed. */
-PMSM_FUNCTION void pmsm_track_from(pmsm_tracker* tracker, float theta, float omega_e) {
-  pmsm_lock(&pmsm_design, tracker, theta, omega_e);
-}
-
-/* Call once per sample, before pmsm_update, which then takes the tracker's angle and speed. `theta`
- * is the electrical angle of the middle of the sensor's count, rad. It need not be wrapped. */
-PMSM_FUNCTION void pmsm_track(pmsm_tracker* tracker, float theta) {
-  pmsm_follow(&pmsm_design, tracker, theta);
 }
 #endif

@@ -1,12 +1,4 @@
-/* Between the three phases and the rotor's frame. */
-
-/* Phase currents (A, into the motor) or duty cycles. */
-typedef struct {
-  float a, b, c;
-} pmsm_abc;
-
-/* The Clarke and Park transforms, which keep amplitudes. What the phases have in common drops out.
- */
+/* The Clarke and Park transforms, which keep amplitudes. A part common to all phases drops out. */
 PMSM_INLINE pmsm_dq pmsm_park(pmsm_abc phases, float sin_theta, float cos_theta) {
   const pmsm_dq stator = {(phases.a + phases.a - phases.b - phases.c) * (1.0F / 3.0F),
                           (phases.b - phases.c) * 0.57735027F};
@@ -24,9 +16,9 @@ PMSM_INLINE pmsm_abc pmsm_phases(pmsm_dq x, float sin_theta, float cos_theta) {
 
 /* The duties for phase voltages that are given over v_dc. SVPWM centres the highest and the lowest
  * between the rails. As the three add up to zero, that is to add half of the one in between. */
-PMSM_INLINE pmsm_abc pmsm_modulate(pmsm_abc v, int svpwm) {
+PMSM_INLINE pmsm_abc pmsm_modulate(pmsm_abc v) {
   float centre = 0.5F;
-  if (svpwm) {
+  if (pmsm_design.svpwm) {
     const float middle = -0.5F * v.a;
     const float between = middle + pmsm_within(v.a - middle, PMSM_ABS(v.b - middle));
     centre = PMSM_MUL_ADD(0.5F, between, centre);

@@ -1,4 +1,4 @@
-/* The predictive current loop. It builds on the helpers and the type pmsm_model that precede it.
+/* The predictive current loop.
  *
  * In one period the current moves by w - A i + d. Here w is the push of a voltage v = P w + E, and
  * d that of any disturbance. Each sample corrects the estimates of i and d by what was measured,
@@ -8,10 +8,6 @@
  *
  * P, A and the back-EMF E are polynomials in the electrical speed. P and E hold the rotation that
  * makes up for the delay. */
-
-#ifndef PMSM_PLANS
-#define PMSM_PLANS 8
-#endif
 
 /* A voltage on its way, whose push is A start + change. In this form it needs no speed at a start,
  * and stays right when the speed changes. */
@@ -67,40 +63,43 @@ PMSM_INLINE pmsm_dq pmsm_after(pmsm_matrix decay, const pmsm_plan* plan, pmsm_dq
 
 /* One sample at constant speed. Without a usable current or reference, the voltage is the one that
  * holds the last wanted current. Without a usable speed or v_dc, it is zero. */
-PMSM_FUNCTION pmsm_dq pmsm_run(const pmsm_model* model, pmsm_state* state, pmsm_dq reference,
-                               pmsm_dq measured, float omega_e, float v_dc) {
+PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq measured,
+                               float omega_e, float v_dc) {
   const pmsm_dq zero = {0.0F, 0.0F};
   unsigned status = 0U;
-  const pmsm_speed at = pmsm_fitted(model, omega_e, &status);
-  const pmsm_matrix gain = pmsm_matrix_at(&model->gain, model->salient, at.u, at.s);
-  const pmsm_matrix decay = pmsm_matrix_at(&model->decay, model->salient, at.u, at.s);
-  const pmsm_dq emf = pmsm_back_emf(model, at);
-  const pmsm_plan* const oldest = &state->plans[model->plans - 1];
+  const pmsm_speed at = pmsm_fitted(omega_e, &status);
+  const pmsm_matrix gain = pmsm_matrix_at(&pmsm_design.gain, at);
+  const pmsm_matrix decay = pmsm_matrix_at(&pmsm_design.decay, at);
+  const pmsm_dq emf = pmsm_back_emf(at);
+  const pmsm_plan* const oldest = &state->plans[pmsm_design.plans - 1];
 
   pmsm_dq expected = state->estimate;
-#if PMSM_USES_LAGS
-  /* The sample may lie between two loads of the duties, and filters hold the reading back. */
+#if PMSM_USES_BETWEEN_LOADS
+  /* The sample lies between two loads of the duties. */
   const pmsm_dq next = pmsm_after(decay, oldest, expected, state->disturbance);
-  expected = pmsm_add(model->sample_place, pmsm_minus(next, expected), expected);
-  expected = pmsm_add(model->lag_pole, pmsm_minus(state->expected, expected), expected);
+  expected = pmsm_add(pmsm_design.sample_place, pmsm_minus(next, expected), expected);
+#endif
+#if PMSM_USES_LAGS
+  /* Filters hold the reading back. */
+  expected = pmsm_add(pmsm_design.lag_pole, pmsm_minus(state->expected, expected), expected);
 #endif
   const pmsm_dq miss = pmsm_minus(measured, expected);
-  const pmsm_dq turned = {model->decay_gain * miss.d, model->decay_gain * miss.q};
+  const pmsm_dq turned = {pmsm_design.decay_gain * miss.d, pmsm_design.decay_gain * miss.q};
   const pmsm_dq disturbance =
-      pmsm_apply(decay, turned, pmsm_add(model->disturbance_gain, miss, state->disturbance));
-  const pmsm_dq estimate =
-      pmsm_after(decay, oldest, pmsm_add(model->estimate_gain, miss, state->estimate), disturbance);
+      pmsm_apply(decay, turned, pmsm_add(pmsm_design.disturbance_gain, miss, state->disturbance));
+  const pmsm_dq estimate = pmsm_after(
+      decay, oldest, pmsm_add(pmsm_design.estimate_gain, miss, state->estimate), disturbance);
 
   pmsm_plan plan = {estimate, zero};
   PMSM_UNROLLED
-  for (int k = model->plans - 2; k >= 0; --k) {
+  for (int k = pmsm_design.plans - 2; k >= 0; --k) {
     plan.start = pmsm_after(decay, &state->plans[k], plan.start, disturbance);
   }
-  plan.change =
-      pmsm_add(model->loop_gain, pmsm_minus(reference, plan.start), pmsm_minus(zero, disturbance));
+  plan.change = pmsm_add(pmsm_design.loop_gain, pmsm_minus(reference, plan.start),
+                         pmsm_minus(zero, disturbance));
   pmsm_dq v = pmsm_apply(gain, pmsm_apply(decay, plan.start, plan.change), emf);
 
-  const float limit = v_dc * model->voltage_per_dc;
+  const float limit = v_dc * pmsm_design.voltage_per_dc;
   if (pmsm_needs_care(v, limit)) {
     const pmsm_dq kept = state->disturbance;
     const pmsm_dq wanted =
@@ -108,8 +107,7 @@ PMSM_FUNCTION pmsm_dq pmsm_run(const pmsm_model* model, pmsm_state* state, pmsm_
     const pmsm_dq hold = pmsm_apply(gain, pmsm_apply(decay, wanted, pmsm_minus(zero, kept)), emf);
     v = pmsm_restrained(v, hold, limit, &status);
     if (status & PMSM_BAD_INPUT) {
-      /* Absurd readings may have left a state that spoils every voltage, and so is never updated.
-       */
+      /* A state left by absurd readings would spoil every voltage, and never be updated. */
       if (pmsm_bits(pmsm_norm2(wanted) + pmsm_norm2(kept) + pmsm_norm2(state->estimate)) >=
           PMSM_BITS_OF_HUGE) {
         pmsm_settle(state, zero);
@@ -121,7 +119,7 @@ PMSM_FUNCTION pmsm_dq pmsm_run(const pmsm_model* model, pmsm_state* state, pmsm_
     plan.change = pmsm_minus(pmsm_solve(gain, emf, v), pmsm_apply(decay, plan.start, zero));
   }
   PMSM_UNROLLED
-  for (int k = model->plans - 1; k > 0; --k) state->plans[k] = state->plans[k - 1];
+  for (int k = pmsm_design.plans - 1; k > 0; --k) state->plans[k] = state->plans[k - 1];
   state->plans[0] = plan;
   state->estimate = estimate;
   state->disturbance = disturbance;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <span>
 #include <vector>
@@ -46,5 +47,10 @@ Extremum minimum(const Function& f, std::span<const double> grid);
 
 /// The integral of a smooth `f` by 20-point Gauss-Legendre quadrature on equal `panels`.
 double integral(const Function& f, double low, double high, int panels);
+
+/// Unlike std::max, lets a NaN through and keeps it, so that a broken run cannot pass.
+inline void raise_to(double& worst, double value) {
+  if (std::isnan(value) || value > worst) worst = value;
+}
 
 }  // namespace pmsm_synth

@@ -136,7 +136,7 @@ TEST(Highest, BandwidthIsTheLastThatPasses) {
            {"drive.pwm_frequency=40 kHz", "drive.dc_voltage=40", "tolerance.L=0.2"}}) {
     const Report report = report_of("m2", joined(hardware, {"target.bandwidth=highest"}));
     ASSERT_TRUE(report.passed());
-    EXPECT_TRUE(contains(summary_text(report), "Highest       bandwidth "));
+    EXPECT_TRUE(contains(summary_text(report), "Highest     bandwidth "));
     const double found = report.design().spec.target.bandwidth;
     for (const double factor : {1.0, 1.002, 1.5}) {
       EXPECT_EQ(passes_with("m2", joined(hardware, {as_setting(Lever::bandwidth, factor * found)})),

@@ -266,7 +266,8 @@ TEST(CurrentError, EncodersAndHallsAgreeWithAnAveragedModel) {
 }
 
 TEST(CurrentError, FindsTheEncodersBeatAndTheFastestTrackerThatMeetsTheLimit) {
-  Design design = switched_design("m2", {"envelope.speed_max=710"});
+  Design design =
+      switched_design("m2", {"envelope.speed_max=710", "envelope.acceleration_max=1000"});
   design.spec.drive.angle_counts = 4096;
   design.spec.target.max_current_error = 0.008;
   const CurrentError raw = error_of(design);
@@ -295,20 +296,21 @@ TEST(CurrentError, AppliesOnlyWhereSomethingIsStated) {
 
 TEST(CurrentError, SaysWhereItsFiguresAreOfLessWorth) {
   const auto lines_for = [](const Settings& settings) {
-    Design design = design_of("m2", joined({"drive.dead_time=1e-11"}, settings));
-    design.spec.drive.current_noise = 0.01;
-    const CurrentError error = error_of(design);
+    const Evaluation evaluation =
+        report_of("m2", joined({"drive.dead_time=1e-11", "drive.current_noise=0.01"}, settings))
+            .evaluation;
+    const CurrentError& error = evaluation.current_error.value();
     EXPECT_TRUE(std::isfinite(error.worst_rms()));
     EXPECT_GT(error.worst_rms(), 0);
-    const std::vector<std::string> lines = current_error_lines(design, error);
+    const std::vector<std::string> lines = sensor_lines(evaluation);
     return std::accumulate(lines.begin(), lines.end(), std::string{});
   };
-  EXPECT_TRUE(
-      contains(lines_for({"envelope.speed_max=0"}), "at standstill; main cause: current noise"));
+  EXPECT_TRUE(contains(lines_for({"envelope.speed_max=0"}),
+                       "at standstill, mostly from the current noise"));
   EXPECT_TRUE(contains(lines_for({"drive.dc_voltage=12"}), "at its limit in 100 % of the samples"));
-  EXPECT_TRUE(lines_for({"drive.pwm_frequency=1e8"}).starts_with("about "));
-  EXPECT_TRUE(lines_for({"envelope.speed_max=0.01"}).starts_with("about "));
-  EXPECT_FALSE(lines_for({}).starts_with("about "));
+  EXPECT_TRUE(contains(lines_for({"drive.pwm_frequency=1e8"}), "by about "));
+  EXPECT_TRUE(contains(lines_for({"envelope.speed_max=0.01"}), "by about "));
+  EXPECT_FALSE(contains(lines_for({}), "by about "));
 }
 
 TEST(CurrentError, EveryOutputGivesTheSameFigures) {
@@ -317,8 +319,8 @@ TEST(CurrentError, EveryOutputGivesTheSameFigures) {
   const CurrentError& error = report.evaluation.current_error.value();
   ASSERT_EQ(error.points.size(), 3U);
   const std::string worst = std::to_string(10 * error.worst_rms() + 0.005).substr(0, 4) + " %";
-  EXPECT_TRUE(contains(summary_text(report),
-                       worst + " of i_max rms at 645 rad/s; main cause: angle sensor"));
+  EXPECT_TRUE(
+      contains(summary_text(report), worst + " of i_max (rms) at 6162 rpm, mostly from the angle"));
 
   const std::string review = markdown_report(report, plots_of(report), "m2");
   for (const std::string& part :
@@ -333,6 +335,29 @@ TEST(CurrentError, EveryOutputGivesTheSameFigures) {
   ASSERT_NE(last, std::string::npos);
   EXPECT_EQ(std::stod(json.substr(last + 8)), error.worst_rms());
   EXPECT_FALSE(contains(json_report(report_of("m2")), "current_error"));
+}
+
+TEST(CurrentError, StopsAtTheFirstRunAboveALimit) {
+  const Design design = design_of("m2-as-built");
+  const Coefficients coefficients = fit_coefficients(design);
+  const double worst = error_of(design).worst_rms();
+  EXPECT_EQ(worst_current_error(design, coefficients), worst);
+  EXPECT_EQ(worst_current_error(design, coefficients, 2 * worst), worst);
+  EXPECT_GT(worst_current_error(design, coefficients, worst / 2), worst / 2);
+}
+
+TEST(CurrentError, WarnsOfAMeanOverTheLimitAndOfALargeErrorWithoutOne) {
+  const Report built = report_of("m2-as-built");
+  ASSERT_EQ(built.warnings.size(), 1U);
+  EXPECT_TRUE(contains(built.warnings[0], "mean current is 2.67 % of i_max below"));
+  EXPECT_TRUE(report_of("m2-as-built", {"target.max_current_error=3%"}).warnings.empty());
+  EXPECT_TRUE(report_of("m2-as-built", {"target.max_current_error=null"}).warnings.empty());
+
+  const Report hall = report_of(case_file("hall_error"));
+  EXPECT_TRUE(hall.passed());
+  ASSERT_EQ(hall.warnings.size(), 3U);
+  EXPECT_TRUE(contains(hall.warnings[2], "over i_max"));
+  EXPECT_TRUE(contains(hall.warnings[0], "ripples by 17."));
 }
 
 TEST(CurrentError, WarnsOfABeatBetweenTheSpeedsThatPass) {
@@ -353,7 +378,7 @@ TEST(CurrentError, AStatedLimitIsACheckWithAWayOut) {
   const Report raw = report_of("m2-as-built", {"drive.angle_tracking=null"});
   EXPECT_EQ(failing(raw.evaluation.checks), "current_error");
   ASSERT_EQ(raw.failures.size(), 1U);
-  EXPECT_TRUE(contains(raw.failures.front(), "Its main cause is the angle sensor."));
+  EXPECT_TRUE(contains(raw.failures.front(), "The main cause is the angle sensor."));
   const WayOut& way = raw.evaluation.ways_out.back();
   ASSERT_EQ(way.lever, Lever::max_current_error);
   EXPECT_TRUE(near(way.value.value(), raw.evaluation.current_error->worst_rms() / 10, 1e-3));

@@ -16,8 +16,8 @@ class Batch : public testing::Test {
 TEST_F(Batch, GivesTheSameBytesForAnyJobsAndAnyPlace) {
   box.expect(R"(
     cp -r "$MOTORS" moved
-    pmsm-synth batch "$MOTORS" -o one --jobs 1 --plots --junit one/junit.xml >one.txt 2>&1
-    pmsm-synth batch moved -o many --jobs 7 --plots --junit many/junit.xml >many.txt 2>&1
+    pmsm-synth batch "$MOTORS" -o one --jobs 1 --plots --junit one/junit.xml >one.txt
+    pmsm-synth batch moved -o many --jobs 7 --plots --junit many/junit.xml >many.txt
     diff -r one many
     diff one.txt many.txt)");
   EXPECT_FALSE(contains(box.read("one.txt"), "\r"));

@@ -67,6 +67,7 @@ float use_@(@_state* s, @_dq i, @_abc p) {
       c_header(report_of("m1", {"target.controller=predictive", "drive.delay_samples=4"}), "late"));
   box.write("all.c", source + R"(
 void follow(full_tracker* t, float theta) { full_track(t, theta); }
+int trusted(const full_tracker* t) { return full_locked(t) && !full_self_test() && !late_self_test(); }
 #if M2_SAMPLING_FREQUENCY_HZ_INT != 18400 || M1_PWM_FREQUENCY_HZ_INT != 60000 || M1_REPETITION_COUNT != 9
 #error
 #endif
@@ -94,7 +95,7 @@ TEST(Header, HoldsOnlyWhatItsDesignUses) {
   const std::string plain = c_header(report_of("m2"), "m2");
   const std::string full = full_header("m2", "m2");
   for (const char* name :
-       {"m2_tracker", "m2_compensated", "m2_corrected", "filter_pole", "m2_turned"}) {
+       {"m2_tracker", "m2_compensated", "m2_corrected", "filter_pole", "m2_locked"}) {
     EXPECT_FALSE(contains(plain, name));
     EXPECT_TRUE(contains(full, name));
   }
@@ -231,22 +232,66 @@ TEST(Target, UpdateTakesAtMost130InstructionsMoreThanAStep) {
   }
 }
 
-TEST(Docs, InterruptRoutineControlsTheMotor) {
-  const std::string page = source_file("docs/firmware.md");
-  const std::size_t start = page.find("#include <math.h>");
-  ASSERT_NE(start, std::string::npos);
+TEST(Header, OpensWithWhatWasCheckedAndLeadsToTheLawAtOnce) {
+  for (const std::string& header :
+       {c_header(report_of("m2"), "m2"), c_header(report_of("m2-as-built"), "m2"),
+        c_header(report_of("m2-as-built", {"target.controller=predictive"}), "m2")}) {
+    const std::string opening = header.substr(0, header.find("*/"));
+    for (const char* words : {"CHECKED in simulation", "ASSUMED", "HOW TO CALL IT", "m2_update("})
+      EXPECT_TRUE(contains(opening, words)) << words;
+    EXPECT_TRUE(std::ranges::all_of(header, [](char c) { return c > 0; }));
+    // The first function is `update`, and calls the law itself.
+    const std::string first = header.substr(0, header.find("\n}\n"));
+    EXPECT_TRUE(contains(first.substr(first.rfind("M2_FUNCTION m2_abc m2_update(")), "= m2_run("));
+    EXPECT_LT(std::ranges::count(first, '\n'), 300);
+    const std::size_t constants = header.find("m2_design = {");
+    const std::string values = header.substr(constants, header.find("};", constants) - constants);
+    EXPECT_FALSE(contains(values, "{0.0f}") || contains(values, " 0.0f,")) << values;
+  }
+}
+
+TEST(SelfTest, PassesWithEveryCompilerAndOnTheTarget) {
+  for (const std::string& header :
+       {c_header(report_of("ipmsm-2kw"), "motor"), full_header("mj5208", "motor"),
+        full_header("m2", "motor", "predictive")}) {
+    const Sandbox box;
+    box.write("motor.h", header);
+    box.expect(R"(
+      for compiler in gcc clang "g++ -x c++"; do
+        for flags in -O0 -Os "-Ofast -march=native"; do
+          $compiler $flags -I. "$SOURCE"/tests/firmware/target/{board,self_test}.c -lm -o self_test
+          ./self_test || { echo "$compiler $flags" >&2; exit 1; }
+        done
+      done)");
+    EXPECT_EQ(box.expect(R"("$SOURCE"/scripts/on-target self_test .)"), "the self-test passes\n");
+  }
+}
+
+TEST(SelfTest, NoticesAWrongConstantOrABrokenGuard) {
+  const std::string header = full_header("m2", "motor");
   const Sandbox box;
-  box.write("routine.c", page.substr(start, page.find("```", start) - start));
-  const std::vector<double> currents = numbers_in(box.expect(R"(
-    pmsm-synth header "$MOTORS"/m2.json -o m2.h
-    gcc -std=c99 -O2 -Wall -Wextra -pedantic -Wdouble-promotion -Werror -c routine.c
-    gcc -std=c99 -I. routine.o "$SOURCE"/tests/firmware/target/interrupt_board.c -lm -o board && ./board)"));
-  // The first line is from the start routine. The torque command is beyond i_max, which limits it.
-  ASSERT_EQ(currents.size(), 802U);
-  const std::vector<double> ideal = ideal_step(design_of("m2").gains.K, 1, 100);
-  for (std::size_t k = 0; k < ideal.size(); ++k) {
-    EXPECT_NEAR(currents[602 + 2 * k], 0, 0.01);
-    EXPECT_NEAR(currents[603 + 2 * k], 10 * ideal[k], 0.01);
+  const std::string run =
+      R"(gcc -I. "$SOURCE"/tests/firmware/target/{board,self_test}.c -lm -o self_test; ! ./self_test)";
+  for (const std::string name :
+       {"loop_gain", "inverse_speed_range", "voltage_per_dc", "lead_time", "filter_pole",
+        "duty_per_amp", "dead_time_band", "period", "angle_gain", "speed_gain"}) {
+    box.write("motor.h", replaced(header, "/* " + name + " */ ", "1.02f * "));
+    EXPECT_EQ(box.expect(run), "the self-test fails\n") << name;
+  }
+  box.write("motor.h",
+            replaced(header, "if (!motor_is_finite(size2)", "if (0 && !motor_is_finite(size2)"));
+  EXPECT_EQ(box.expect(run), "the self-test fails\n");
+}
+
+TEST(SelfTest, LeavesNothingInAProgramThatDoesNotCallIt) {
+  const Sandbox box;
+  box.write("motor.h", full_header("m2", "motor"));
+  box.write("user.c", "#include \"motor.h\"\nvoid start(motor_state* s) { motor_reset(s); }\n");
+  for (const std::string level : {"-O0", "-O2"}) {
+    const std::string symbols =
+        box.expect("arm-none-eabi-gcc -c user.c " + level + " && arm-none-eabi-nm user.o");
+    EXPECT_TRUE(contains(symbols, "start"));
+    EXPECT_FALSE(contains(symbols, "self_test") || contains(symbols, "samples")) << symbols;
   }
 }
 

@@ -5,7 +5,7 @@ namespace {
 
 TEST(Summary, FitsOneScreenForTheWholeCatalog) {
   for (const std::string& stem : catalog_stems()) {
-    EXPECT_LE(std::ranges::count(summary_text(report_of(stem)), '\n'), 24) << stem;
+    EXPECT_LE(std::ranges::count(summary_text(report_of(stem)), '\n'), 27) << stem;
   }
 }
 

@@ -22,6 +22,9 @@ std::string source_file(const std::string& relative);
 /// The stems of the files in motors/.
 std::vector<std::string> catalog_stems();
 
+/// Stands for a catalog stem, and names a file of tests/data/cases.
+inline std::string case_file(const std::string& stem) { return "../tests/data/cases/" + stem; }
+
 /// A motor of the catalog, with KEY=VALUE overrides.
 MotorFile catalog_motor(const std::string& stem, const Settings& settings = {});
 Specification spec_of(const std::string& stem, const Settings& settings = {});

@@ -58,9 +58,10 @@ struct EncoderBeat {
 /// For a drive whose angle comes in steps. It holds at the points and at the beat.
 struct TrackingAdvice {
   double goal = 0;  ///< the worst rms with all causes that a tracker is to stay within, A
-  /// The highest round natural frequency that does, Hz; empty if none from 5 Hz up does.
+  /// The highest round natural frequency that does, Hz; empty if the design passes with none.
   std::optional<double> frequency;
-  double rms = 0;  ///< the worst with that tracker, A
+  double rms = 0;                     ///< the worst with that tracker, A
+  bool slowest_that_follows = false;  ///< the goal was raised, as a smoother tracker lags too far
 };
 
 struct CurrentError {
@@ -69,6 +70,8 @@ struct CurrentError {
   ErrorCause main_cause = ErrorCause::switching;  ///< at that point
   std::optional<EncoderBeat> beat;
   std::optional<TrackingAdvice> tracking;
+  /// For a tracker in a file that gives no acceleration: one that it stands, mechanical, rad/s².
+  std::optional<double> tolerated_acceleration;
 
   [[nodiscard]] double worst_rms() const { return points.empty() ? 0 : points[worst].all.rms; }
 };

@@ -9,6 +9,16 @@
 
 namespace pmsm_synth {
 
+/// The header's tracker and `update` on the sensor's steps, through the envelope at half of i_max.
+struct WholeDrive {
+  double acceleration =
+      0;            ///< mechanical, rad/s²; 0 if none is known, and the speeds were constant
+  double lost = 0;  ///< the share of the samples without lock, or beyond the speed range
+  double lag = 0;   ///< the most by which the tracked angle trails, electrical rad
+  double peak_current = 0;  ///< A
+  std::int64_t samples = 0;
+};
+
 struct Verification {
   std::vector<SpeedFigures> speeds;  ///< nine, from minus to plus top speed
   ReversalFigures reversal;
@@ -17,6 +27,7 @@ struct Verification {
   double worst_reference_voltage = 0;  ///< to hold against `Design::exact_voltage`, V
   /// With `target.max_current_error`: the runs that were held against it, one for each point.
   std::vector<ErrorFigures> error_runs;
+  std::optional<WholeDrive> whole_drive;  ///< with an angle sensor or a tracker
 
   /// At standstill, where it is measured on a bench, s.
   [[nodiscard]] double rise_time() const { return speeds.at(speeds.size() / 2).rise_time; }

@@ -11,38 +11,38 @@
 /// initialiser, both in a generated header and in the simulator. A header has only those of the
 /// parts that its design uses. src/firmware explains them.
 #define PMSM_SYNTH_MODEL_FIELDS(FIELD)                                                       \
-  FIELD(common, Flag, salient, "whether L_d and L_q differ")                                 \
-  FIELD(common, Real, loop_gain, "K")                                                        \
-  FIELD(common, Real, inverse_speed_range, "s/rad")                                          \
-  FIELD(common, Real, voltage_per_dc, "radius of the voltage circle over v_dc")              \
+  FIELD(common, Flag, salient, "1 if L_d and L_q differ")                                    \
+  FIELD(common, Real, loop_gain, "K: the share of the error that one sample removes")        \
+  FIELD(common, Real, inverse_speed_range, "turns omega_e into u, s/rad")                    \
+  FIELD(common, Real, voltage_per_dc, "the largest phase voltage over v_dc")                 \
   FIELD(common, Real, lead_time, "from the sample to the middle of its voltage's effect, s") \
   FIELD(common, Real, half_turn_per_alpha, "half of the angle that acceleration adds, s^2")  \
-  FIELD(common, MatrixSeries, gain, "P, V/A")                                                \
-  FIELD(cancelling, MatrixSeries, impedance, "Z, V/A")                                       \
-  FIELD(common, Series, emf_d, "E_d / u^2, V")                                               \
-  FIELD(common, Series, emf_q, "E_q / u, V")
+  FIELD(common, MatrixSeries, gain, "P: the proportional gain, V/A")                         \
+  FIELD(cancelling, MatrixSeries, impedance, "Z: the motor's sampled impedance, V/A")        \
+  FIELD(common, Series, emf_d, "the back-EMF E on d, over u^2, V")                           \
+  FIELD(common, Series, emf_q, "the back-EMF E on q, over u, V")
 
 /// Those of the observer, and of what surrounds the controller. At their defaults they do nothing.
-#define PMSM_SYNTH_DRIVE_FIELDS(FIELD)                                                        \
-  FIELD(predictive, MatrixSeries, decay, "A")                                                 \
-  FIELD(predictive, Count, plans, "the voltages on their way")                                \
-  FIELD(predictive, Real, estimate_gain, "the current's correction, over the miss")           \
-  FIELD(predictive, Real, disturbance_gain, "that of d, likewise")                            \
-  FIELD(predictive, Real, decay_gain, "and over A times the miss")                            \
-  FIELD(lags, Real, sample_place, "of the sample, from one load (0) to the next (1)")         \
-  FIELD(lags, Real, lag_pole, "of one filter that stands for the reading's")                  \
-  FIELD(common, Flag, svpwm, "or else sinusoidal PWM")                                        \
-  FIELD(reading, Series, reading_re, "of the factor that undoes the sensing's lag")           \
-  FIELD(reading, Series, reading_im, "likewise")                                              \
-  FIELD(reading, Real, reading_age, "that factor is for the speed of this long ago, s")       \
-  FIELD(dq_filter, Real, filter_pole, "the share of its output that the dq filter keeps")     \
-  FIELD(dead_time, Real, dead_time_band, "the current from which compensation is full, A")    \
-  FIELD(dead_time, Real, duty_per_amp, "the compensation within that band, 1/A")              \
-  FIELD(dead_time, Series, advance_re, "of the rotation to the middle of the duties' period") \
-  FIELD(dead_time, Series, advance_im, "likewise")                                            \
-  FIELD(tracker, Real, period, "T, s")                                                        \
-  FIELD(tracker, Real, angle_gain, "the tracker's step in angle, over its miss")              \
-  FIELD(tracker, Real, speed_gain, "its step in speed, over its miss, 1/s")
+#define PMSM_SYNTH_DRIVE_FIELDS(FIELD)                                                            \
+  FIELD(predictive, MatrixSeries, decay, "A: the share of the current that a period takes away")  \
+  FIELD(predictive, Count, plans, "how many voltages are on their way")                           \
+  FIELD(predictive, Real, estimate_gain, "corrects the current, times the miss")                  \
+  FIELD(predictive, Real, disturbance_gain, "corrects the disturbance, times the miss")           \
+  FIELD(predictive, Real, decay_gain, "corrects the disturbance, times A times the miss")         \
+  FIELD(between_loads, Real, sample_place, "the sample, from one load (0) to the next (1)")       \
+  FIELD(lags, Real, lag_pole, "the pole of one filter that stands for all the reading's")         \
+  FIELD(common, Flag, svpwm, "1 for space-vector PWM, 0 for sinusoidal")                          \
+  FIELD(late_reading, Series, reading_re, "undoes the reading's lag: real part less 1, over u^2") \
+  FIELD(reading, Series, reading_im, "undoes the reading's lag: imaginary part, over u")          \
+  FIELD(reading, Real, reading_age, "that lag is the one of the speed this long ago, s")          \
+  FIELD(dq_filter, Real, filter_pole, "the share of its output that the dq filter keeps")         \
+  FIELD(dead_time, Real, dead_time_band, "the current from which compensation is full, A")        \
+  FIELD(dead_time, Real, duty_per_amp, "the compensation within that band, 1/A")                  \
+  FIELD(dead_time, Series, advance_re, "turn until the duties act: cosine less 1, over u^2")      \
+  FIELD(dead_time, Series, advance_im, "turn until the duties act: sine, over u")                 \
+  FIELD(tracker, Real, period, "the sampling period, s")                                          \
+  FIELD(tracker, Real, angle_gain, "corrects the tracker's angle, times its miss")                \
+  FIELD(tracker, Real, speed_gain, "corrects the tracker's speed, times its miss, 1/s")
 
 namespace pmsm_synth {
 
@@ -56,7 +56,9 @@ enum class FirmwarePart {
   reading,
   dq_filter,
   dead_time,
-  tracker
+  tracker,
+  between_loads,
+  late_reading
 };
 
 struct Coefficients {

@@ -1,5 +1,6 @@
 #include "analysis/simulation/carrier.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -32,6 +33,14 @@ std::optional<long long> repetition_count(const Design& design) {
   const std::optional<long long> halves = halves_to_load(design, sample_offset(design));
   if (!halves) return std::nullopt;
   return std::gcd(*halves, half_periods_per_sample(design.timing)) - 1;
+}
+
+double earliest_write(const Design& design) {
+  const std::optional<long long> count = repetition_count(design);
+  if (!count) return 0;
+  const double half = design.period() / static_cast<double>(half_periods_per_sample(design.timing));
+  const long long halves = halves_to_load(design, sample_offset(design)).value() - (*count + 1);
+  return std::max(static_cast<double>(halves) * half - sample_offset(design), 0.0);
 }
 
 }  // namespace pmsm_synth

@@ -20,4 +20,8 @@ double sample_offset(const Design& design);
 /// or at once.
 std::optional<long long> repetition_count(const Design& design);
 
+/// The timer's last load before the one that is meant, s after the sample. Duties that are written
+/// before it act too soon. It is 0 if there is no such load.
+double earliest_write(const Design& design);
+
 }  // namespace pmsm_synth

@@ -4,7 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "analysis/simulation/error_bench.hpp"
+#include "analysis/simulation/tracking_advice.hpp"
+#include "analysis/simulation/whole_drive.hpp"
 #include "pmsm_synth/analysis/verification.hpp"
 
 namespace pmsm_synth {
@@ -67,53 +68,6 @@ std::optional<EncoderBeat> encoder_beat(const ErrorBench& bench, const Design& d
   return worst;
 }
 
-/// Round frequencies from 5 Hz up to a tenth of the sampling frequency.
-std::vector<double> tracking_ladder(double sampling_frequency) {
-  std::vector<double> ladder;
-  for (const double decade : {1.0, 10.0, 100.0, 1000.0}) {
-    for (const double step : {5, 7, 10, 15, 20, 30}) {
-      if (step * decade <= sampling_frequency / 10) ladder.push_back(step * decade);
-    }
-  }
-  return ladder;
-}
-
-/// A slower tracker smooths more and lags more, so the best is the fastest that is smooth enough.
-/// That is within the stated limit, or else the torque ripple's. Where an exact angle would miss
-/// that too, it is within a tenth more than an exact angle gives.
-TrackingAdvice tracking_advice(const ErrorBench& bench, const Design& design,
-                               const CurrentError& error) {
-  std::vector<double> speeds = bench.speeds();
-  if (error.beat) speeds.push_back(error.beat->speed);
-  const double worst_rms = std::max(error.worst_rms(), error.beat ? error.beat->rms : 0);
-  const Target& target = design.spec.target;
-  TrackingAdvice advice{.goal = target.max_current_error.value_or(target.torque_ripple) *
-                                design.spec.envelope.i_max};
-  ErrorTrial trial = as_built(design);
-  if (worst_rms > advice.goal) {
-    ErrorTrial exact = trial;
-    exact.angle = false;
-    exact.tracking.reset();
-    const double floor = bench.worst_rms(exact, speeds);
-    if (floor > advice.goal) advice.goal = 1.1 * floor;
-  }
-  const std::vector<double> ladder = tracking_ladder(design.sampling_frequency());
-  for (std::size_t low = 0, high = ladder.size(); low < high;) {
-    const std::size_t middle = (low + high) / 2;
-    trial.tracking = ladder[middle];
-    const double rms =
-        trial == as_built(design) ? worst_rms : bench.worst_rms(trial, speeds, advice.goal);
-    if (rms <= advice.goal) {
-      advice.frequency = trial.tracking;
-      advice.rms = rms;
-      low = middle + 1;
-    } else {
-      high = middle;
-    }
-  }
-  return advice;
-}
-
 }  // namespace
 
 std::string_view name_of(ErrorCause cause) {
@@ -154,8 +108,11 @@ CurrentError current_error(const Design& design, const Coefficients& coefficient
   // At standstill a sensor does not step, and any tracker would seem to do.
   if (design.spec.drive.angle_counts && design.spec.envelope.speed_max > 0) {
     result.beat = encoder_beat(bench, design);
-    result.tracking = tracking_advice(bench, design, result);
+    result.tracking = tracking_advice(design, bench, result);
   }
+  const Specification& spec = design.spec;
+  if (spec.drive.angle_tracking && !spec.acceleration_max() && spec.envelope.speed_max > 0)
+    result.tolerated_acceleration = tolerated_acceleration(design);
   return result;
 }
 

@@ -17,11 +17,8 @@ namespace {
 
 /// No single run is longer than this.
 constexpr int longest_run = 200'000;
-
-/// Unlike std::max, lets a NaN through and keeps it, so that a broken run cannot pass.
-void raise(double& worst, double value) {
-  if (std::isnan(value) || value > worst) worst = value;
-}
+/// A voltage this close to its limit counts as saturated: the firmware's own margin, and rounding.
+constexpr double saturation_band = 1e-5;
 
 double size_of(Dq v) { return std::sqrt(v.d * v.d + v.q * v.q); }
 
@@ -29,7 +26,7 @@ double distance(Dq a, Dq b) { return size_of({a.d - b.d, a.q - b.q}); }
 
 double peak_voltage(const std::vector<Sample>& samples) {
   double peak = 0;
-  for (const Sample& sample : samples) raise(peak, size_of(sample.voltage));
+  for (const Sample& sample : samples) raise_to(peak, size_of(sample.voltage));
   return peak;
 }
 
@@ -133,10 +130,11 @@ double TestBench::asked_voltage(double speed) const {
   double peak = 0;
   for (int k = 0; k < count; ++k) {
     const Sample sample = sine.step({0, bias + i_s * std::sin(edge * k)});
-    if (k >= settling_) raise(peak, size_of(sample.voltage));
+    if (k >= settling_) raise_to(peak, size_of(sample.voltage));
   }
   if (spec.target.voltage_sizing == VoltageSizing::worst_case) {
-    raise(peak, peak_voltage(start(spec.motor, speed, bias - i_s).run({0, bias + i_s}, settling_)));
+    raise_to(peak,
+             peak_voltage(start(spec.motor, speed, bias - i_s).run({0, bias + i_s}, settling_)));
   }
   return peak;
 }
@@ -153,12 +151,12 @@ SpeedFigures TestBench::at_speed(double speed) const {
     std::vector<Sample> samples = simulation.run({0, i_q}, settling_);
     for (std::size_t k = 0; k < samples.size(); ++k) {
       const Dq current{samples[k].current.d - idle.d, samples[k].current.q - idle.q};
-      raise(figures.overshoot, current.q / i_q - end);
-      raise(figures.coupling, std::abs(current.d) / i_max);
-      raise(figures.tracking_error,
-            distance(current, {ideal[k].d * i_q, ideal[k].q * i_q}) / i_max);
+      raise_to(figures.overshoot, current.q / i_q - end);
+      raise_to(figures.coupling, std::abs(current.d) / i_max);
+      raise_to(figures.tracking_error,
+               distance(current, {ideal[k].d * i_q, ideal[k].q * i_q}) / i_max);
     }
-    raise(figures.ripple, ripple_of(simulation) / i_max);
+    raise_to(figures.ripple, ripple_of(simulation) / i_max);
     return samples;
   };
   const std::vector<Sample> up = step_to(i_max);
@@ -198,16 +196,23 @@ double TestBench::worst_reference_voltage() const {
 void TestBench::reverse_at(double speed, ReversalFigures& figures) const {
   const Specification& spec = design_.spec;
   const double i_max = spec.envelope.i_max;
-  const double current = spec.envelope.current_at(speed);
   const double range = usable_range(spec.drive, design_.timing.pwm_frequency);
+  const VoltageDemand demand(
+      unit_loop(spec, {}, design_.sampling_frequency(), speed).scaled(design_.gains.K));
+  // Where the back-EMF is nearly all of the voltage, a supply that is just enough leaves less than
+  // single precision resolves. The current then has to leave that much free, at the cost of up to
+  // half of it.
+  const double full = spec.envelope.current_at(speed);
+  const double excess = demand.steady(full) - (1 - 2 * saturation_band) * design_.supply() * range;
+  const double slope = (demand.steady(full) - demand.steady(full / 2)) / (full / 2);
+  const bool just_enough =
+      excess > 0 && demand.steady(full) <= design_.supply() * range && slope > 0;
+  const double current = just_enough ? std::max(full - excess / slope, full / 2) : full;
 
   // The limit lies halfway from the steady voltage to the one that the step asks for, so that it
   // bites, and leaves enough above the steady one to finish soon. A supply below that takes its
   // place, and the current may then need a few of the winding's time constants to arrive.
-  const double steady =
-      VoltageDemand(
-          unit_loop(spec, {}, design_.sampling_frequency(), speed).scaled(design_.gains.K))
-          .steady(current);
+  const double steady = demand.steady(current);
   const double asked =
       peak_voltage(start(spec.motor, speed, -current).run({0, current}, settling_));
   const double slew_samples = std::max(2000, settling_);
@@ -216,7 +221,7 @@ void TestBench::reverse_at(double speed, ReversalFigures& figures) const {
   const double link = std::min(design_.supply(), std::max(least, (steady + asked) / 2) / range);
   const double longest = std::max(4 * slew_samples, 4.0 * corner_settling(spec.motor));
 
-  raise(figures.dc_link, link);
+  raise_to(figures.dc_link, link);
   for (const double direction : {1, -1}) {
     const Dq goal = held_current(design_, direction * speed, current);
     Simulation simulation = start(spec.motor, direction * speed, -current, link);
@@ -224,12 +229,12 @@ void TestBench::reverse_at(double speed, ReversalFigures& figures) const {
     for (int k = 0, free = 0; free < settling_ && k < longest; ++k) {
       sample = simulation.step({0, current});
       const double use = size_of(sample.voltage) / (link * range);
-      free = use > 1 - 1e-5 ? 0 : free + 1;
+      free = use > 1 - saturation_band ? 0 : free + 1;
       figures.saturated_samples += free == 0 ? 1 : 0;
-      raise(figures.voltage_use, use);
-      raise(figures.overshoot, (sample.current.q - goal.q) / i_max);
+      raise_to(figures.voltage_use, use);
+      raise_to(figures.overshoot, (sample.current.q - goal.q) / i_max);
     }
-    raise(figures.recovery_error, distance(sample.current, goal) / i_max);
+    raise_to(figures.recovery_error, distance(sample.current, goal) / i_max);
   }
 }
 
@@ -271,8 +276,9 @@ std::optional<double> TestBench::sweep_error() const {
     Simulation simulation =
         start_moving(spec.motor, {.omega = first, .alpha = alpha}, i_max, unlimited_dc_link);
     for (int k = 0; k <= count; ++k) {
-      raise(worst,
-            distance(simulation.step({0, i_max}).current, goal_at(first + alpha * k * T)) / i_max);
+      raise_to(
+          worst,
+          distance(simulation.step({0, i_max}).current, goal_at(first + alpha * k * T)) / i_max);
     }
   }
   return worst;

@@ -22,8 +22,6 @@ double white_noise(std::uint64_t& state) {
   return (static_cast<double>(total) - 2 * 65535.0) * (std::numbers::sqrt3 / 65536);
 }
 
-double wrapped(double theta) { return theta - two_pi * std::rint(theta / two_pi); }
-
 /// The x at which `f`, a matrix times x plus a constant, is `goal`. It is probed `size` from zero.
 Complex solve_affine(const std::function<Complex(Complex)>& f, Complex goal, double size) {
   const Complex origin = f(0);
@@ -89,7 +87,7 @@ void SimulatedDrive::start_period() {
 
 SensorReadings SimulatedDrive::exact_readings() const {
   return {.currents = phases_of(motor_.sensed()),
-          .theta = wrapped(rotor_.theta),
+          .theta = wrapped_angle(rotor_.theta),
           .omega = rotor_.omega,
           .v_dc = supply_};
 }
@@ -100,7 +98,7 @@ SensorReadings SimulatedDrive::readings() {
     for (double& current : read.currents) current += noise * white_noise(noise_);
   }
   if (const double step = setup_.sensors.angle_step; step > 0)
-    read.theta = wrapped(step * std::rint(rotor_.theta / step));
+    read.theta = wrapped_angle(step * std::rint(rotor_.theta / step));
   return read;
 }
 
@@ -142,7 +140,7 @@ std::vector<Dq> SimulatedDrive::preview(const Modulated& command, int intervals)
 
 FlashedDrive::FlashedDrive(const DriveSetup& setup, const Coefficients& coefficients)
     : drive_(setup),
-      interrupt_(law_of(coefficients).interrupt(coefficients, drive_.exact_readings(), 0)) {
+      interrupt_(law_of(coefficients).interrupt(coefficients, drive_.exact_readings())) {
   while (drive_.time() < 0) step(setup.current);
 }
 

@@ -12,6 +12,8 @@
 // design is made from. Time is in seconds, and 0 where the current of sample 0 is measured.
 namespace pmsm_synth {
 
+inline double wrapped_angle(double theta) { return theta - two_pi * std::rint(theta / two_pi); }
+
 struct Sensors {
   double current_filter = 0;  ///< its time constant, s
   double current_delay = 0;   ///< the current reaches the processor this much later, s

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "analysis/simulation/error_bench.hpp"
+#include "analysis/simulation/whole_drive.hpp"
 #include "numerics/search.hpp"
 #include "synthesis/drafter.hpp"
 
@@ -31,6 +32,9 @@ bool wants_faster_sampling(const Check& check) {
     case CheckId::joint_bandwidth:
     case CheckId::voltage:
     case CheckId::worst_reference:
+    case CheckId::tracker_lock:
+    case CheckId::tracker_lag:
+    case CheckId::peak_current:
       return false;
     default:
       return true;
@@ -59,17 +63,17 @@ Verdict simulated(Design design, long long& samples) {
   verdict.checks = verdict.design.checks;
   if (!can_simulate(verdict.design)) return verdict;
   verdict.coefficients = fit_coefficients(verdict.design);
-  verdict.verification = verify(verdict.design, shipped_controller(*verdict.coefficients));
+  verdict.verification = verify_shipped(verdict.design, *verdict.coefficients);
   samples += verdict.verification->samples;
   std::ranges::copy(verdict.verification->checks, std::back_inserter(verdict.checks));
   const Specification& spec = verdict.design.spec;
   if (const std::optional<double> limit = spec.target.max_current_error) {
     std::vector<ErrorFigures>& runs = verdict.verification->error_runs;
-    runs = ErrorBench(verdict.design, *verdict.coefficients).runs_as_built();
+    const ErrorBench bench(verdict.design, *verdict.coefficients);
+    runs = bench.runs_as_built();
+    samples += bench.work();
     double rms = 0;
-    for (const ErrorFigures& run : runs) {
-      if (std::isnan(run.rms) || run.rms > rms) rms = run.rms;
-    }
+    for (const ErrorFigures& run : runs) raise_to(rms, run.rms);
     verdict.checks.push_back(make_check(CheckId::current_error, rms / spec.envelope.i_max, *limit));
   }
   return verdict;

@@ -1,47 +1,194 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "analysis/simulation/carrier.hpp"
+#include "analysis/simulation/whole_drive.hpp"
 #include "output/content/error_output.hpp"
+#include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
+namespace {
 
-std::vector<std::string> drive_warnings(const Evaluation& evaluation) {
-  const Design& design = evaluation.design;
-  const Timing& timing = design.timing;
-  std::vector<std::string> warnings;
-  if (evaluation.passed() && evaluation.current_error && evaluation.current_error->beat) {
-    const EncoderBeat& beat = *evaluation.current_error->beat;
-    const double error = beat.rms / design.spec.envelope.i_max;
-    if (error > design.spec.target.max_current_error.value_or(INFINITY)) {
-      warnings.push_back(
-          fmt::format("Near {}, between the speeds that are checked, the encoder's steps raise the "
-                      "current error to {}, over target.max_current_error.",
-                      speed_text(beat.speed), percent(error)));
-    }
+/// Without a stated limit, a current error above this share of i_max gets a warning.
+constexpr double notable_error = 0.05;
+
+/// The point whose mean is furthest from its reference.
+const ErrorPoint& furthest_mean(const CurrentError& error) {
+  return *std::ranges::max_element(error.points, {},
+                                   [](const ErrorPoint& at) { return std::abs(at.all.mean); });
+}
+
+void add_error_warnings(const Design& design, const CurrentError& error,
+                        std::vector<std::string>& warnings) {
+  const std::optional<double> stated = design.spec.target.max_current_error;
+  const double limit = stated.value_or(notable_error) * design.spec.envelope.i_max;
+  if (error.worst_rms() > limit) {
+    warnings.push_back(fmt::format(
+        "The current ripples by {} of i_max (rms) {}, mostly from the {}. The design passes only "
+        "because target.max_current_error sets no limit.",
+        of_i_max(error.worst_rms(), design), error_place(error.points.at(error.worst).speed),
+        cause_text(error.main_cause)));
+  } else if (error.beat && error.beat->rms > limit) {
+    warnings.push_back(fmt::format(
+        "Near {}, between the speeds that are checked, the encoder's steps raise the current's "
+        "ripple to {} of i_max{}.",
+        rpm_text(error.beat->speed), of_i_max(error.beat->rms, design),
+        stated ? ", over target.max_current_error" : ""));
   }
+  if (const ErrorPoint& point = furthest_mean(error); std::abs(point.all.mean) > limit) {
+    const auto offset = [](const CauseError& cause) { return std::abs(cause.alone.mean); };
+    warnings.push_back(fmt::format(
+        "The mean current is {} of i_max {} its reference {}, mostly from the {}.{}",
+        of_i_max(std::abs(point.all.mean), design), point.all.mean < 0 ? "below" : "above",
+        error_place(point.speed), cause_text(std::ranges::max(point.causes, {}, offset).cause),
+        stated ? " target.max_current_error limits only the ripple about that mean." : ""));
+  }
+}
+
+void add_timer_warnings(const Design& design, std::vector<std::string>& warnings) {
   if (const long long count = repetition_count(design).value_or(0); count > 255) {
     warnings.push_back(
         fmt::format("{} PWM periods to a sample take a repetition count of {}, which does not fit "
                     "the 8 bits of older STM32 timers.",
-                    timing.periods_per_sample, count));
+                    design.timing.periods_per_sample, count));
   }
+  // A queue takes care of whole periods.
+  const double T = design.period();
+  const double earliest = earliest_write(design);
+  const double wait = earliest - T * std::floor(earliest / T + 1e-6);
+  if (wait > design.spec.drive.computation_time.value_or(0) + 1e-6 * T) {
+    warnings.push_back(fmt::format(
+        "The duties must load {} after their sample, but the timer also loads earlier. Write them "
+        "no sooner than {} after the sample, or they act too soon.",
+        engineering(design.spec.drive.delay_periods(T) * T, "s"), engineering(earliest, "s")));
+  }
+}
+
+}  // namespace
+
+std::string cause_text(ErrorCause cause) {
+  constexpr std::array<std::string_view, 5> texts{
+      "switching", "dead time", "current filter or delay", "current noise", "angle sensor"};
+  return std::string(texts.at(static_cast<std::size_t>(cause)));
+}
+
+std::string of_i_max(double current, const Design& design) {
+  return fmt::format("{:.2f} %", 100 * current / design.spec.envelope.i_max);
+}
+
+std::string error_place(double speed) {
+  return speed == 0 ? "at standstill" : "at " + rpm_text(speed);
+}
+
+std::string tracker_text(const Evaluation& evaluation) {
+  const Specification& spec = evaluation.design.spec;
+  if (!spec.drive.angle_tracking || !evaluation.current_error || spec.omega_max() == 0) return "";
+  const WholeDrive drive = evaluation.verification.value().whole_drive.value_or(WholeDrive{});
+  const std::string tracker = "angle tracker of " + precise(*spec.drive.angle_tracking, "Hz");
+  if (drive.lost > 0) return tracker + " loses the rotor";
+  if (drive.acceleration > 0) {
+    return fmt::format("{} lags by {:.1f}° at the full acceleration of {} rad/s²", tracker,
+                       drive.lag / one_degree, significant(drive.acceleration));
+  }
+  const std::optional<double> tolerated = evaluation.current_error->tolerated_acceleration;
+  return fmt::format(
+      "{} {}; state envelope.acceleration_max to have yours checked", tracker,
+      tolerated ? "follows a shaft acceleration of " + significant(*tolerated, 2) + " rad/s²"
+                : "was only run at constant speeds");
+}
+
+std::string tracking_advice_text(const Design& design, const TrackingAdvice& advice) {
+  if (!advice.frequency) {
+    return fmt::format(
+        "No angle tracker was found that keeps the ripple within {} and passes every check.",
+        of_i_max(advice.goal, design));
+  }
+  const std::string why =
+      advice.slowest_that_follows
+          ? "A slower tracker would be smoother, but cannot follow the acceleration."
+          : fmt::format("It is the fastest round value that stays within {}.",
+                        of_i_max(advice.goal, design));
+  return fmt::format("The recommended drive.angle_tracking is {}, which gives a ripple of {}. {}",
+                     precise(*advice.frequency, "Hz"), of_i_max(advice.rms, design), why);
+}
+
+std::vector<std::string> drive_warnings(const Evaluation& evaluation) {
+  std::vector<std::string> warnings;
+  if (evaluation.passed() && evaluation.current_error)
+    add_error_warnings(evaluation.design, *evaluation.current_error, warnings);
+  if (const Check* peak = find_check(evaluation.checks, CheckId::peak_current);
+      evaluation.passed() && peak != nullptr &&
+      peak->value > evaluation.design.spec.envelope.i_max) {
+    warnings.push_back(fmt::format(
+        "The angle sensor's steps drive the current to {}, over i_max, when only half of i_max is "
+        "asked for. Smooth them with drive.angle_tracking.",
+        engineering(peak->value, "A")));
+  }
+  add_timer_warnings(evaluation.design, warnings);
   return warnings;
 }
 
-std::string drive_failure(const Evaluation& evaluation, const Check& /*check*/,
+std::string drive_failure(const Evaluation& evaluation, const Check& check,
                           const std::string& value, const std::string& limit) {
+  if (check.id == CheckId::current_error) {
+    return fmt::format(
+        "The current ripples by {} of i_max (rms), but target.max_current_error is {}. The main "
+        "cause is the {}.",
+        value, limit, cause_text(evaluation.current_error.value().main_cause));
+  }
+  const WholeDrive& drive = evaluation.verification.value().whole_drive.value();
+  const std::string when =
+      drive.acceleration > 0
+          ? fmt::format("At the full acceleration of {} rad/s²", significant(drive.acceleration))
+          : "At constant speed";
+  if (check.id == CheckId::tracker_lock) return when + ", the angle tracker loses the rotor.";
+  if (check.id == CheckId::tracker_lag) {
+    if (drive.lost > 0) return "";
+    return fmt::format(
+        "{}, the tracked angle lags by {}. The limit is {}, which costs 6 % of the torque.", when,
+        value, limit);
+  }
   return fmt::format(
-      "The current error is {} of i_max rms, but target.max_current_error is {}. Its main cause "
-      "is the {}.",
-      value, limit, cause_text(evaluation.current_error.value().main_cause));
+      "{}, errors in the angle drive the current to {}, when only half of i_max is asked for. "
+      "The limit is {}.",
+      when, value, limit);
 }
 
 std::vector<std::string> sensor_lines(const Evaluation& evaluation) {
   if (!evaluation.current_error) return {};
-  return current_error_lines(evaluation.design, *evaluation.current_error);
+  const Design& design = evaluation.design;
+  const CurrentError& error = *evaluation.current_error;
+  const ErrorPoint& worst = error.points.at(error.worst);
+  std::vector<std::string> lines{fmt::format(
+      "the current ripples by {}{} of i_max (rms) {}, mostly from the {}; its mean is off "
+      "by up to {}",
+      std::ranges::all_of(error.points, &ErrorPoint::complete) ? "" : "about ",
+      of_i_max(worst.all.rms, design), error_place(worst.speed), cause_text(error.main_cause),
+      of_i_max(std::abs(furthest_mean(error).all.mean), design))};
+  const auto share = [](const ErrorPoint& point) { return point.all.saturated; };
+  if (const ErrorPoint& at = *std::ranges::max_element(error.points, {}, share);
+      share(at) >= 0.01) {
+    lines.push_back(fmt::format("the voltage is at its limit in {:.0f} % of the samples {}",
+                                100 * share(at), error_place(at.speed)));
+  }
+  const double beat = error.beat ? error.beat->rms : 0;
+  if (beat > 1.25 * worst.all.rms) {
+    lines.push_back(
+        fmt::format("near {} the encoder's steps beat with the samples, and it ripples by {}",
+                    rpm_text(error.beat->speed), of_i_max(beat, design)));
+  }
+  if (const std::string tracker = tracker_text(evaluation); !tracker.empty())
+    lines.push_back("the " + tracker);
+  if (error.tracking && error.tracking->frequency &&
+      std::max(worst.all.rms, beat) > error.tracking->goal) {
+    lines.push_back(fmt::format("drive.angle_tracking={:g} would bring the ripple down to {}",
+                                *error.tracking->frequency, of_i_max(error.tracking->rms, design)));
+  }
+  return lines;
 }
 
 }  // namespace pmsm_synth

@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "output/content/error_output.hpp"
@@ -10,65 +9,16 @@
 namespace pmsm_synth {
 namespace {
 
-std::string of_i_max(double current, const Design& design) {
-  return fmt::format("{:.2f} %", 100 * current / design.spec.envelope.i_max);
-}
-
 std::string mean_of_i_max(double current, const Design& design) {
   const double hundredths = std::round(1e4 * current / design.spec.envelope.i_max);
   return hundredths == 0 ? "0.00 %" : fmt::format("{:+.2f} %", hundredths / 100);
-}
-
-std::string error_place(double speed) {
-  return speed == 0 ? "standstill" : significant(speed) + " rad/s";
-}
-
-bool is_cut_short(const CurrentError& error) {
-  return !std::ranges::all_of(error.points, &ErrorPoint::complete);
-}
-
-/// That the supply runs out, if it does at some point.
-std::optional<std::string> saturation_text(const CurrentError& error) {
-  const auto share = [](const ErrorPoint& point) { return point.all.saturated; };
-  const ErrorPoint& worst = *std::ranges::max_element(error.points, {}, share);
-  if (share(worst) < 0.01) return std::nullopt;
-  return fmt::format("the voltage is at its limit in {:.0f} % of the samples at {}",
-                     100 * share(worst), error_place(worst.speed));
-}
-
-std::string tracker_lag_text(const Design& design, double frequency) {
-  return fmt::format("lags by {:.0f}° at an acceleration of {} rad/s²",
-                     tolerable_tracker_lag * 180 / pi,
-                     significant(trackable_acceleration(design.spec.motor, frequency), 2));
-}
-
-std::string tracking_text(const Design& design, const TrackingAdvice& advice) {
-  const std::optional<double> stated = design.spec.drive.angle_tracking;
-  std::string text =
-      advice.frequency
-          ? fmt::format(
-                "The recommended drive.angle_tracking is {}, the fastest round value that "
-                "keeps the error within {}: it gives {}, and {}.",
-                precise(*advice.frequency, "Hz"), of_i_max(advice.goal, design),
-                of_i_max(advice.rms, design), tracker_lag_text(design, *advice.frequency))
-          : fmt::format("No tracker keeps the error within {}; that takes a finer sensor.",
-                        of_i_max(advice.goal, design));
-  if (stated && stated != advice.frequency) {
-    text += fmt::format(" The stated {} {}.", precise(*stated, "Hz"),
-                        tracker_lag_text(design, *stated));
-  }
-  if (const std::optional<double> top = design.spec.acceleration_max();
-      top && (stated || advice.frequency)) {
-    text += fmt::format(" The envelope reaches {} rad/s².", significant(*top, 2));
-  }
-  return text;
 }
 
 Table error_table(const Design& design, const CurrentError& error) {
   Table table{.head = {"Cause"}};
   for (const ErrorPoint& point : error.points) {
     table.head.push_back(
-        fmt::format("{}, {}", error_place(point.speed), engineering(point.i_q, "A")));
+        fmt::format("{} {}", engineering(point.i_q, "A"), error_place(point.speed)));
   }
   const auto add_row = [&](std::string name, const auto& figures_at) {
     Table::Row row{std::move(name)};
@@ -93,50 +43,16 @@ Table error_table(const Design& design, const CurrentError& error) {
   return table;
 }
 
-}  // namespace
-
-std::string cause_text(ErrorCause cause) {
-  constexpr std::array<std::string_view, 5> texts{
-      "switching", "dead time", "current filter or delay", "current noise", "angle sensor"};
-  return std::string(texts.at(static_cast<std::size_t>(cause)));
-}
-
-std::vector<std::string> current_error_lines(const Design& design, const CurrentError& error) {
-  const ErrorPoint& worst = error.points.at(error.worst);
-  std::vector<std::string> lines{fmt::format(
-      "{}{} of i_max rms at {}; main cause: {}", is_cut_short(error) ? "about " : "",
-      of_i_max(worst.all.rms, design), error_place(worst.speed), cause_text(error.main_cause))};
-  const auto offset = [](const ErrorPoint& point) { return std::abs(point.all.mean); };
-  const ErrorPoint& furthest = *std::ranges::max_element(error.points, {}, offset);
-  if (offset(furthest) > std::max(worst.all.rms, 0.01 * design.spec.envelope.i_max)) {
-    lines.push_back(fmt::format("the mean is off by {} at {}",
-                                mean_of_i_max(furthest.all.mean, design),
-                                error_place(furthest.speed)));
-  }
-  if (const std::optional<std::string> text = saturation_text(error)) lines.push_back(*text);
-  if (error.beat && error.beat->rms > 1.25 * worst.all.rms) {
-    lines.push_back(fmt::format("{} near {}, where the encoder's steps beat with the samples",
-                                of_i_max(error.beat->rms, design), error_place(error.beat->speed)));
-  }
-  const bool above_goal =
-      error.tracking &&
-      std::max(worst.all.rms, error.beat ? error.beat->rms : 0) > error.tracking->goal;
-  if (above_goal && error.tracking->frequency) {
-    lines.push_back(fmt::format("drive.angle_tracking = {} gives {}",
-                                precise(*error.tracking->frequency, "Hz"),
-                                of_i_max(error.tracking->rms, design)));
-  }
-  return lines;
-}
-
 void add_current_error(Document& document, const Design& design, const CurrentError& error) {
   const ErrorPoint& worst = error.points.at(error.worst);
   document.heading("Current error");
   document.paragraph(fmt::format(
       "The header's update function was simulated on a switching inverter at {}, with the nominal "
-      "motor at constant speed. The table gives the rms of the true i_q about its mean, and how "
-      "far that mean is from the reference, both over i_max. The current is averaged over each "
-      "sampling period. The worst rms is {} at {}. Its main cause is the {}.",
+      "motor at constant speed. Each cell has two figures, both as a share of i_max. The first is "
+      "the "
+      "ripple: the rms of the true i_q about its own mean. The second is how far that mean is from "
+      "the reference. The current is averaged over each sampling period, which leaves the PWM's "
+      "ripple out. The worst ripple is {} {}. Its main cause is the {}.",
       engineering(design.supply(), "V"), of_i_max(worst.all.rms, design), error_place(worst.speed),
       cause_text(error.main_cause)));
   document.table(error_table(design, error));
@@ -152,15 +68,13 @@ void add_current_error(Document& document, const Design& design, const CurrentEr
   if (error.beat) {
     notes.push_back(fmt::format(
         "An encoder's error depends sharply on the speed. In narrow bands its steps beat with the "
-        "samples at the electrical frequency; in the one at {} rad/s the rms is {}. The worst rms "
+        "samples at the electrical frequency; in the one at {} rpm the ripple is {}. The worst "
+        "ripple "
         "above does not count that.",
-        significant(error.beat->speed, 5), of_i_max(error.beat->rms, design)));
+        significant(error.beat->speed / rpm, 5), of_i_max(error.beat->rms, design)));
   }
-  if (error.tracking) notes.push_back(tracking_text(design, *error.tracking));
-  if (const std::optional<std::string> text = saturation_text(error)) {
-    notes.push_back("The supply is short: " + *text + ".");
-  }
-  if (is_cut_short(error)) {
+  if (error.tracking) notes.push_back(tracking_advice_text(design, *error.tracking));
+  if (!std::ranges::all_of(error.points, &ErrorPoint::complete)) {
     notes.emplace_back(
         "These figures are estimates. The runs were shortened, as the rotor or the winding is very "
         "slow against the samples, or the PWM very fast.");
@@ -169,9 +83,23 @@ void add_current_error(Document& document, const Design& design, const CurrentEr
   document.figure("error");
 }
 
+}  // namespace
+
 void add_drive_runs(Document& document, const Evaluation& evaluation) {
-  if (evaluation.current_error)
-    add_current_error(document, evaluation.design, *evaluation.current_error);
+  if (!evaluation.current_error) return;
+  add_current_error(document, evaluation.design, *evaluation.current_error);
+  const std::optional<WholeDrive>& drive = evaluation.verification.value().whole_drive;
+  if (!drive) return;
+  document.heading("The whole drive in motion");
+  document.paragraph(fmt::format(
+      "The header also ran on the angle sensor's steps from minus to plus top speed, {}, with a "
+      "reference of half of i_max. The largest current was {}.",
+      drive->acceleration > 0
+          ? fmt::format("accelerating at {} rad/s²", significant(drive->acceleration))
+          : "at constant speeds, as the file gives no acceleration",
+      engineering(drive->peak_current, "A")));
+  if (const std::string tracker = tracker_text(evaluation); !tracker.empty())
+    document.paragraph("The " + tracker + ".");
 }
 
 }  // namespace pmsm_synth

@@ -12,12 +12,6 @@
 namespace pmsm_synth {
 namespace {
 
-/// "a, b and c".
-std::string listed(const std::vector<std::string_view>& items) {
-  if (items.size() == 1) return std::string(items.front());
-  return fmt::format("{} and {}", fmt::join(items.begin(), items.end() - 1, ", "), items.back());
-}
-
 std::string joint_obstacle(const Evaluation& evaluation) {
   const double ceiling = evaluation.joint.value().delay_ceiling;
   const double delay = evaluation.design.spec.drive.communication_delay;
@@ -217,7 +211,7 @@ std::string default_at_fault(const Evaluation& evaluation,
   }
   const std::vector<WayOut>& together = evaluation.ways_out_together;
   if (together.empty() || !std::ranges::all_of(together, is_default)) return "";
-  std::vector<std::string_view> keys(together.size());
+  std::vector<std::string> keys(together.size());
   std::ranges::transform(together, keys.begin(), key_of, &WayOut::lever);
   return fmt::format(
       "The drive meets all that the file states. What fails it is the defaults of {}.",
@@ -236,8 +230,9 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
     if (!check.passed() && !told) failures.push_back(failure_of(evaluation, check));
   }
   if (!evaluation.failing_tolerances.empty()) {
-    failures.push_back(fmt::format("The nominal motor would pass. The cause is {}.",
-                                   listed(evaluation.failing_tolerances)));
+    failures.push_back(fmt::format(
+        "The nominal motor would pass. The cause is {}.",
+        listed({evaluation.failing_tolerances.begin(), evaluation.failing_tolerances.end()})));
   }
   // What the simulation misses after a failed design is a consequence, and stands among the checks.
   if (failures.empty()) {
@@ -250,6 +245,7 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
     if (std::ranges::any_of(evaluation.checks, unexplained))
       failures.emplace_back(simulation_advice(evaluation));
   }
+  std::erase(failures, "");
   const Target& target = design.spec.target;
   if (!evaluation.passed() && (target.highest_bandwidth || target.highest_signal)) {
     failures.insert(failures.begin(),

@@ -17,6 +17,7 @@ std::string check_figure(const Check& check, double figure, int digits) {
     return std::isfinite(figure) ? fmt::format("{:.{}f} dB", figure, digits - 1)
                                  : significant(figure);
   }
+  if (check.unit == "deg") return significant(figure, digits - 1) + "°";
   return check.unit.empty() ? fmt::format("{:g}", figure) : engineering(figure, check.unit, digits);
 }
 
@@ -93,6 +94,71 @@ std::string falling_text(const Specification& spec) {
 
 std::string envelope_text(const Envelope& envelope) {
   return envelope.falls() ? "the envelope's current at every speed" : "i_max at top speed";
+}
+
+std::string rpm_text(double speed) { return significant(speed / rpm) + " rpm"; }
+
+std::string limits_text(const Envelope& envelope) {
+  const std::string current = "up to " + engineering(envelope.i_max, "A") + " peak";
+  if (envelope.speed_max == 0) return current + " at standstill";
+  if (!envelope.falls()) return current + " and " + rpm_text(envelope.speed_max);
+  return fmt::format("{}, falling from {} on to {} at {}", current, rpm_text(envelope.knee_speed()),
+                     engineering(envelope.current_at(envelope.speed_max), "A"),
+                     rpm_text(envelope.speed_max));
+}
+
+std::string motor_text(const Motor& motor) {
+  const std::string L_q = engineering(motor.L_q, "H");
+  return fmt::format("{}{} per phase, {} pole pair{}, Kv {}", engineering(motor.R, "Ω"),
+                     motor.salient()
+                         ? ", " + engineering(motor.L_d, "H") + " (d) and " + L_q + " (q)"
+                         : " and " + L_q,
+                     motor.n_p, motor.n_p == 1 ? "" : "s", significant(motor.Kv()));
+}
+
+std::string listed(const std::vector<std::string>& items, std::string_view last) {
+  if (items.size() < 2) return items.empty() ? "" : items.front();
+  return fmt::format("{} {} {}", fmt::join(items.begin(), items.end() - 1, ", "), last,
+                     items.back());
+}
+
+std::string tolerance_text(const Specification& spec) {
+  const auto [R, L, k_t] = spec.tolerance.value_or(Tolerance{});
+  std::vector<std::string> parts;
+  for (const auto& [name, spread] : {std::pair{"R", R}, {"L", L}, {"k_t", k_t}}) {
+    if (spread == Spread{}) continue;
+    parts.push_back(
+        fmt::format("{} {:+.3g} to {:+.3g} %", name, 100 * spread.low, 100 * spread.high));
+  }
+  return parts.empty() ? "R and L exactly as stated" : "tolerances of " + listed(parts);
+}
+
+std::string absent_text(const Drive& drive) {
+  std::vector<std::string> parts;
+  if (drive.dead_time == 0) parts.emplace_back("dead time");
+  if (drive.sensing == Sensing{}) parts.emplace_back("current filter");
+  if (drive.current_noise == 0) parts.emplace_back("noise");
+  if (!drive.angle_counts) parts.emplace_back("angle error");
+  return parts.empty() ? "" : "no " + listed(parts, "or");
+}
+
+std::string response_text(const Evaluation& evaluation) {
+  const Gains& gains = evaluation.design.gains;
+  std::string text = engineering(gains.bandwidth, "Hz") + " bandwidth, ";
+  if (const Check* overshoot = find_check(evaluation.checks, CheckId::overshoot)) {
+    text += fmt::format(
+        "10-90 % rise in {}, {} overshoot, ",
+        engineering(evaluation.verification.value().rise_time(), "s"),
+        overshoot->value < 5e-4 ? "no" : fmt::format("{:.1f} %", 100 * overshoot->value));
+  }
+  return text + fmt::format("{:.0f}° phase margin", gains.phase_margin);
+}
+
+std::string lost_control_text(const Design& design) {
+  if (design.spec.envelope.speed_max == 0) return "";
+  return fmt::format(
+      "Below {}, the back-EMF at top speed drives a current that the controller cannot stop.",
+      engineering(least_controlling_supply(design), "V"));
 }
 
 std::string conventional_frequency(const Conventional& conventional) {

@@ -41,6 +41,30 @@ std::string falling_text(const Specification& spec);
 /// What a supply has to hold: "i_max at top speed", unless the current falls.
 std::string envelope_text(const Envelope& envelope);
 
+/// A mechanical speed in rad/s, as "6847 rpm".
+std::string rpm_text(double speed);
+
+/// "up to 10 A peak and 6847 rpm", and where the current falls.
+std::string limits_text(const Envelope& envelope);
+
+/// R, L, the pole pairs and Kv, in a few words.
+std::string motor_text(const Motor& motor);
+
+/// The tolerances that the design covers, or that it covers none.
+std::string tolerance_text(const Specification& spec);
+
+/// The faults of a real drive that the file does not state: "no dead time, an exact angle".
+std::string absent_text(const Drive& drive);
+
+/// The bandwidth, the rise time, the overshoot and the phase margin.
+std::string response_text(const Evaluation& evaluation);
+
+/// A sentence on the DC link below which control is lost; empty at standstill.
+std::string lost_control_text(const Design& design);
+
+/// "a, b and c".
+std::string listed(const std::vector<std::string>& items, std::string_view last = "and");
+
 /// The conventional design's lowest sampling frequency, or that it has none.
 std::string conventional_frequency(const Conventional& conventional);
 

@@ -6,6 +6,7 @@
 
 #include "analysis/simulation/carrier.hpp"
 #include "control/law.hpp"
+#include "pmsm_synth/analysis/verification.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -68,6 +69,9 @@ void add_timing_macros(MacroList& out, const Design& design) {
   } else {
     out.text += "/* No repetition count fits: the duties do not load where the carrier turns. */\n";
   }
+  if (earliest_write(design) > 0) {
+    out.real("EARLIEST_WRITE_S", earliest_write(design), "duties written sooner load too early");
+  }
   if (sample_offset(design) > 0) {
     out.real("SAMPLE_OFFSET_S", sample_offset(design), "from a turn of the carrier to the sample");
   }
@@ -94,7 +98,7 @@ void add_gain_macros(MacroList& out, const Design& design, const Coefficients& c
   out.section(observer ? "Gains. KP and KI are not used here; they suit a plain PI at standstill."
                        : "Gains. The PI gains, v = kp e + ki T sum(e), equal the controller at "
                          "standstill only.");
-  out.real("LOOP_GAIN", design.gains.K, "K");
+  out.real("LOOP_GAIN", design.gains.K, "K: the share of the error that a sample removes");
   if (observer) {
     out.real("REJECTION_BANDWIDTH_HZ", *observer, "of the observer");
     out.rounded("PLANS", coefficients.plans, "voltages on their way to the motor");
@@ -106,6 +110,8 @@ void add_gain_macros(MacroList& out, const Design& design, const Coefficients& c
   out.real("BANDWIDTH_HZ", design.gains.bandwidth, "on the nominal motor");
   out.real("EQUIVALENT_DELAY_S", design.gains.equivalent_delay, "communication included");
   out.real("DC_LINK_MIN_V", design.dc_link, "delivers the target");
+  out.real("CONTROL_LOST_BELOW_V", least_controlling_supply(design),
+           "the back-EMF then drives current");
   out.real("VOLTAGE_PER_DC", coefficients.voltage_per_dc, "largest phase peak over v_dc");
 }
 

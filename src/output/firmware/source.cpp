@@ -1,41 +1,53 @@
 #include "output/firmware/source.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "control/law.hpp"
+#include "output/firmware/macros.hpp"
+#include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-constexpr std::string_view common_source =
-#include "firmware/common.h.inc"
-    ;
-constexpr std::string_view guards_source =
-#include "firmware/guards.h.inc"
-    ;
-constexpr std::string_view phases_source =
-#include "firmware/phases.h.inc"
-    ;
-constexpr std::string_view dead_time_source =
-#include "firmware/dead_time.h.inc"
+constexpr std::string_view types_source =
+#include "firmware/types.h.inc"
     ;
 constexpr std::string_view tracker_source =
 #include "firmware/tracker.h.inc"
     ;
-constexpr std::string_view loop_source =
-#include "firmware/loop.h.inc"
-    ;
 constexpr std::string_view interface_source =
 #include "firmware/interface.h.inc"
     ;
+constexpr std::string_view compiler_source =
+#include "firmware/compiler.h.inc"
+    ;
+constexpr std::string_view helpers_source =
+#include "firmware/guards.h.inc"
+    "\n"
+#include "firmware/phases.h.inc"
+    "\n"
+#include "firmware/corrections.h.inc"
+    "\n"
+#include "firmware/arithmetic.h.inc"
+    "\n"
+#include "firmware/replay.h.inc"
+    ;
+constexpr std::string_view self_test_source =
+#include "firmware/self_test.h.inc"
+    ;
 
-constexpr std::array<std::pair<std::string_view, FirmwarePart>, 5> part_macros{{
+constexpr std::array<std::pair<std::string_view, FirmwarePart>, 7> part_macros{{
     {"PMSM_USES_LAGS", FirmwarePart::lags},
+    {"PMSM_USES_BETWEEN_LOADS", FirmwarePart::between_loads},
     {"PMSM_USES_READING", FirmwarePart::reading},
+    {"PMSM_USES_LATE_READING", FirmwarePart::late_reading},
     {"PMSM_USES_DQ_FILTER", FirmwarePart::dq_filter},
     {"PMSM_USES_DEAD_TIME", FirmwarePart::dead_time},
     {"PMSM_USES_TRACKER", FirmwarePart::tracker},
@@ -71,16 +83,58 @@ std::string used_lines(std::string_view source, const Coefficients& coefficients
   return text;
 }
 
+/// Joins `parts`. Each is preceded by the prototypes of the functions that it calls before they are
+/// defined, so that a header can be read from the caller down.
+std::string with_prototypes(const std::vector<std::string>& parts) {
+  const std::string all = fmt::to_string(fmt::join(parts, "\n"));
+  std::vector<std::string> prototypes(parts.size());
+  for (std::size_t at = 0; (at = all.find("\nPMSM_", at)) != std::string::npos;) {
+    const std::size_t open = all.find('(', ++at);
+    const std::size_t name = all.rfind(' ', open) + 1;
+    std::size_t first = all.find(all.substr(name, open + 1 - name));
+    if (first == name) continue;
+    std::size_t part = 0;
+    while (first > parts[part].size()) first -= parts[part++].size() + 1;
+    prototypes[part] += all.substr(at, all.find(" {", open) - at) + ";\n";
+  }
+  std::string text;
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    if (!prototypes[k].empty()) text += "/* Defined further down. */\n" + prototypes[k] + "\n";
+    if (!parts[k].empty()) text += parts[k] + "\n";
+  }
+  return text;
+}
+
 }  // namespace
 
-std::string firmware_code(const Coefficients& coefficients, std::string_view model) {
-  std::string source;
-  for (const std::string_view file :
-       {common_source, model, guards_source, phases_source, dead_time_source, tracker_source,
-        law_of(coefficients).firmware_source(), loop_source, interface_source}) {
-    source.append(file).append("\n");
+std::string firmware_code(const Coefficients& coefficients, std::string_view model,
+                          const std::vector<Replayed>& samples) {
+  const bool tracks = coefficients.uses(FirmwarePart::tracker);
+  const std::size_t outputs = samples.front().out.size() - (tracks ? 0 : 2);
+  const auto literals = [](std::span<const float> values) {
+    std::string text;
+    for (const float value : values) text += (text.empty() ? "" : ", ") + c_literal(value);
+    return text;
+  };
+  std::string rows;
+  for (const Replayed& sample : samples) {
+    rows += fmt::format("\n      {{{},\n       {}}},", literals(sample.in),
+                        literals(std::span(sample.out).first(outputs)));
   }
-  return used_lines(source, coefficients);
+  const std::string self_test =
+      replaced(replaced(std::string(self_test_source), "PMSM_SAMPLES", rows + "\n  "),
+               "PMSM_COLUMNS", std::to_string(samples.front().in.size() + outputs));
+
+  // A law's file starts with what the law does and with its state, which the interface needs.
+  const std::string_view law = law_of(coefficients).firmware_source();
+  const std::size_t code = law.find("\n\n", law.find("} pmsm_state;")) + 1;
+  std::vector<std::string> parts;
+  for (const std::string_view part :
+       {types_source, model, law.substr(0, code), interface_source, compiler_source,
+        law.substr(code + 1), tracker_source, helpers_source, std::string_view(self_test)}) {
+    parts.push_back(used_lines(part, coefficients));
+  }
+  return with_prototypes(parts);
 }
 
 }  // namespace pmsm_synth

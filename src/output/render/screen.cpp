@@ -9,9 +9,8 @@
 namespace pmsm_synth {
 
 void Screen::line(std::string_view label, std::string_view words) {
-  constexpr std::size_t screen_width = 100;
-  constexpr std::size_t label_width = 16;
-  text += fmt::format("  {:<{}}", label, label_width - 2);
+  constexpr std::size_t label_width = 14;
+  text += fmt::format("  {:<{}} ", label, label_width - 3);
   std::size_t column = label_width;
   while (!words.empty()) {
     std::size_t end = words.find(' ');
@@ -20,7 +19,7 @@ void Screen::line(std::string_view label, std::string_view words) {
     const std::string_view word = words.substr(0, end);
     words.remove_prefix(std::min(word.size() + 1, words.size()));
     if (column > label_width) {
-      const bool fits = column + 1 + character_count(word) <= screen_width;
+      const bool fits = column + 1 + character_count(word) <= width;
       text += fits ? " " : "\n" + std::string(label_width, ' ');
       column = fits ? column + 1 : label_width;
     }

@@ -13,6 +13,7 @@ struct Screen {
   void lines(std::string_view label, const std::vector<std::string>& items);
 
   std::string text;
+  std::size_t width = 100;
 };
 
 }  // namespace pmsm_synth

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "pmsm_synth/analysis/verification.hpp"
+
+// The other experiments take the angle as exact, or hold the speed still. This one does neither.
+namespace pmsm_synth {
+
+inline constexpr double one_degree = pi / 180;
+
+/// The most by which a tracker may lag, in electrical rad. It costs 6 % of the torque.
+inline constexpr double most_tracker_lag = 20 * one_degree;
+
+/// `verify` for the shipped controller, and the whole drive if it has an angle sensor or a tracker.
+Verification verify_shipped(const Design& design, const Coefficients& coefficients);
+
+/// For a tracker in a file that gives no acceleration: a round one at which the design still
+/// passes, mechanical, rad/s².
+std::optional<double> tolerated_acceleration(Design design);
+
+}  // namespace pmsm_synth
