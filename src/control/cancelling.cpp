@@ -49,8 +49,8 @@ double gain_for_edge(double band_edge, double n) {
 }
 
 double edge_for_gain(double K, double n) {
-  return find_root([&](double edge) { return gain_for_edge(edge, n) - K; }, 0,
-                   highest_band_edge(n));
+  return find_root([&](double edge) { return gain_for_edge(edge, n) - K; }, 0, highest_band_edge(n))
+      .value_or(highest_band_edge(n));
 }
 
 double delay_at_edge(double band_edge, double n) {
@@ -85,7 +85,9 @@ double delay_bound(const Specification& spec, double n) {
   const auto excess = [&](double edge) { return edge * delay_at_edge(edge, n) - lag; };
   if (excess(widest) <= 0) return omega_bw / widest;
   // T_d lies between n + ½ and 2n + 1 samples.
-  return omega_bw / find_root(excess, lag / (2 * n + 1), std::min(lag / (n + 0.25), widest));
+  const double narrowest = lag / (2 * n + 1);
+  return omega_bw /
+         find_root(excess, narrowest, std::min(lag / (n + 0.25), widest)).value_or(narrowest);
 }
 
 class CancellingLaw final : public HostedLaw<CancellingFirmware> {

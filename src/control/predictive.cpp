@@ -43,7 +43,8 @@ double kappa_for_edge(double edge) {
 constexpr double widest_edge = 2.01;
 
 double edge_for_kappa(double kappa) {
-  return find_root([&](double edge) { return kappa_for_edge(edge) - kappa; }, 0, widest_edge);
+  return find_root([&](double edge) { return kappa_for_edge(edge) - kappa; }, 0, widest_edge)
+      .value_or(widest_edge);
 }
 
 /// The equivalent delay in periods. It lies between m + 0.45 and m + 0.65.
@@ -181,9 +182,12 @@ class PredictiveLaw final : public HostedLaw<PredictiveFirmware> {
     const double omega_bw = two_pi * spec.target.bandwidth;
     const double lag = omega_bw * (*spec.target.max_delay - spec.drive.communication_delay);
     const auto excess = [&](double edge) { return edge * predictive_delay(edge, m) - lag; };
-    const double edge = lag <= 0 ? 0
-                                 : find_root(excess, std::min(lag / (m + 1), widest_edge / 2),
-                                             std::min(lag / (m + 0.25), widest_edge));
+    // Without a root, even the widest loop is within the budget.
+    const double widest = std::min(lag / (m + 0.25), widest_edge);
+    const double edge =
+        lag <= 0
+            ? 0
+            : find_root(excess, std::min(lag / (m + 1), widest_edge / 2), widest).value_or(widest);
     result.push_back({BoundKind::delay, omega_bw / edge});
     return result;
   }

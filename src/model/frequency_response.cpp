@@ -27,9 +27,9 @@ double FrequencyResponse::bandwidth() const {
     if (falling && now < before) {
       // A notch may reach -3 dB between two points of the grid.
       const Extremum notch = local_maximum(shortfall, grid[k - 2], grid[k]);
-      if (notch.value > 0) return find_root(shortfall, grid[k - 2], notch.at);
+      if (notch.value > 0) return find_root(shortfall, grid[k - 2], notch.at).value_or(NAN);
     }
-    if (now >= 0) return find_root(shortfall, grid[k - 1], grid[k]);
+    if (now >= 0) return find_root(shortfall, grid[k - 1], grid[k]).value_or(NAN);
     falling = now > before;
     before = now;
   }

@@ -32,12 +32,8 @@ bool stable_with(const LinearLoop& loop, double change) {
 /// From a stable change of gain towards `end`, the last that is still stable. All are in dB.
 double stable_edge(const LinearLoop& loop, double from, double end) {
   const Predicate stable = [&](double change) { return stable_with(loop, change); };
-  for (const double change :
-       linear_grid(from, end, static_cast<int>(std::abs(end - from) / 2) + 1)) {
-    if (!stable(change)) return last_good(stable, from, change, 1e-5);
-    from = change;
-  }
-  return end;
+  const int steps = static_cast<int>(std::abs(end - from) / 2) + 1;
+  return edge_along(Edge::last_good, stable, linear_grid(from, end, steps), 1e-5).value_or(from);
 }
 
 }  // namespace
@@ -75,7 +71,8 @@ double phase_margin_of(const LinearLoop& loop) {
       if ((std::norm(before.at(which)) > 1) == (std::norm(now.at(which)) > 1)) continue;
       const auto gain = [&](double f) { return open_loop_gains(equation, f).at(which); };
       const double crossover =
-          find_root([&](double f) { return std::log(std::norm(gain(f))); }, grid[k - 1], grid[k]);
+          find_root([&](double f) { return std::log(std::norm(gain(f))); }, grid[k - 1], grid[k])
+              .value_or(NAN);
       // Where both cross at once, their order is a matter of rounding.
       for (const std::complex<double> each : open_loop_gains(equation, crossover)) {
         if (std::abs(std::norm(each) - 1) < 1e-4) margin = std::min(margin, std::abs(arg(-each)));

@@ -31,11 +31,11 @@ std::vector<double> log_grid(double first, double last, int intervals) {
   return grid;
 }
 
-double find_root(const Function& f, double low, double high) {
+std::optional<double> find_root(const Function& f, double low, double high) {
   const double f_low = f(low);
   const double f_high = f(high);
-  const bool brackets = (f_low < 0 && f_high > 0) || (f_low > 0 && f_high < 0);
-  if (!brackets) return std::abs(f_low) <= std::abs(f_high) ? low : high;
+  if (f_low == 0 || f_high == 0) return f_low == 0 ? low : high;
+  if (!(f_low < 0 && f_high > 0) && !(f_low > 0 && f_high < 0)) return std::nullopt;
   std::uintmax_t iterations = max_iterations;
   const auto bracket = boost::math::tools::toms748_solve(
       f, low, high, f_low, f_high, boost::math::tools::eps_tolerance<double>(42), iterations);
@@ -48,6 +48,15 @@ double last_good(const Predicate& holds, double good, double bad, double toleran
     (holds(middle) ? good : bad) = middle;
   }
   return good;
+}
+
+std::optional<double> edge_along(Edge edge, const Predicate& holds, const std::vector<double>& path,
+                                 double tolerance) {
+  const bool first = edge == Edge::first_good;
+  const auto turn = std::ranges::find_if(path, [&](double point) { return holds(point) == first; });
+  if (turn == (first ? path.end() : path.begin())) return std::nullopt;
+  if (turn == (first ? path.begin() : path.end())) return first ? path.front() : path.back();
+  return last_good(holds, first ? *turn : turn[-1], first ? turn[-1] : *turn, tolerance);
 }
 
 double last_good_screened(const Predicate& holds, const Predicate& screen, double good, double bad,

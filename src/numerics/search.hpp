@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -18,13 +19,19 @@ std::vector<double> linear_grid(double first, double last, int intervals);
 /// `intervals` + 1 points from `first` to `last`, evenly spaced on a logarithmic axis.
 std::vector<double> log_grid(double first, double last, int intervals);
 
-/// The zero of `f` between `low` and `high`, to 12 digits. If `f` keeps its sign there, the end at
-/// which it is closer to zero.
-double find_root(const Function& f, double low, double high);
+/// The zero of `f` between `low` and `high`, to 12 digits. Empty if `f` has the same sign at both.
+std::optional<double> find_root(const Function& f, double low, double high);
 
 /// The point nearest to `bad`, within the relative `tolerance`, at which `holds` was still true.
 /// `holds` is taken to be true at `good` and false at `bad`; either may be the larger.
 double last_good(const Predicate& holds, double good, double bad, double tolerance);
+
+enum class Edge { first_good, last_good };
+
+/// Walks along `path`, and bisects the step in which `holds` first turns true (`first_good`) or
+/// false (`last_good`). The result is a point at which it holds, or empty if the walk met none.
+std::optional<double> edge_along(Edge edge, const Predicate& holds, const std::vector<double>& path,
+                                 double tolerance);
 
 /// `last_good` for a costly `holds`, which is asked only to confirm the answer of a cheap `screen`.
 /// The screen is true wherever `holds` is, and is expected to learn from each refusal of it.
@@ -42,7 +49,7 @@ Extremum local_maximum(const Function& f, double low, double high);
 /// The maximum of `f` over an ascending `grid`, ends included, refined between its points.
 Extremum maximum(const Function& f, std::span<const double> grid);
 
-/// The minimum, likewise.
+/// The same for the minimum.
 Extremum minimum(const Function& f, std::span<const double> grid);
 
 /// The integral of a smooth `f` by 20-point Gauss-Legendre quadrature on equal `panels`.

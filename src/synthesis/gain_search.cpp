@@ -16,6 +16,13 @@
 namespace pmsm_synth {
 namespace {
 
+/// On a drive that is not ideal, the promise takes the place of the closed forms' limit on K, and
+/// may allow this much more.
+constexpr double beyond_closed_forms = 1.3;
+/// A filter's lag widens the true current's response, up to 2.5 times before it peaks. The search
+/// starts lower by this factor, which leaves room.
+constexpr double widening_by_lag = 4;
+
 /// The search for K at one sampling frequency.
 class GainSearch {
  public:
@@ -26,10 +33,8 @@ class GainSearch {
         loops_(corner_loops(spec, corners(spec.tolerance), sampling_frequency)),
         wide_enough_(std::min(nominal_gain(spec, sampling_frequency), limit_)) {
     if (!spec.drive.is_ideal()) {
-      // The promise takes the place of the closed forms' limit. A filter's lag widens the true
-      // current's response, up to 2.5 times before it peaks, so the search also starts lower.
-      limit_ *= 1.3;
-      wide_enough_ /= 4;
+      limit_ *= beyond_closed_forms;
+      wide_enough_ /= widening_by_lag;
     }
     for (const CornerLoop& loop : loops_) {
       const Predicate is_wide = [&](double K) {
@@ -57,19 +62,18 @@ class GainSearch {
     return K;
   }
 
-  /// Some K that holds, and the step before it. More gain can cure a peak as well as cause one,
-  /// so the whole range is walked.
-  std::optional<std::pair<double, double>> first_that_holds() {
+  /// The lowest K that holds, to the relative `tolerance`. More gain can cure a peak as well as
+  /// cause one, so the whole range is walked.
+  std::optional<double> lowest(double tolerance) {
     if (!reaches_bandwidth_) return std::nullopt;
-    const int steps = 1 + static_cast<int>(std::min(std::log(limit_ / wide_enough_) / 0.02, 60.0));
-    double before = wide_enough_;
-    for (const double K : log_grid(wide_enough_, limit_, steps)) {
-      if (holds(K)) return std::pair{K, before};
-      before = K;
-    }
-    return std::nullopt;
+    constexpr double step = 0.02;  // relative; a narrower range of good gains is of no use
+    const int steps = 1 + static_cast<int>(std::min(std::log(limit_ / wide_enough_) / step, 60.0));
+    return edge_along(
+        Edge::first_good, [&](double K) { return holds(K); }, log_grid(wide_enough_, limit_, steps),
+        tolerance);
   }
 
+ private:
   bool holds(double K) {
     const auto failing = std::ranges::find_if_not(loops_, [&](const CornerLoop& loop) {
       return required_of(loop).shortfall(loop.unit_loop.scaled(K)) == Shortfall::none;
@@ -79,7 +83,6 @@ class GainSearch {
     return false;
   }
 
- private:
   [[nodiscard]] const Requirement& required_of(const CornerLoop& loop) const {
     return loop.corner.has_nominal_winding() ? nominal_ : off_nominal_;
   }
@@ -95,14 +98,13 @@ class GainSearch {
 }  // namespace
 
 bool has_gain(const Specification& spec, double sampling_frequency) {
-  return GainSearch(spec, sampling_frequency).first_that_holds().has_value();
+  return GainSearch(spec, sampling_frequency).lowest(INFINITY).has_value();
 }
 
 double robust_gain(const Specification& spec, double sampling_frequency) {
   GainSearch search(spec, sampling_frequency);
-  const auto found = search.first_that_holds();
-  if (!found) return search.nearest();
-  return last_good([&](double K) { return search.holds(K); }, found->first, found->second, 1e-5);
+  const std::optional<double> found = search.lowest(1e-5);
+  return found ? *found : search.nearest();
 }
 
 double search_span_of(const Specification& spec) {

@@ -15,15 +15,9 @@ namespace {
 /// edge below it. A joint that needs no torque control at all ends at a hundredth of the mode.
 std::optional<double> lowest_bandwidth(const Joint& joint, const Predicate& meets) {
   const double mode = ideal_mode(joint).natural_frequency / two_pi;
-  std::optional<double> good;
-  for (const double bandwidth : log_grid(1e5 * mode, 1e-2 * mode, 112)) {
-    if (meets(bandwidth)) {
-      good = bandwidth;
-    } else if (good) {
-      return last_good(meets, *good, bandwidth, 1e-7);
-    }
-  }
-  return good;
+  std::vector<double> path = log_grid(1e5 * mode, 1e-2 * mode, 112);
+  path.erase(path.begin(), std::ranges::find_if(path, std::cref(meets)));
+  return edge_along(Edge::last_good, meets, path, 1e-7);
 }
 
 }  // namespace
@@ -50,14 +44,10 @@ std::optional<double> largest_delay(const Joint& joint, double bandwidth) {
   const Predicate meets = [&](double delay) {
     return meets_requirement(joint, {1 / (two_pi * bandwidth), delay});
   };
-  if (!meets(0)) return std::nullopt;
   const double time_scale = 1 / ideal_mode(joint).natural_frequency;
-  double good = 0;
-  for (const double delay : log_grid(1e-3 * time_scale, 10 * time_scale, 24)) {
-    if (!meets(delay)) return last_good(meets, good, delay, 1e-5);
-    good = delay;
-  }
-  return good;
+  std::vector<double> path = log_grid(1e-3 * time_scale, 10 * time_scale, 24);
+  path.insert(path.begin(), 0);
+  return edge_along(Edge::last_good, meets, path, 1e-5);
 }
 
 std::optional<double> bandwidth_without_delay(const Joint& joint) {

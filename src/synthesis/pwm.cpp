@@ -26,15 +26,11 @@ std::optional<double> series_inductance(const Design& design, double pwm_frequen
     const double need = exact_voltage(spec, design.sampling_frequency(), design.gains.K).value;
     return ripple_with(spec, need, pwm_frequency) <= spec.pwm_ripple_limit();
   };
-  double too_little = 0;
   const double L = design.spec.motor.L_min();
-  for (const double inductance : log_grid(L, 65536 * L, 8)) {
-    if (is_enough(inductance)) {
-      return round_up(last_good(is_enough, inductance, too_little, 0.01), 2);
-    }
-    too_little = inductance;
-  }
-  return std::nullopt;
+  std::vector<double> path = log_grid(L, 65536 * L, 8);
+  path.insert(path.begin(), 0);
+  const std::optional<double> least = edge_along(Edge::first_good, is_enough, path, 0.01);
+  return least > 0 ? std::optional{round_up(*least, 2)} : std::nullopt;
 }
 
 }  // namespace

@@ -32,8 +32,7 @@ std::vector<Bound> law_bounds(const Specification& spec) {
       return law.bounds(spec, periods + time * f)[k].frequency - f;
     };
     const double highest = (law.longest_delay() - periods) / time;
-    bounds[k].frequency = shortfall(highest) <= 0 ? find_root(shortfall, 0, highest)
-                                                  : std::numeric_limits<double>::infinity();
+    bounds[k].frequency = find_root(shortfall, 0, highest).value_or(INFINITY);
   }
   return bounds;
 }
@@ -63,7 +62,7 @@ double exact_ripple_bound(const Specification& spec, const Motor& motor) {
     } while (low > floor && excess(low) <= 0);
     if (excess(low) <= 0) return std::exp(floor);
   }
-  return std::exp(find_root(excess, low, high));
+  return std::exp(find_root(excess, low, high).value_or(high));
 }
 
 std::vector<Bound> loop_bounds(const Specification& spec) {

@@ -131,12 +131,9 @@ std::vector<double> stability_grid(double top, double period) {
 std::optional<double> unstable_speed(const ExistingDrive& drive, const LoopFamily& loops,
                                      const Deviation& corner) {
   const Predicate stable = [&](double omega) { return loops(corner, omega).stable(); };
-  double good = 0;
-  for (const double omega : stability_grid(speed_searched(drive), drive.period())) {
-    if (!stable(omega)) return last_good(stable, good, omega, 1e-7);
-    good = omega;
-  }
-  return std::nullopt;
+  const std::vector<double> grid = stability_grid(speed_searched(drive), drive.period());
+  const std::optional<double> last = edge_along(Edge::last_good, stable, grid, 1e-7);
+  return last == grid.back() ? std::nullopt : std::optional{last.value_or(0)};
 }
 
 std::optional<double> unstable_speed_at_full_duty(ExistingDrive drive) {

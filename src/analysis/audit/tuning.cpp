@@ -20,9 +20,7 @@ struct Trial {
 
 /// The first point along `path` at which `holds` is true, moved up to the edge of that stretch.
 std::optional<double> first_along(const Predicate& holds, const std::vector<double>& path) {
-  const auto found = std::ranges::find_if(path, std::cref(holds));
-  if (found == path.end()) return std::nullopt;
-  return found == path.begin() ? *found : last_good(holds, *found, found[-1], 2e-3);
+  return edge_along(Edge::first_good, holds, path, 2e-3);
 }
 
 /// Judges controllers for one drive and one top speed.

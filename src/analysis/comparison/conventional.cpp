@@ -34,15 +34,8 @@ Shortfall shortfall_at(const Specification& spec, Variant variant, double freque
   return requirement.shortfall(conventional_loop(spec, variant, frequency, speed));
 }
 
-/// The last point along `path` up to which `holds` is true; empty if it is not at the start.
-std::optional<double> holds_along(const Predicate& holds, const std::vector<double>& path) {
-  const auto bad = std::ranges::find_if_not(path, std::cref(holds));
-  if (bad == path.begin()) return std::nullopt;
-  return bad == path.end() ? path.back() : last_good(holds, *(bad - 1), *bad, 1e-4);
-}
-
-/// The same for a costly `holds` that stays false once it is. A `screen`, as for
-/// `last_good_screened`, finds the place.
+/// As `edge_along` to the last good point, for a costly `holds` that stays false once it is. A
+/// `screen`, as for `last_good_screened`, finds the place.
 std::optional<double> holds_along(const Predicate& holds, const std::vector<double>& path,
                                   const Predicate& screen) {
   auto bad = std::ranges::find_if_not(path, std::cref(screen));
@@ -130,15 +123,18 @@ Conventional compare_conventional(const Design& design, Variant variant) {
   const double f_s = design.sampling_frequency();
   const double top = spec.envelope.speed_max;
   const std::vector<double> speeds = linear_grid(0, top, top > 0 ? 32 : 1);
-  result.passes_up_to = holds_along(
+  result.passes_up_to = edge_along(
+      Edge::last_good,
       [&](double speed) {
         const Shortfall shortfall = shortfall_at(spec, variant, f_s, speed);
         if (shortfall != Shortfall::none) result.first_shortfall = shortfall;
         return shortfall == Shortfall::none;
       },
-      speeds);
-  result.stable_up_to = holds_along(
-      [&](double speed) { return conventional_loop(spec, variant, f_s, speed).stable(); }, speeds);
+      speeds, 1e-4);
+  result.stable_up_to = edge_along(
+      Edge::last_good,
+      [&](double speed) { return conventional_loop(spec, variant, f_s, speed).stable(); }, speeds,
+      1e-4);
   return result;
 }
 

@@ -120,15 +120,9 @@ std::optional<double> inductance_limit(const std::vector<Feedback>& feedbacks, d
   double limit = end;
   for (const Feedback& feedback : feedbacks) {
     const Predicate stable = [&](double factor) { return feedback.stable_with(factor); };
-    double good = 1;
-    for (const double power : {0.25, 0.5, 1.0}) {
-      const double factor = std::pow(limit, power);
-      if (!stable(factor)) {
-        limit = last_good(stable, good, factor, 1e-3);
-        break;
-      }
-      good = factor;
-    }
+    limit = edge_along(Edge::last_good, stable, {1, std::pow(limit, 0.25), std::sqrt(limit), limit},
+                       1e-3)
+                .value_or(1);
   }
   return limit == end ? std::nullopt : std::optional{limit};
 }

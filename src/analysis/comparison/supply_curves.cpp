@@ -34,7 +34,7 @@ double largest_current(const Demands& demands, const Specification& spec, double
                              0.98 * available) -
              available;
     };
-    if (excess(most) > 0) most = demands[k].steady(0) < available ? find_root(excess, 0, most) : 0;
+    if (excess(most) > 0) most = find_root(excess, 0, most).value_or(0);
   }
   return demands.empty() ? NAN : most;
 }
