@@ -38,5 +38,23 @@ TEST(Layout, EachFolderIncludesOnlyThoseBeforeIt) {
   EXPECT_GT(includes, 100);
 }
 
+/// The sources outside the `allowed` beginnings of paths that hold `text`.
+std::string sources_with(const std::string& text, const std::vector<std::string>& allowed) {
+  std::string files;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(SOURCE_FOLDER "/src")) {
+    const std::string file = entry.path().lexically_relative(SOURCE_FOLDER "/src");
+    const auto excuses = [&](const std::string& start) { return file.starts_with(start); };
+    if (file.ends_with("pp") && std::ranges::none_of(allowed, excuses) &&
+        contains(read_file(entry.path()), text))
+      files += file + " ";
+  }
+  return files;
+}
+
+TEST(Layout, OnlyControlKnowsALawByName) {
+  EXPECT_NE(sources_with("ControlLaw::", {}), "");
+  EXPECT_EQ(sources_with("ControlLaw::", {"control/"}), "");
+}
+
 }  // namespace
 }  // namespace pmsm_synth::test

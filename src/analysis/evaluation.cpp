@@ -31,7 +31,7 @@ void add_deviations(Trials& trials, const Specification& spec, Evaluation& resul
 /// Otherwise the tool has chosen all that there is to choose, and the failure names its own cure.
 bool has_something_to_give(const Specification& spec) {
   return spec.drive.is_given() || !spec.drive.is_ideal() || spec.target.max_current_error ||
-         spec.target.controller == ControlLaw::predictive;
+         law_of(spec).has_observer();
 }
 
 OtherLaw other_law(Specification spec, const Evaluation& ours) {

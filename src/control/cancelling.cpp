@@ -153,16 +153,16 @@ class CancellingLaw final : public HostedLaw<CancellingFirmware> {
   }
 
   [[nodiscard]] std::string ideal_formula(const Specification& spec) const override {
-    return "H(z) = K / (z^n (z - 1) + K),   n = " + std::to_string(spec.drive.delay_samples);
+    return "H(z) = K / (z^n (z - 1) + K),   n = " + std::to_string(whole_delay(spec));
   }
 
   [[nodiscard]] std::vector<double> step(const Specification& spec, double K,
                                          int count) const override {
-    return ideal_step(K, spec.drive.delay_samples, count);
+    return ideal_step(K, whole_delay(spec), count);
   }
 
   [[nodiscard]] int settling(const Specification& spec, double K) const override {
-    return settling_samples(K, spec.drive.delay_samples);
+    return settling_samples(K, whole_delay(spec));
   }
 
   [[nodiscard]] Coefficients coefficients(const Specification& spec, double f_s, const Gains& gains,

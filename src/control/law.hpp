@@ -28,6 +28,8 @@ class Law {
   [[nodiscard]] virtual std::string_view gain_name() const = 0;
   /// The longest `Drive::loop_delay` that it can be designed for. Beyond it, no loop is stable.
   [[nodiscard]] virtual double longest_delay() const = 0;
+  /// An observer allows for the filters, and has a bandwidth of its own.
+  [[nodiscard]] virtual bool has_observer() const { return false; }
   /// Empty for a law without an observer.
   [[nodiscard]] virtual std::optional<double> observer_bandwidth(const Specification& spec,
                                                                  double f_s) const = 0;
@@ -71,6 +73,14 @@ class Law {
   /// Fills in the outputs of `samples`, as the header's self-test finds them.
   virtual void replay(const Coefficients& coefficients, std::vector<Replayed>& samples) const = 0;
 };
+
+/// The law of the paper, which is also the default.
+inline constexpr ControlLaw published_law = ControlLaw::cancelling;
+
+/// The delay of an ideal drive, in samples.
+inline int whole_delay(const Specification& spec) {
+  return static_cast<int>(spec.drive.delay().periods);
+}
 
 const Law& cancelling_law();
 const Law& predictive_law();

@@ -18,28 +18,22 @@ Matrix measured_axes(Decoupling decoupling) {
 
 double integrator_share(Integrator integrator) { return static_cast<int>(integrator) / 2.0; }
 
-ControllerForm pi_form(const PiGains& gains, const LoopSetting& setting) {
-  const Matrix I = Matrix::Identity();
-  const Matrix Q = setting.period * on_axes(gains.ki.d, gains.ki.q);
-  const Matrix P = on_axes(gains.kp.d, gains.kp.q) + integrator_share(gains.integrator) * Q;
-  const double weight = gains.decoupling == Decoupling::none ? 0 : gains.decoupling_gain;
-  const Matrix cross = weight * setting.omega * Matrix{{0, -gains.model_L.q}, {gains.model_L.d, 0}};
+LinearController pi_matrices(const PiGains& gains, const LoopSetting& setting) {
+  const Matrix coupling = setting.omega * Matrix{{0, -gains.model_L.q}, {gains.model_L.d, 0}};
+  const Matrix Q =
+      setting.period * (on_axes(gains.ki.d, gains.ki.q) + gains.cross_integrator * coupling);
+  const Matrix cross =
+      (gains.decoupling == Decoupling::none ? 0 : gains.decoupling_gain) * coupling;
   const Matrix D = cross * measured_axes(gains.decoupling);
-  const Matrix W = cross - D + gains.resistance_feedforward * gains.model_R * I;
+  return {.P = on_axes(gains.kp.d, gains.kp.q) + integrator_share(gains.integrator) * Q,
+          .Q = Q,
+          .D = D,
+          .W = cross - D + gains.resistance_feedforward * gains.model_R * Matrix::Identity()};
+}
 
-  // An axis without an integrator takes z for δ, or the loop would keep a pole at z = 1.
-  MatrixPolynomial poles{on_axes(gains.ki.d > 0 ? 0 : 1, gains.ki.q > 0 ? 0 : 1), I};
-  MatrixPolynomial error = sum(times(poles, {P}), {Q});
-  MatrixPolynomial measured = times(poles, {-D});
-  if (gains.decoupling_filter > 0 && !D.isZero(0)) {
-    const Matrix share = setting.period / (gains.decoupling_filter + setting.period) * I;
-    measured = times(measured, {share, share});
-    poles = times(poles, {share, I});
-    error = times(error, {share, I});
-  }
-  const Matrix retard = rotation(-gains.angle_advance * setting.omega * setting.period);
-  return {.fixed = {.R = times(poles, {retard}), .S = measured, .T = times(poles, {W})},
-          .per_gain = {.S = error, .T = error}};
+ControllerForm pi_form(const PiGains& gains, const LoopSetting& setting) {
+  return form_of(pi_matrices(gains, setting), gains.angle_advance * setting.omega * setting.period,
+                 setting.period / (gains.decoupling_filter + setting.period));
 }
 
 double cancelling_ratio(Integrator integrator, double R, double L, double period, double ratio) {

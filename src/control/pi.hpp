@@ -16,6 +16,9 @@ double integrator_share(Integrator integrator);
 /// The form's gain multiplies kp and ki alone.
 ControllerForm pi_form(const PiGains& gains, const LoopSetting& setting);
 
+/// Its matrices, before the advance and without the filter of the decoupling.
+LinearController pi_matrices(const PiGains& gains, const LoopSetting& setting);
+
 /// The ki / kp that puts the sampled PI's zero at `ratio` times the rate of the winding's pole,
 /// 1/s.
 double cancelling_ratio(Integrator integrator, double R, double L, double period, double ratio = 1);

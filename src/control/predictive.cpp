@@ -134,6 +134,8 @@ class PredictiveLaw final : public HostedLaw<PredictiveFirmware> {
 
   [[nodiscard]] double longest_delay() const override { return PMSM_PLANS; }
 
+  [[nodiscard]] bool has_observer() const override { return true; }
+
   [[nodiscard]] std::optional<double> observer_bandwidth(const Specification& spec,
                                                          double f_s) const override {
     return rejection_of(spec, f_s);
@@ -204,20 +206,20 @@ class PredictiveLaw final : public HostedLaw<PredictiveFirmware> {
   }
 
   [[nodiscard]] std::string ideal_formula(const Specification& spec) const override {
-    return "H(z) = κ / (z^n (z - 1 + κ)),   n = " + std::to_string(spec.drive.delay_samples);
+    return "H(z) = κ / (z^n (z - 1 + κ)),   n = " + std::to_string(whole_delay(spec));
   }
 
   [[nodiscard]] std::vector<double> step(const Specification& spec, double K,
                                          int count) const override {
     std::vector<double> y(static_cast<std::size_t>(count));
-    for (auto k = static_cast<std::size_t>(spec.drive.delay_samples) + 1; k < y.size(); ++k) {
+    for (auto k = static_cast<std::size_t>(whole_delay(spec)) + 1; k < y.size(); ++k) {
       y[k] = y[k - 1] + K * (1 - y[k - 1]);
     }
     return y;
   }
 
   [[nodiscard]] int settling(const Specification& spec, double K) const override {
-    return static_cast<int>(std::min(14 / K, 1e9)) + 4 * (spec.drive.delay_samples + 1);
+    return static_cast<int>(std::min(14 / K, 1e9)) + 4 * (whole_delay(spec) + 1);
   }
 
   [[nodiscard]] Coefficients coefficients(const Specification& spec, double f_s, const Gains& gains,

@@ -7,7 +7,8 @@
 
 namespace pmsm_synth {
 
-/// Someone else's PI controller, in parallel form.
+/// A PI controller in parallel form: a drive's, or the conventional one that a design is compared
+/// with.
 struct PiGains {
   Dq kp;  ///< V/A
   Dq ki;  ///< V/(A·s)
@@ -24,6 +25,7 @@ struct PiGains {
   /// The winding as the firmware believes it to be, for its feedforward and its `bandwidth`.
   double model_R = 0;
   Dq model_L;
+  double cross_integrator = 0;  ///< of a complex-vector PI: its ki between the axes over ωL, rad/s
 
   /// Puts the PI's zero on the model's pole, with the crossover at `omega` rad/s.
   void set_bandwidth(double omega) {

@@ -39,16 +39,15 @@ std::complex<double> current_response(const LinearLoop::Equation& loop, double f
 }  // namespace
 
 LoopSetting loop_setting(const Specification& spec, double sampling_frequency, double speed) {
-  const Drive& drive = spec.drive;
-  LoopSetting setting{.omega = speed * spec.motor.n_p,
-                      .period = 1 / sampling_frequency,
-                      .delay_samples = drive.delay_samples,
-                      .bandwidth = spec.target.bandwidth,
-                      .update_delay = drive.update_delay,
-                      .sensing = drive.sensing};
-  if (drive.update_delay_periods)
-    setting.update_delay = *drive.update_delay_periods * setting.period;
-  return setting;
+  const double period = 1 / sampling_frequency;
+  return {.omega = speed * spec.motor.n_p,
+          .period = period,
+          .delay_samples = spec.drive.delay_samples,
+          .bandwidth = spec.target.bandwidth,
+          .update_delay = spec.drive.is_ideal()
+                              ? std::nullopt
+                              : std::optional{spec.drive.delay().in_seconds(period)},
+          .sensing = spec.drive.sensing};
 }
 
 LinearLoop::LinearLoop(std::shared_ptr<const Equation> equation) : equation_(std::move(equation)) {}

@@ -5,10 +5,21 @@
 
 namespace pmsm_synth {
 
-ControllerForm form_of(const LinearController& c) {
-  const Matrix O = Matrix::Zero();
-  return {.fixed = {.R = {O, Matrix::Identity()}, .S = {O, -c.D}, .T = {O, c.W}},
-          .per_gain = {.S = {c.Q, c.P}, .T = {c.Q, c.P}}};
+ControllerForm form_of(const LinearController& c, double advance, double share) {
+  const Matrix I = Matrix::Identity();
+  // An axis without an integrator takes z for δ, or the loop would keep a pole at z = 1.
+  const auto lacks = [&](int axis) { return c.Q.row(axis).isZero(0) ? 1.0 : 0.0; };
+  MatrixPolynomial poles{Matrix{{lacks(0), 0}, {0, lacks(1)}}, I};
+  MatrixPolynomial error = sum(times(poles, {c.P}), {c.Q});
+  MatrixPolynomial measured = times(poles, {-c.D});
+  if (share < 1 && !c.D.isZero(0)) {
+    measured = times(measured, {share * I, share * I});
+    poles = times(poles, {share * I, I});
+    error = times(error, {share * I, I});
+  }
+  return {
+      .fixed = {.R = times(poles, {rotation(-advance)}), .S = measured, .T = times(poles, {c.W})},
+      .per_gain = {.S = error, .T = error}};
 }
 
 LinearLoop::Equation::Equation(std::shared_ptr<const Shared> common, double factor)

@@ -28,8 +28,9 @@ struct ControllerForm {
   }
 };
 
-/// The PI controller at a gain of 1.
-ControllerForm form_of(const LinearController& controller);
+/// Any PI controller, at a gain of 1. Its voltage is then turned by the angle `advance`. A filter
+/// that takes `share` of each new sample acts on the reading in the term with D alone.
+ControllerForm form_of(const LinearController& controller, double advance = 0, double share = 1);
 
 /// The closed loop is M ξ = T i_ref, with M = R `command` + S `reading` and ξ as in `DrivePlant`.
 struct LinearLoop::Equation {

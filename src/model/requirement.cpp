@@ -10,9 +10,6 @@
 namespace pmsm_synth {
 namespace {
 
-/// A peak below this is rounding error on a gain of 1, dB.
-constexpr double negligible_peak = 1e-8;
-
 double peak_of(const FrequencyResponse& response) {
   // A current filter smooths the ripple away, so the samples of the true current may settle a
   // little above the reference. That is no resonance.
@@ -91,24 +88,6 @@ Shortfall Requirement::shortfall(const LinearLoop& loop) const {
 LoopFigures Requirement::figures(const LinearLoop& loop) const {
   const Gauge gauge(*this, loop);
   return {gauge.bandwidth(), gauge.lowest_gain(), gauge.peak(), gauge.delay(), loop.coupling()};
-}
-
-Requirement requirement_of(const Specification& spec, const Deviation& corner) {
-  // In a corner, the predictive law may lose as much between its samples as the cancelling law does
-  // at its 12 samples to a period, so that the two are judged alike.
-  const double kept = corner.has_nominal_winding() ? 1 : std::pow(std::sin(pi / 12) / (pi / 12), 2);
-  return {.bandwidth = spec.target.bandwidth,
-          .max_peak = spec.target.max_peak + negligible_peak,
-          .max_delay = spec.target.max_delay,
-          .communication_delay = spec.drive.communication_delay,
-          .between_samples = spec.target.controller == ControlLaw::predictive ? kept : 0};
-}
-
-Requirement promise_of(const Specification& spec) {
-  Requirement promise = requirement_of(spec);
-  promise.max_peak = spec.tolerance ? std::min(promise.max_peak, 0.1) : 0.1;
-  if (spec.target.response == Response::monotonic) promise.max_overshoot = 0.005;
-  return promise;
 }
 
 double loop_overshoot(const LinearLoop& loop) {

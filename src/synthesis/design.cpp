@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/law.hpp"
 #include "synthesis/drafter.hpp"
 
 namespace pmsm_synth {
@@ -14,7 +15,7 @@ Design synthesize(const Specification& spec) {
 Published published_figures(const Design& design) {
   Specification spec = design.spec;
   spec.target.signal_current.reset();
-  spec.target.controller = ControlLaw::cancelling;
+  spec.target.controller = published_law;
   spec.envelope = {.i_max = spec.envelope.i_max, .speed_max = spec.envelope.speed_max};
   const double f_s = design.sampling_frequency();
   const double u_max = nominal_voltage(spec, f_s, nominal_gain(spec, f_s)).sinusoidal;

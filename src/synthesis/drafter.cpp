@@ -15,6 +15,9 @@ namespace pmsm_synth {
 
 namespace {
 
+/// How many of the sampling frequencies that divide a fixed PWM frequency are tried.
+constexpr int divisors_tried = 8;
+
 /// Whether the gain has to be searched for, as no closed form gives it.
 bool needs_search(const Specification& spec) { return spec.tolerance || !spec.drive.is_ideal(); }
 
@@ -24,32 +27,44 @@ bool misses_the_joint(const Design& design) {
          fails(design.checks, CheckId::joint_stability);
 }
 
+/// `spec` without what the linear loop does not depend on, so that more drafts share a search.
+Specification loop_inputs(Specification spec) {
+  spec.envelope = {.i_max = 1, .speed_max = spec.envelope.speed_max};
+  Target& target = spec.target;
+  target.signal_current = target.pwm_ripple = target.max_current_error = std::nullopt;
+  target.torque_ripple = Target{}.torque_ripple;
+  Drive& drive = spec.drive;
+  drive.dc_voltage = drive.sampling_frequency = drive.pwm_frequency = std::nullopt;
+  drive.angle_counts = drive.angle_tracking = std::nullopt;
+  drive.dead_time = drive.current_noise = 0;
+  return spec;
+}
+
+// Costs for each tolerance corner, as measured, in the units of `Drafter::work`: of a search for a
+// gain, and of each sample that the loop takes to settle.
+constexpr long long search_work = 3000;
+constexpr long long settling_work = 2;
+constexpr long long worst_case_work = 40;
+
+long long corner_count(const Specification& spec) { return std::ssize(corners(spec.tolerance)); }
+
 }  // namespace
 
-Drafter::Key Drafter::key_for(const Specification& spec, double frequency) {
-  const Tolerance spreads = spec.tolerance.value_or(Tolerance{});
-  const Sensing& sensing = spec.drive.sensing;
-  return {frequency,
-          spec.target.bandwidth,
-          spec.envelope.speed_max,
-          spreads.R.low,
-          spreads.R.high,
-          spreads.L.low,
-          spreads.L.high,
-          spreads.k_t.low,
-          spreads.k_t.high,
-          sensing.current_filter,
-          sensing.current_delay,
-          sensing.dq_filter,
-          spec.drive.update_delay.value_or(0),
-          spec.target.rejection_bandwidth.value_or(0)};
+Drafter::Memory& Drafter::memory_for(const Specification& spec) {
+  const Specification inputs = loop_inputs(spec);
+  const auto found = std::ranges::find(memories_, inputs, &Memory::inputs);
+  return found != memories_.end() ? *found : memories_.emplace_front(Memory{inputs});
 }
 
 double Drafter::corner_bound(const Specification& spec, double nominal_minimum, Bounds bounds) {
   const Drive& drive = spec.drive;
+  Memory& memory = memory_for(spec);
   const Predicate holds_at = [&](double frequency) {
-    const auto [entry, is_new] = has_gain_.try_emplace(key_for(spec, frequency));
-    if (is_new) entry->second = has_gain(spec, frequency);
+    const auto [entry, is_new] = memory.has_gain.try_emplace(frequency);
+    if (is_new) {
+      entry->second = has_gain(memory.inputs, frequency);
+      work_ += search_work * corner_count(spec);
+    }
     return entry->second;
   };
   return search_frequency(spec, nominal_minimum, holds_at, [&](double low, double high) {
@@ -68,15 +83,26 @@ void Drafter::size_loop(Design& design) {
     design.exact_voltage = exact_voltage(spec, f_s, design.gains.K);
     return;
   }
-  const auto [entry, is_new] = gains_.try_emplace(key_for(spec, f_s));
+  Memory& memory = memory_for(spec);
+  const auto [entry, is_new] = memory.gains.try_emplace(f_s);
   Searched& found = entry->second;
   if (is_new) {
-    found.K = robust_gain(spec, f_s);
-    if (spec.tolerance) found.corners = corner_figures(spec, corners(spec.tolerance), f_s, found.K);
-    if (!spec.drive.is_ideal()) found.true_loop = true_loop_of(spec, f_s, found.K);
+    const Specification& inputs = memory.inputs;
+    found.K = robust_gain(inputs, f_s);
+    if (spec.tolerance)
+      found.corners = corner_figures(inputs, corners(spec.tolerance), f_s, found.K);
+    if (!spec.drive.is_ideal()) found.true_loop = true_loop_of(inputs, f_s, found.K);
+    work_ += 2 * search_work * corner_count(spec);
+    if (found.true_loop) work_ += 4 * settling_work * found.true_loop->settling;
   }
   design.gains = gains_for(spec, f_s, found.K);
-  design.exact_voltage = exact_voltage(spec, f_s, found.K);
+  Specification sized = spec;
+  const auto is_met = [&](const Bound& bound) { return bound.met_by(f_s); };
+  if (may_skimp_ && !std::ranges::all_of(design.bounds, is_met))
+    sized.target.voltage_sizing = VoltageSizing::sinusoidal;
+  design.exact_voltage = exact_voltage(sized, f_s, found.K);
+  if (sized.target.voltage_sizing == VoltageSizing::worst_case && found.true_loop)
+    work_ += worst_case_work * corner_count(spec) * found.true_loop->settling;
   design.true_loop = found.true_loop;
   if (found.true_loop && has_stable_loop(design)) {
     design.gains.bandwidth = found.true_loop->response.bandwidth.value;
@@ -140,7 +166,7 @@ void Drafter::size_for_ripple(Design& design, double minimum) {
 void Drafter::size_for_fixed_pwm(Design& design, double minimum) {
   const Drive& drive = design.spec.drive;
   const int most = most_periods_per_sample(drive, minimum);
-  const int fewest = drive.sampling_frequency ? most : std::max(most - 7, 1);
+  const int fewest = drive.sampling_frequency ? most : std::max(most + 1 - divisors_tried, 1);
   size(design, timing_for(drive, minimum, most));
   // The same bandwidth takes more voltage the faster the loop samples.
   if (fails(design.checks, CheckId::dc_link)) return;
@@ -177,6 +203,7 @@ Design Drafter::draft_for_joint(const Specification& spec, std::optional<double>
 }
 
 Design Drafter::draft(const Specification& spec, Bounds bounds) {
+  may_skimp_ = bounds == Bounds::enough_to_choose;
   const std::optional<double> needed = spec.joint ? required_bandwidth(spec) : std::nullopt;
   Design design = draft_for_joint(spec, needed, bounds);
   if (spec.drive.is_ideal() || !needed || !misses_the_joint(design)) return design;

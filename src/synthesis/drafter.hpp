@@ -1,6 +1,6 @@
 #pragma once
 
-#include <array>
+#include <list>
 #include <map>
 #include <optional>
 
@@ -9,15 +9,13 @@
 namespace pmsm_synth {
 
 /// Makes drafts: designs that have all that their checks need, but not yet the figures that are
-/// only reported. It remembers the costly searches over the tolerance corners, so the
-/// specifications given to one `Drafter` may differ only in their envelope, tolerances, bandwidth,
-/// signal current, torque ripple, rejection bandwidth, limit on the current error, supply, given
-/// frequencies, update delay and sensing.
+/// only reported. It remembers the costly searches for a gain.
 class Drafter {
  public:
   enum class Bounds {
     exact,
-    enough_to_choose,  ///< the tolerance bound is found only as closely as the timing depends on it
+    enough_to_choose,  ///< the tolerance bound is found only as closely as the timing depends on
+                       ///< it, and a loop that fails has only the voltage of a sine
     closed_forms,      ///< for a given sampling frequency, at which the checks say all that the
                        ///< searches would
   };
@@ -25,6 +23,8 @@ class Drafter {
   Design draft(const Specification& spec, Bounds bounds);
   /// `design` worked out again for the lowest sampling frequency on offer from `minimum` upwards.
   Design resampled(Design design, double minimum);
+  /// What the drafts so far have cost, as the simulated samples that would take about as long.
+  [[nodiscard]] long long work() const { return work_; }
 
  private:
   struct Searched {
@@ -33,8 +33,15 @@ class Drafter {
     std::optional<TrueLoop> true_loop;
   };
 
-  using Key = std::array<double, 14>;
-  static Key key_for(const Specification& spec, double frequency);
+  /// The searches of one loop, by sampling frequency. They are run on `inputs`, so they cannot
+  /// depend on anything that does not tell two of these apart.
+  struct Memory {
+    Specification inputs;
+    std::map<double, bool> has_gain;
+    std::map<double, Searched> gains;
+  };
+
+  Memory& memory_for(const Specification& spec);
 
   Design draft_for_joint(const Specification& spec, std::optional<double> joint_bandwidth,
                          Bounds bounds);
@@ -45,8 +52,9 @@ class Drafter {
   void size_for_ripple(Design& design, double minimum);
   void size_for_fixed_pwm(Design& design, double minimum);
 
-  std::map<Key, bool> has_gain_;
-  std::map<Key, Searched> gains_;
+  std::list<Memory> memories_;
+  bool may_skimp_ = false;
+  long long work_ = 0;
 };
 
 /// A draft with the figures added that are only reported.

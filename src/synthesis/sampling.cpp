@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "control/law.hpp"
 #include "numerics/search.hpp"
@@ -25,7 +24,7 @@ double park_ripple_bound(const Specification& spec) {
 std::vector<Bound> law_bounds(const Specification& spec) {
   const Law& law = law_of(spec);
   const double time = spec.drive.fixed_delay();
-  const double periods = spec.drive.loop_delay(std::numeric_limits<double>::infinity());
+  const double periods = spec.drive.delay().periods;
   std::vector<Bound> bounds = law.bounds(spec, periods);
   for (std::size_t k = 0; k < bounds.size() && time > 0; ++k) {
     const Function shortfall = [&](double f) {

@@ -28,6 +28,8 @@ struct Motor {
   [[nodiscard]] double Ke() const { return std::numbers::sqrt3 * n_p * psi; }
   /// Revolutions per minute per peak line-to-line volt.
   [[nodiscard]] double Kv() const { return 1 / (Ke() * rpm); }
+
+  bool operator==(const Motor&) const = default;
 };
 
 /// A current or a voltage in the rotor's frame, as phase peaks.

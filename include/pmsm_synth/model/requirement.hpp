@@ -8,6 +8,9 @@
 
 namespace pmsm_synth {
 
+/// A peak below this is rounding error on a gain of 1, dB.
+inline constexpr double negligible_peak = 1e-8;
+
 class LinearLoop;
 struct LoopSetting;
 

@@ -47,6 +47,8 @@ struct Envelope {
   /// The current at the mechanical `speed`, in either direction of turning, A.
   [[nodiscard]] double current_at(double speed) const;
   [[nodiscard]] bool falls() const { return current_at(speed_max) < i_max; }
+
+  bool operator==(const Envelope&) const = default;
 };
 
 /// What the current loop has to deliver.
@@ -65,6 +67,8 @@ struct Target {
   std::optional<double> max_current_error;  ///< rms, over i_max
   ControlLaw controller = ControlLaw::cancelling;
   std::optional<double> rejection_bandwidth;  ///< of the predictive law's observer, Hz
+
+  bool operator==(const Target&) const = default;
 };
 
 /// What lies between the phase currents and the controller's reading. Each is a time in seconds,
@@ -75,6 +79,16 @@ struct Sensing {
   double dq_filter = 0;       ///< τ of y[k] = a y[k-1] + (1 - a) i[k] on d and q, a = τ/(τ + T)
 
   bool operator==(const Sensing&) const = default;
+};
+
+/// A delay as the library works with it, whichever of `Drive`'s three ways stated it: one part that
+/// shrinks with the sampling period, and one that does not.
+struct Delay {
+  double periods = 0;
+  double time = 0;  ///< s
+
+  [[nodiscard]] double in_periods(double period) const { return periods + time / period; }
+  [[nodiscard]] double in_seconds(double period) const { return periods * period + time; }
 };
 
 /// The inverter and its processor. Whatever is left empty is chosen by the synthesis.
@@ -98,10 +112,13 @@ struct Drive {
   std::optional<double> angle_counts;    ///< to a turn of the shaft; empty for an exact angle
   std::optional<double> angle_tracking;  ///< the natural frequency of the angle's tracker, Hz
 
-  /// From a sample until its duties load, in sampling periods.
+  /// From a sample until its duties load.
+  [[nodiscard]] Delay delay() const {
+    return update_delay ? Delay{.time = *update_delay}
+                        : Delay{.periods = update_delay_periods.value_or(delay_samples)};
+  }
   [[nodiscard]] double delay_periods(double sampling_period) const {
-    return update_delay ? *update_delay / sampling_period
-                        : update_delay_periods.value_or(delay_samples);
+    return delay().in_periods(sampling_period);
   }
 
   /// From a measurement until its duties load, in sampling periods.
@@ -115,14 +132,14 @@ struct Drive {
   }
   /// The part of the loop's delay that is a time, and so spans more periods the faster it samples,
   /// s.
-  [[nodiscard]] double fixed_delay() const {
-    return update_delay.value_or(0) + sensing.current_delay;
-  }
+  [[nodiscard]] double fixed_delay() const { return delay().time + sensing.current_delay; }
 
   /// Whether some of the hardware exists already, so that it may be too small for the target.
   [[nodiscard]] bool is_given() const {
     return dc_voltage || sampling_frequency || pwm_frequency || computation_time;
   }
+
+  bool operator==(const Drive&) const = default;
 };
 
 /// Relative limits of one parameter, such as -0.1 and 0.4.
@@ -137,6 +154,8 @@ struct Tolerance {
   Spread R;
   Spread L;
   Spread k_t;
+
+  bool operator==(const Tolerance&) const = default;
 };
 
 /// A flexible joint under torque control. All quantities are referred to the link side.
@@ -149,6 +168,8 @@ struct Joint {
   double damping_ratio = 0.7;
   double frequency_tolerance = 0.1;
   double damping_tolerance = 0.1;
+
+  bool operator==(const Joint&) const = default;
 };
 
 /// Everything that a design depends on. `read_motor_file` returns only valid ones.
@@ -172,6 +193,8 @@ struct Specification {
   [[nodiscard]] double pwm_ripple_limit() const {
     return target.pwm_ripple.value_or(default_pwm_ripple) * envelope.i_max;
   }
+
+  bool operator==(const Specification&) const = default;
 };
 
 /// The nominal motor, then every distinct combination of the tolerances' extremes.

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "control/law.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -90,7 +91,7 @@ constexpr std::array<LeverEntry, 16> lever_table{{
      [](Spec& s, double v) { s.drive.update_delay = v; },
      [](const Spec& s) { return std::min(*s.drive.update_delay, s.drive.computation_time.value_or(0)); }},
     {"target.rejection_bandwidth", "Hz",  // its default is the bandwidth, or less
-     [](const Spec& s) { return s.target.controller == ControlLaw::predictive
+     [](const Spec& s) { return law_of(s).has_observer()
                                     ? Value{s.target.rejection_bandwidth.value_or(s.target.bandwidth)} : std::nullopt; },
      [](Spec& s, double v) { s.target.rejection_bandwidth = v; },
      [](const Spec& s) { return std::min(s.target.rejection_bandwidth.value_or(1e7), std::max(s.target.bandwidth / 100, 0.1)); }},

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/pi.hpp"
 #include "control/reading.hpp"
 #include "numerics/search.hpp"
 
@@ -12,18 +13,16 @@ namespace {
 /// The search for the lowest passing frequency starts this far above the sampling bounds.
 constexpr double search_span = 1000;
 
-LinearController tustin_controller(const Motor& motor, Variant variant,
-                                   const LoopSetting& setting) {
-  const double omega_bw = two_pi * setting.bandwidth;
-  const Matrix kp = omega_bw * Matrix{{motor.L_d, 0}, {0, motor.L_q}};
-  const Matrix cross = setting.omega * Matrix{{0, -motor.L_q}, {motor.L_d, 0}};
-  const double integrated = variant == Variant::complex_vector ? 1 : 0;
-  const Matrix ki_T =
-      omega_bw * setting.period * (motor.R * Matrix::Identity() + integrated * cross);
-  const double lead = variant == Variant::plain ? 0 : setting.delay() + 0.5;
-  const Matrix advance = rotation(lead * setting.omega * setting.period);
-  return {
-      .P = advance * (kp + ki_T / 2), .Q = advance * ki_T, .D = (1 - integrated) * advance * cross};
+PiGains conventional_gains(const Motor& motor, Variant variant, const LoopSetting& setting) {
+  const bool complex = variant == Variant::complex_vector;
+  PiGains gains{.integrator = Integrator::tustin,
+                .decoupling = complex ? Decoupling::none : Decoupling::measured,
+                .angle_advance = variant == Variant::plain ? 0 : setting.delay() + 0.5,
+                .model_R = motor.R,
+                .model_L = {motor.L_d, motor.L_q},
+                .cross_integrator = complex ? two_pi * setting.bandwidth : 0};
+  gains.set_bandwidth(two_pi * setting.bandwidth);
+  return gains;
 }
 
 Shortfall shortfall_at(const Specification& spec, Variant variant, double frequency, double speed) {
@@ -67,7 +66,7 @@ std::string_view name_of(Variant variant) {
 LinearLoop conventional_loop(const Specification& spec, Variant variant, double sampling_frequency,
                              double speed) {
   const LoopSetting setting = loop_setting(spec, sampling_frequency, speed);
-  return {spec.motor, setting, tustin_controller(spec.motor, variant, setting)};
+  return {spec.motor, setting, pi_form(conventional_gains(spec.motor, variant, setting), setting)};
 }
 
 ControllerFactory conventional_controller(const Specification& spec, Variant variant,
@@ -76,15 +75,18 @@ ControllerFactory conventional_controller(const Specification& spec, Variant var
     return [=, integral = std::optional<Vector>()](const Measurement& now) mutable {
       const LoopSetting setting =
           loop_setting(spec, sampling_frequency, now.omega / spec.motor.n_p);
-      const LinearController c = tustin_controller(spec.motor, variant, setting);
+      const PiGains gains = conventional_gains(spec.motor, variant, setting);
+      const LinearController c = pi_matrices(gains, setting);
+      const Matrix advance = rotation(gains.angle_advance * setting.omega * setting.period);
       if (!integral) {
         // The integrator starts at the voltage that holds `start`, back-EMF included.
         const Vector held{start.d, start.q};
-        integral = reading_inverse(spec.motor, setting).holding(held) - c.D * held;
+        integral =
+            advance.transpose() * reading_inverse(spec.motor, setting).holding(held) - c.D * held;
       }
       const Vector current{now.current.d, now.current.q};
       const Vector error = Vector{now.reference.d, now.reference.q} - current;
-      const Vector v = c.P * error + *integral + c.D * current;
+      const Vector v = advance * (c.P * error + *integral + c.D * current);
       *integral += c.Q * error;
       return Dq{v.x(), v.y()};
     };
@@ -99,7 +101,7 @@ Conventional compare_conventional(const Design& design, Variant variant) {
   Conventional result{.variant = variant,
                       .searched_up_to = search_span * highest_finite(design.bounds)};
   if (const double time = spec.drive.fixed_delay(); time > 0) {
-    const double covered = (longest_loop_delay - spec.drive.loop_delay(INFINITY)) / time;
+    const double covered = (longest_loop_delay - spec.drive.delay().periods) / time;
     result.searched_up_to = std::max(std::min(result.searched_up_to, covered), floor);
   }
 

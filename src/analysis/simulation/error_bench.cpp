@@ -53,7 +53,7 @@ DriveSetup drive_of(const Design& design, const ErrorTrial& trial) {
       .motor = motor,
       .supply = [supply = design.supply()](double /*time*/) { return supply; },
       .period = design.period(),
-      .update_delay = drive.delay_periods(design.period()) * design.period(),
+      .update_delay = drive.delay().in_seconds(design.period()),
       .sensors = {.current_filter = sensing.current_filter,
                   .current_delay = sensing.current_delay,
                   .current_noise = trial.noise ? drive.current_noise : 0,

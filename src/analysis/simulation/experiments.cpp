@@ -109,13 +109,12 @@ Simulation TestBench::start(const Motor& motor, double speed, double i_q, double
 Simulation TestBench::start_moving(const Motor& motor, const RotorMotion& rotor, double i_q,
                                    double v_dc) const {
   const Drive& drive = design_.spec.drive;
-  const SimulationSetup setup{
-      .motor = motor,
-      .period = design_.period(),
-      .rotor = rotor,
-      .current = {0, i_q},
-      .update_delay = drive.delay_periods(design_.period()) * design_.period(),
-      .sensing = drive.sensing};
+  const SimulationSetup setup{.motor = motor,
+                              .period = design_.period(),
+                              .rotor = rotor,
+                              .current = {0, i_q},
+                              .update_delay = drive.delay().in_seconds(design_.period()),
+                              .sensing = drive.sensing};
   return {setup, controller_(setup.current, v_dc)};
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/law.hpp"
 #include "input/keys/values.hpp"
 #include "input/units/unit_grammar.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -272,7 +273,7 @@ class Assembler {
     target.max_current_error = stated("target.max_current_error");
     target.controller = choice<ControlLaw>("target.controller");
     target.rejection_bandwidth = stated("target.rejection_bandwidth");
-    if (target.controller == ControlLaw::predictive && !has("target.rejection_bandwidth")) {
+    if (law_of(target.controller).has_observer() && !has("target.rejection_bandwidth")) {
       assume("target.rejection_bandwidth", "the smaller of the bandwidth and f_s/20");
     }
     target.pwm_ripple = stated("target.pwm_ripple");

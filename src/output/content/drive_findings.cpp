@@ -64,7 +64,7 @@ void add_timer_warnings(const Design& design, std::vector<std::string>& warnings
     warnings.push_back(fmt::format(
         "The duties must load {} after their sample, but the timer also loads earlier. Write them "
         "no sooner than {} after the sample, or they act too soon.",
-        engineering(design.spec.drive.delay_periods(T) * T, "s"), engineering(earliest, "s")));
+        engineering(design.spec.drive.delay().in_seconds(T), "s"), engineering(earliest, "s")));
   }
 }
 

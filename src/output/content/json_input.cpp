@@ -26,7 +26,7 @@ void describe_target(JsonWriter& out, const Specification& spec) {
   out.nullable("pwm_ripple", target.pwm_ripple, "if stated, and therefore binding");
   out.number("max_peak_db", target.max_peak, "in the tolerance corners");
   out.if_any("max_current_error", target.max_current_error, "rms, over i_max");
-  if (target.controller != ControlLaw::cancelling)
+  if (target.controller != Target{}.controller)
     out.later().text("controller", name_of(target.controller), "unless it is cancelling");
   out.if_any("rejection_bandwidth_hz", target.rejection_bandwidth, "if stated");
   out.flag_if_set("highest_bandwidth", target.highest_bandwidth, "the file asks for the highest");

@@ -329,7 +329,7 @@ std::string json_report(const Report& report) {
 std::string report_schema() {
   Report blank;
   blank.evaluation.design.bounds = {Bound{}};
-  blank.evaluation.design.spec.target.controller = ControlLaw::predictive;
+  blank.evaluation.design.spec.target.controller = rival_of(published_law);
   return JsonWriter::schema("pmsm-synth report", [&](Out& out) { describe_report(out, blank); });
 }
 

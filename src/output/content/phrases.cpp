@@ -74,9 +74,8 @@ std::string lags_text(const Design& design) {
     return fmt::format("{} {} ({})", name, engineering(1 / (two_pi * tau), "Hz"),
                        engineering(tau, "s"));
   };
-  std::vector<std::string> parts{
-      "duties load after " +
-      engineering(drive.delay_periods(design.period()) * design.period(), "s")};
+  std::vector<std::string> parts{"duties load after " +
+                                 engineering(drive.delay().in_seconds(design.period()), "s")};
   const Sensing& sensing = drive.sensing;
   if (sensing.current_filter > 0) parts.push_back(filter("current filter", sensing.current_filter));
   if (sensing.current_delay > 0)

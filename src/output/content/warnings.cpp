@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/law.hpp"
 #include "output/content/error_output.hpp"
 #include "output/content/findings.hpp"
 #include "output/content/phrases.hpp"
@@ -72,8 +73,7 @@ void warn_of_the_loop(const Evaluation& evaluation, Sentences& warnings) {
                     "not. A lower target.rejection_bandwidth or less lag calms it.",
                     significant(evaluation.resilience->sensitivity_peak)));
   }
-  if (design.spec.target.rejection_bandwidth &&
-      design.spec.target.controller == ControlLaw::cancelling) {
+  if (design.spec.target.rejection_bandwidth && !law_of(design.spec).has_observer()) {
     warnings.emplace_back(
         "target.rejection_bandwidth has no effect on this design. It needs target.controller = "
         "predictive.");
