@@ -87,6 +87,21 @@ function(pmsm_synth_add_header target)
   get_filename_component(folder "${header}" DIRECTORY)
   target_sources(${target} PRIVATE "${header}.stamp")
   target_include_directories(${target} PRIVATE "${folder}")
+  cmake_language(EVAL CODE "cmake_language(DEFER CALL _pmsm_synth_remove_stale_headers [[${target}]])")
+endfunction()
+
+# A header that an earlier configuration made, and that no call makes now, would stay on the include
+# path and never be brought up to date.
+function(_pmsm_synth_remove_stale_headers target)
+  get_property(sources TARGET ${target} PROPERTY SOURCES)
+  file(GLOB_RECURSE stamps "${CMAKE_CURRENT_BINARY_DIR}/${target}_controllers/*.stamp")
+  foreach(stamp IN LISTS stamps)
+    list(FIND sources "${stamp}" current)
+    if(current EQUAL -1)
+      string(REGEX REPLACE "\\.stamp$" "" header "${stamp}")
+      file(REMOVE "${header}" "${stamp}")
+    endif()
+  endforeach()
 endfunction()
 
 function(_pmsm_synth_find_program result)

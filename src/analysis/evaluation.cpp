@@ -18,7 +18,8 @@ void add_deviations(Trials& trials, const Specification& spec, Evaluation& resul
     Verdict verdict = trials.verdict(nominal);
     if (verdict.passed() && !result.passed())
       result.failing_tolerances = blamed_tolerances(trials, spec);
-    result.nominal = completed(std::move(verdict.design));
+    result.nominal = completed(verdict.passed() ? std::move(verdict.design)
+                                                : trials.draft(nominal, Drafter::Bounds::exact));
     return;
   }
   for (const Deviation& deviation : typical_deviations) {
@@ -26,12 +27,6 @@ void add_deviations(Trials& trials, const Specification& spec, Evaluation& resul
         {deviation,
          corner_figures(design.spec, {deviation}, design.sampling_frequency(), design.gains.K)});
   }
-}
-
-/// Otherwise the tool has chosen all that there is to choose, and the failure names its own cure.
-bool has_something_to_give(const Specification& spec) {
-  return spec.drive.is_given() || !spec.drive.is_ideal() || spec.target.max_current_error ||
-         law_of(spec).has_observer();
 }
 
 OtherLaw other_law(Specification spec, const Evaluation& ours) {
@@ -80,12 +75,15 @@ Evaluation evaluate(Specification spec, const Progress& progress) {
   result.mean_torque_error = design.true_loop ? true_mean_error(design)
                                               : mean_torque_error(spec.motor, top, design.period());
   result.steady_dc_link = design.link_for(design.voltage.steady);
-  result.ripple_advice = ripple_advice(design);
+  result.ripple_advice = confirmed_ripple_advice(trials, design, result.checks);
   if (spec.drive.dc_voltage) result.supply_reach = supply_reach(design);
   if (result.coefficients && has_current_error(design)) {
     progress("simulating the switching inverter");
     result.current_error =
         current_error(design, *result.coefficients, result.verification.value().error_runs);
+    // A tracker mends none of the checks that take the angle as exact.
+    if (result.current_error->tracking && !all_pass(result.verification->checks))
+      result.current_error->tracking->frequency.reset();
   }
 
   progress("comparing designs");
@@ -95,11 +93,12 @@ Evaluation evaluate(Specification spec, const Progress& progress) {
   result.other_law = other_law(spec, result);
   if (spec.joint) result.joint = analyse_joint(design);
   add_deviations(trials, spec, result);
-  if (!result.passed() && has_something_to_give(spec)) {
+  if (!result.passed()) {
     progress("finding ways out");
     WaysOut ways = find_ways_out(trials, spec, verdict);
     result.ways_out = std::move(ways.single);
     result.ways_out_together = std::move(ways.together);
+    result.ways_out_cut_short = ways.cut_short;
   }
   return result;
 }

@@ -26,6 +26,7 @@ struct Options {
   bool check = false;
   bool plots = false;
   bool strict = false;
+  bool verbose = false;
 };
 
 // Each throws for bad input and for an I/O error.

@@ -18,25 +18,13 @@ Exit run_audit(const Options& options) {
   const DriveInput read = read_for_audit(input.reader, input.file);
   progress->show("judging the gains");
   const AuditReport report = make_audit_report(read.file, audit(read.drive));
-  std::vector<OutputFile> files;
-  if (folder) {
-    progress->show("drawing the plots");
-    files = reports_of(report, base, audit_plots(report));
-  }
+  if (folder) progress->show("drawing the plots");
+  const std::vector<OutputFile> files =
+      reports_of(report, base, folder ? audit_plots(report) : std::vector<Plot>{});
   progress.reset();
 
   const Findings findings = findings_of(report);
-  const std::size_t written = write_guarded(files, options);
-  if (options.format) {
-    complain(findings.text(origin));
-    print(chosen_report(folder ? files : reports_of(report, base, {}), *options.format));
-  } else {
-    print(audit_summary(report));
-    if (folder) {
-      print(fmt::format("{} {}.report.{{json,md,html}} and the plots\n",
-                        written > 0 ? "Wrote" : "Unchanged:", shown(base)));
-    }
-  }
+  deliver(files, base, audit_summary(report, options.verbose), findings, options);
   complain(findings.strict_notice(options, origin));
   return findings.accepted(options) ? Exit::holds : Exit::fails;
 }

@@ -45,6 +45,8 @@ void add_report_options(CLI::App& command, Options& options) {
       .add_option("--format", options.format, "Print this report alone; write files only with -o")
       ->type_name("json|markdown")
       ->check(CLI::IsMember({"json", "markdown"}).description(""));
+  command.add_flag("-v,--verbose", options.verbose,
+                   "Add the comparisons and every assumption to the summary");
   add_input_options(command, options);
 }
 
@@ -108,14 +110,16 @@ Exit refuse_usage(const std::exception& error) {
 
 Exit run(int argc, char** argv) {
   CLI::App app(
-      "Designs a PMSM's discrete current loop: gains, sampling frequency and DC link. Audits that "
-      "of an existing drive.",
+      "Designs the current loop of a permanent-magnet motor: its gains, sampling frequency and DC "
+      "link. Also judges the gains of a drive that you already have.",
       "pmsm-synth");
   app.set_version_flag("--version", "pmsm-synth " + std::string(version()));
   app.require_subcommand(0, 1);
   app.footer(
-      "Exit codes: 0 the design or the drive holds; 1 it does not, no settings are safe, --check "
-      "found a difference or --strict a warning; 2 bad input or I/O.");
+      "Exit code 0 means that the design or the drive passes. 1 means that it fails, that no "
+      "settings "
+      "are safe, or that --check found a difference or --strict a warning. 2 means bad input or a "
+      "file that cannot be read or written.");
   bool manual = false;
   app.add_flag("--manual", manual, "Print the manual page, in roff, and exit");
   Options options;

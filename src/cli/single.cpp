@@ -29,26 +29,14 @@ Exit run_synthesize(const Options& options) {
   const Report report = report_for(options, *progress);
   const Findings findings = findings_of(report);
   const bool holds = findings.accepted(options);
-  std::vector<OutputFile> files;
-  if (folder) {
-    progress->show("drawing the plots");
-    files = reports_of(report, base, plots_of(report));
-    if (holds) files.push_back(header_of(report, header, prefix));
-  }
+  if (folder) progress->show("drawing the plots");
+  std::vector<OutputFile> files =
+      reports_of(report, base, folder ? plots_of(report) : std::vector<Plot>{});
+  if (folder && holds) files.push_back(header_of(report, header, prefix));
   progress.reset();
 
-  const std::size_t written = write_guarded(files, options);
-  if (options.format) {
-    complain(findings.text(origin));
-    print(chosen_report(folder ? files : reports_of(report, base, {}), *options.format));
-  } else {
-    print(summary_text(report));
-    if (folder) {
-      print(fmt::format("{} {}.report.{{json,md,html}}{} and the plots\n",
-                        written > 0 ? "Wrote" : "Unchanged:", shown(base),
-                        holds ? ", " + shown(header) : ""));
-    }
-  }
+  deliver(files, base, (options.verbose ? verbose_summary_text : summary_text)(report), findings,
+          options);
   if (holds) return Exit::holds;
   complain(findings.strict_notice(options, origin));
   if (folder) complain(stale_header_notice(report, header, prefix));

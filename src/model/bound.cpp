@@ -14,14 +14,14 @@ struct BoundText {
 
 constexpr std::array<BoundText, 9> bound_texts{{
     {"acquisition", "the phase currents are sampled without aliasing"},
-    {"park_ripple", "the rotor turns little enough in one period"},
-    {"bandwidth", "a period of the bandwidth has enough samples for the control law"},
-    {"response", "the loop gain stays within the chosen response's limit"},
-    {"delay", "the equivalent delay stays within max_delay"},
-    {"exact_ripple", "torque ripple between samples stays within torque_ripple"},
+    {"park_ripple", "the rotor turns little enough in one period to keep the torque ripple small"},
+    {"bandwidth", "there are enough samples for the bandwidth"},
+    {"response", "the bandwidth comes without a peak or overshoot, as target.response asks"},
+    {"delay", "the equivalent delay stays within target.max_delay"},
+    {"exact_ripple", "the torque ripple between samples stays within target.torque_ripple"},
     {"tolerance", "the target holds in every tolerance corner"},
     {"true_loop", "the target holds behind the drive's delays and filters"},
-    {"verification", "every check passes"},
+    {"verification", "every simulated check passes"},
 }};
 
 }  // namespace

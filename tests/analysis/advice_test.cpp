@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <random>
+#include <sstream>
+
 #include "support/testing.hpp"
 
 namespace pmsm_synth::test {
@@ -13,12 +16,28 @@ bool passes_with(const std::string& stem, const Settings& settings) {
   return evaluate(spec_of(stem, settings)).passed();
 }
 
+/// The settings of each line of the summary that has --set options, as a shell would split them.
+std::vector<Settings> printed_options(const Report& report) {
+  std::vector<Settings> lines;
+  std::istringstream summary(summary_text(report));
+  for (std::string line; std::getline(summary, line);) {
+    std::istringstream words(line);
+    Settings options;
+    for (std::string word; words >> word;) {
+      if (word == "--set") words >> options.emplace_back();
+    }
+    if (!options.empty()) lines.push_back(options);
+  }
+  return lines;
+}
+
 /// Feeds each way out back in, as a user would type it, and returns the keys that have one. A
 /// little less of the change must fail.
 std::string working_ways_out(const std::string& stem, const Settings& hardware) {
   const Report report = report_of(stem, hardware);
   EXPECT_FALSE(report.passed());
-  EXPECT_FALSE(contains(summary_text(report) + markdown_report(report), "cannot do it"));
+  for (const Settings& options : printed_options(report))
+    EXPECT_TRUE(passes_with(stem, joined(hardware, options))) << options.front();
   const bool divides =
       report.design().spec.drive.sampling_frequency && report.design().spec.drive.pwm_frequency;
   std::string keys;
@@ -28,7 +47,8 @@ std::string working_ways_out(const std::string& stem, const Settings& hardware) 
       return passes_with(stem, joined(hardware, {as_setting(way.lever, factor * *way.value)}));
     };
     EXPECT_TRUE(with(1)) << key_of(way.lever);
-    if (way.lever != Lever::sampling_frequency || !divides) {
+    if (way.lever < Lever::max_current_error &&
+        (way.lever != Lever::sampling_frequency || !divides)) {
       EXPECT_FALSE(with(1.002) && with(0.998)) << key_of(way.lever);
     }
     keys += std::string(key_of(way.lever)) + " ";
@@ -109,13 +129,11 @@ TEST(WaysOut, StayWithinAFallingEnvelope) {
                "envelope.speed_at_i_max"));
 }
 
-TEST(WaysOut, SummaryStartsWithTheDefaultThatIsAtFault) {
+TEST(WaysOut, SayWhenADefaultIsAtFault) {
   const auto first_reason = [](const Settings& settings) {
     return report_of("m2", settings).failures.at(0);
   };
-  EXPECT_TRUE(first_reason({"drive.dc_voltage=30"})
-                  .starts_with("The supply holds i_max at top speed. It gives"));
-  EXPECT_TRUE(contains(first_reason({"drive.dc_voltage=30"}), "asks for 10.0 A"));
+  EXPECT_TRUE(contains(first_reason({"drive.dc_voltage=30"}), "default target.signal_current"));
   EXPECT_TRUE(
       contains(first_reason({"drive.sampling_frequency=16 kHz"}), "default target.torque_ripple"));
   const Settings stated{"drive.dc_voltage=30", "target.signal_current=10"};
@@ -123,6 +141,82 @@ TEST(WaysOut, SummaryStartsWithTheDefaultThatIsAtFault) {
                        "default target.bandwidth"));
   EXPECT_FALSE(contains(first_reason(stated), "default"));
   EXPECT_FALSE(contains(first_reason({"drive.dc_voltage=24"}), "default"));
+}
+
+TEST(WaysOut, ASupplyFarTooSmallForTheDefaultsSaysWhatItGives) {
+  for (const char* name : {"gimbal_defaults", "traction_defaults"}) {
+    EXPECT_TRUE(contains(working_ways_out(case_file(name), {}),
+                         "+target.bandwidth+envelope.speed_max+target.signal_current"));
+    const Report report = report_of(case_file(name));
+    const std::string summary = summary_text(report);
+    EXPECT_TRUE(contains(summary, ": FAIL\n  It gives   a bandwidth of "));
+    EXPECT_TRUE(contains(report.failures.back(), "(the default of target.bandwidth)"));
+    ASSERT_EQ(printed_options(report).size(), 1U);
+    EXPECT_TRUE(report_of(case_file(name), printed_options(report)[0]).warnings.empty()) << name;
+  }
+}
+
+TEST(WaysOut, OfACurrentErrorNameTheDeadTimeAndTheSensor) {
+  EXPECT_EQ(working_ways_out("m2-as-built", {"target.max_current_error=1.1%"}),
+            "drive.sampling_frequency target.max_current_error drive.dead_time drive.angle_counts "
+            "drive.angle_tracking ");
+}
+
+TEST(WaysOut, OfATrackerThatLagsOrOfASensorWithoutOne) {
+  EXPECT_TRUE(contains(working_ways_out("m2", {"drive.angle_tracking=50"}),
+                       "drive.angle_tracking envelope.acceleration_max"));
+  EXPECT_TRUE(
+      contains(working_ways_out("m2", {"drive.angle_counts=hall", "envelope.acceleration_max=100"}),
+               "drive.angle_tracking"));
+}
+
+TEST(WaysOut, SayWhatElseTheyMove) {
+  const Report report = report_of("m2", {"drive.dc_voltage=24"});
+  const WayOut& slower = report.evaluation.ways_out.at(1);
+  const Design then =
+      design_of("m2", {"drive.dc_voltage=24", as_setting(slower.lever, slower.value.value())});
+  EXPECT_EQ(slower.sampling_frequency, then.sampling_frequency());
+  EXPECT_TRUE(contains(summary_text(report), "(then with sampling at "));
+}
+
+TEST(SlowDesign, StillGetsALowerSpeedAndSaysThatTheSearchGaveUp) {
+  const Report report = report_of(
+      "m2", {"drive.dc_voltage=24", "drive.sampling_frequency=100kHz", "target.bandwidth=2"});
+  EXPECT_TRUE(near(report.evaluation.ways_out.at(1).value.value(), 631, 0.01));
+  EXPECT_TRUE(contains(summary_text(report), "gave up early"));
+}
+
+TEST(WaysOut, PassWhenPastedForRandomHardware) {
+  std::mt19937 random(20261224);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  const auto one_of = [&](const Settings& choices) {
+    return choices.at(random() % choices.size());
+  };
+  std::size_t pasted = 0;
+  for (int k = 0; k < 10; ++k) {
+    const std::string stem = one_of({"m1", "m2", "mj5208", "hoverboard", "be8108"});
+    const Settings hardware{
+        one_of({"drive.dc_voltage=18", "drive.dc_voltage=28", "drive.dc_voltage=null"}),
+        one_of({"drive.pwm_frequency=10kHz", "drive.sampling_frequency=15kHz",
+                "drive.computation_time=90us"}),
+        one_of({"drive.dead_time=1us", "drive.update_delay=95us", "tolerance.L=0.2",
+                "drive.angle_tracking=15"})};
+    for (const Settings& options : printed_options(report_of(stem, hardware))) {
+      EXPECT_TRUE(passes_with(stem, joined(hardware, options))) << k << " " << options.front();
+      ++pasted;
+    }
+  }
+  EXPECT_GE(pasted, 10U);
+}
+
+TEST(RippleAdvice, IsDroppedWhereItWouldFailTheDcLink) {
+  const Settings drive{"drive.pwm_frequency=20kHz", "drive.dead_time=500ns", "envelope.i_max=5"};
+  const RippleAdvice ample =
+      report_of("m2", joined(drive, {"drive.dc_voltage=36"})).evaluation.ripple_advice;
+  EXPECT_GT(ample.needed_frequency, 20e3);
+  const Report tight = report_of("m2", joined(drive, {"drive.dc_voltage=29"}));
+  ASSERT_TRUE(tight.passed());
+  EXPECT_TRUE(ripple_advice(tight.design()).needed_frequency);
+  EXPECT_FALSE(tight.evaluation.ripple_advice.needed_frequency);
 }
 
 TEST(Highest, BandwidthIsTheLastThatPasses) {
@@ -136,7 +230,7 @@ TEST(Highest, BandwidthIsTheLastThatPasses) {
            {"drive.pwm_frequency=40 kHz", "drive.dc_voltage=40", "tolerance.L=0.2"}}) {
     const Report report = report_of("m2", joined(hardware, {"target.bandwidth=highest"}));
     ASSERT_TRUE(report.passed());
-    EXPECT_TRUE(contains(summary_text(report), "Highest     bandwidth "));
+    EXPECT_TRUE(contains(summary_text(report), "Highest    a bandwidth of "));
     const double found = report.design().spec.target.bandwidth;
     for (const double factor : {1.0, 1.002, 1.5}) {
       EXPECT_EQ(passes_with("m2", joined(hardware, {as_setting(Lever::bandwidth, factor * found)})),

@@ -10,7 +10,7 @@ namespace {
 
 WholeDrive whole_drive_of(const std::string& stem, const Settings& settings) {
   const Design design = design_of(stem, settings);
-  return verify_shipped(design, fit_coefficients(design)).whole_drive.value();
+  return run_whole_drive(design, fit_coefficients(design));
 }
 
 TEST(WholeDrive, TheLagIsTheAccelerationOverTheNaturalFrequencySquared) {

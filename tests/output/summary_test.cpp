@@ -1,24 +1,64 @@
+#include "pmsm_synth/input/text.hpp"
 #include "support/testing.hpp"
 
 namespace pmsm_synth::test {
 namespace {
 
-TEST(Summary, FitsOneScreenForTheWholeCatalog) {
-  for (const std::string& stem : catalog_stems()) {
-    EXPECT_LE(std::ranges::count(summary_text(report_of(stem)), '\n'), 27) << stem;
+TEST(Summary, OfAPassOnAnIdealDriveTakesTwelveLinesWithTheOneThatNamesTheFiles) {
+  std::vector<Report> reports;
+  for (const std::string& stem : catalog_stems()) reports.push_back(report_of(stem));
+  for (const char* name : {"gear_ratio", "pd_as_joint"})
+    reports.push_back(report_of(case_file(name)));
+  reports.push_back(report_of("m2-joint", {"target.controller=predictive", "tolerance.L=0.1"}));
+  reports.push_back(report_of("ipmsm-2kw", {"target.bandwidth=highest"}));
+  for (const Report& report : reports) {
+    if (report.evaluation.current_error) continue;
+    const std::string summary = summary_text(report);
+    EXPECT_TRUE(summary.starts_with(report.name + ": PASS")) << summary;
+    EXPECT_LE(std::ranges::count(summary, '\n'), 11) << summary;
   }
 }
 
-TEST(Summary, ShowsTheDefaultsThatItsAnswerHangsOn) {
-  const Report free = report_of("m2");
-  EXPECT_TRUE(contains(summary_text(free), "torque_ripple=1 %"));
-  EXPECT_FALSE(contains(summary_text(free), "dead_time"));
-  EXPECT_TRUE(contains(json_report(free), "drive.dead_time = 0 s"));
-  const std::string supplied =
-      summary_text(report_of("m1", {"drive.dc_voltage=48", "target.torque_ripple=2 A"}));
-  EXPECT_TRUE(contains(supplied, "dead_time=0 s"));
-  EXPECT_TRUE(contains(supplied, "torque_ripple="));  // an echo, which always shows
-  EXPECT_FALSE(contains(summary_text(report_of("m1")), "torque_ripple"));
+TEST(Summary, FollowsTheFourStepsWithOneDcLinkThatPasses) {
+  const std::string summary = summary_text(report_of("m2"));
+  std::size_t before = 0;
+  for (const char* part :
+       {"kp = 0.2241", "18.4 kHz", "0.561 V per amp", "30.81 V", "rise in 351 µs"}) {
+    const std::size_t at = summary.find(part);
+    EXPECT_TRUE(at != std::string::npos && at > before) << part;
+    before = at;
+  }
+  EXPECT_TRUE(report_of("m2", {"drive.dc_voltage=30.81"}).passed());
+}
+
+TEST(Summary, KeepsComparisonsAndDefaultsForVerbose) {
+  const Report report = report_of("m2");
+  for (const char* part : {"35.2 V", "plain PI", "predictive", "drive.dead_time = 0 s"}) {
+    EXPECT_FALSE(contains(summary_text(report), part));
+    EXPECT_TRUE(contains(verbose_summary_text(report), part));
+  }
+}
+
+TEST(Summary, AndTheReviewHaveNoNameFromTheCode) {
+  for (const Report& report : {report_of("m2"), report_of("ilm70x18-48v"), report_of("m2-as-built"),
+                               report_of("m2", {"drive.sampling_frequency=9kHz"}),
+                               report_of("m2", {"drive.current_filter=2kHz"})}) {
+    const std::string text =
+        verbose_summary_text(report) + replaced(markdown_report(report), "\\", "");
+    for (const char* name :
+         {"exact_ripple", "park_ripple", "true_loop", "step_tracking", "reversal_"})
+      EXPECT_FALSE(contains(text, name));
+    EXPECT_TRUE(contains(json_report(report), "exact_ripple"));
+  }
+}
+
+TEST(Summary, WarnsOfAPwmBelowWhatDrivesUse) {
+  const Report slow = report_of(case_file("gimbal_defaults"),
+                                {"target.bandwidth=highest", "envelope.speed_max=60rpm"});
+  ASSERT_TRUE(slow.passed());
+  EXPECT_TRUE(contains(slow.warnings.at(0), "loudly audible"));
+  EXPECT_TRUE(contains(summary_text(report_of("hoverboard")), "(audible)"));
+  EXPECT_FALSE(contains(summary_text(report_of("m2")), "audible"));
 }
 
 TEST(Review, OpensWithTheResultThePlotsAndTheChecks) {

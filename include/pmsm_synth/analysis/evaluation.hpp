@@ -31,7 +31,7 @@ struct Evaluation {
   Design design;
   Published published;
   double torque_ripple = 0;      ///< of the nominal motor at top speed, over i_max
-  double mean_torque_error = 0;  ///< likewise
+  double mean_torque_error = 0;  ///< there too, over i_max
   double steady_dc_link = 0;     ///< the DC link that would only just hold the envelope, V
   RippleAdvice ripple_advice;
   std::optional<SupplyReach> supply_reach;  ///< if a supply is given
@@ -46,7 +46,7 @@ struct Evaluation {
   std::optional<Design> nominal;         ///< with tolerances: the design without them
   std::vector<Sensitivity> sensitivity;  ///< without tolerances
 
-  std::vector<WayOut> ways_out;                      ///< if given hardware falls short
+  std::vector<WayOut> ways_out;                      ///< if the design fails
   std::vector<std::string_view> failing_tolerances;  ///< if tolerances are to blame
   /// Changes that pass if all are made: where no single key will do, or where the sampling
   /// frequency has to take the PWM frequency along.
@@ -54,6 +54,7 @@ struct Evaluation {
   std::optional<CurrentError> current_error;  ///< where `has_current_error`
   std::optional<Resilience> resilience;       ///< of a stable loop
   std::optional<OtherLaw> other_law;
+  bool ways_out_cut_short = false;  ///< the search gave up early, so there may be more
 
   [[nodiscard]] bool passed() const { return passes(verification, checks); }
 };

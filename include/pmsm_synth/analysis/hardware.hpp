@@ -37,6 +37,11 @@ enum class Lever {
   update_delay,
   rejection_bandwidth,
   max_current_error,
+  dead_time,
+  current_noise,
+  angle_counts,
+  angle_tracking,
+  acceleration_max,
 };
 
 /// The lever's key in a motor file, and the unit of a bare number there.
@@ -45,9 +50,14 @@ std::string_view unit_of(Lever lever);
 
 struct WayOut {
   Lever lever = Lever::bandwidth;
-  /// The value nearest to the present one, to four digits, that passes all checks with everything
-  /// else unchanged. Empty if this key alone cannot do it.
+  /// The value nearest to the present one that passes all checks with every other key unchanged. It
+  /// has four digits, or two for the sensors and the dead time. Empty if none was found.
   std::optional<double> value;
+  /// What the design has then, where the tool chooses it and it moves: Hz, Hz and V.
+  std::optional<double> sampling_frequency;
+  std::optional<double> pwm_frequency;
+  std::optional<double> dc_link;
+  bool far_fetched = false;  ///< it leaves little of the job, or takes quite another drive
 };
 
 /// An entry for each of the first four levers, and one for each other lever that has a value.

@@ -33,6 +33,9 @@ struct Verification {
   [[nodiscard]] double rise_time() const { return speeds.at(speeds.size() / 2).rise_time; }
 };
 
+/// The error that full acceleration may cause with an exact angle, over i_max.
+inline constexpr double sweep_limit = 5e-3;
+
 /// No verification takes more: it is made of at most 79 stretches of about 200,000 samples.
 inline constexpr std::int64_t most_verification_samples = 16'000'000;
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -38,6 +39,8 @@ struct MotorFile {
   /// The dotted keys inside a section that had no effect, sorted and fit to print. Each also has a
   /// warning.
   std::vector<std::string> ignored_keys;
+  std::vector<std::string> default_keys;  ///< those that were left out, and got their default
+  std::optional<double> gear_ratio;       ///< turns of the motor to one of the output
 };
 
 /// Reads motor files, with the same shared keys and overrides for each. It may be used from several

@@ -20,8 +20,11 @@ struct Report {
   std::vector<std::string> assumptions;
   std::vector<std::string> warnings;
   std::vector<std::string> failures;      ///< why the design fails; empty if it passes
-  std::vector<std::string> ignored_keys;  ///< as in `MotorFile`
+  std::vector<std::string> ignored_keys;  ///< these three are as in `MotorFile`
+  std::vector<std::string> default_keys;
+  std::optional<double> gear_ratio;
 
+  [[nodiscard]] bool is_default(std::string_view key) const;
   [[nodiscard]] const Design& design() const { return evaluation.design; }
   [[nodiscard]] bool passed() const { return evaluation.passed(); }
 };
@@ -33,6 +36,9 @@ std::string_view version();
 
 /// The one-screen result.
 std::string summary_text(const Report& report);
+
+/// The same with the comparisons and every assumption.
+std::string verbose_summary_text(const Report& report);
 
 std::string json_report(const Report& report);
 std::string report_schema();

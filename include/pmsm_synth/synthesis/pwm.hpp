@@ -8,6 +8,9 @@
 // Step 4: the PWM frequency.
 namespace pmsm_synth {
 
+/// Large industrial drives go down to this PWM frequency, Hz.
+inline constexpr double lowest_usual_pwm = 2000;
+
 /// Few inverters for joints switch faster than this, Hz.
 inline constexpr double practical_pwm_limit = 200e3;
 

@@ -29,6 +29,26 @@ SupplyReach supply_reach(const Design& design) {
   return reach;
 }
 
+RippleAdvice confirmed_ripple_advice(Trials& trials, const Design& design,
+                                     const std::vector<Check>& checks) {
+  RippleAdvice advice = ripple_advice(design);
+  const auto does_harm = [&](double pwm_frequency, double inductance) {
+    Specification spec = design.spec;
+    spec.drive.pwm_frequency = pwm_frequency;
+    spec.motor.L_d += inductance;
+    spec.motor.L_q += inductance;
+    return std::ranges::any_of(trials.verdict(spec).checks, [&](const Check& check) {
+      return !check.passed() && !fails(checks, check.id);
+    });
+  };
+  if (advice.needed_frequency > design.timing.pwm_frequency &&
+      does_harm(*advice.needed_frequency, 0))
+    advice.needed_frequency.reset();
+  if (advice.series_inductance && does_harm(advice.inductor_frequency, *advice.series_inductance))
+    advice.series_inductance.reset();
+  return advice;
+}
+
 std::vector<std::string_view> failing_tolerances(const Specification& spec) {
   Specification nominal = spec;
   nominal.tolerance.reset();

@@ -19,16 +19,19 @@ struct LeverEntry {
   Value (*get)(const Spec&);
   void (*set)(Spec&, double);
   double (*end)(const Spec&);  ///< the easiest value that is tried
+  int digits = 4;              ///< fewer where the simulation's scatter would decide the others
 };
 
-/// From a filter's time constant to its corner frequency, and back.
-double corner_of(double value) { return 1 / (two_pi * value); }
+/// From a filter's time constant to its cutoff frequency, and back.
+double cutoff_of(double value) { return 1 / (two_pi * value); }
 
-Value filter_corner(double tau) { return tau > 0 ? Value{corner_of(tau)} : std::nullopt; }
+Value filter_cutoff(double tau) { return tau > 0 ? Value{cutoff_of(tau)} : std::nullopt; }
+
+Value stated(double value) { return value > 0 ? Value{value} : std::nullopt; }
 
 // In the order of `Lever`.
 // clang-format off
-constexpr std::array<LeverEntry, 16> lever_table{{
+constexpr std::array<LeverEntry, lever_count> lever_table{{
     {"target.bandwidth", "Hz",
      [](const Spec& s) -> Value { return s.target.bandwidth; },
      [](Spec& s, double v) { s.target.bandwidth = v; },
@@ -75,15 +78,15 @@ constexpr std::array<LeverEntry, 16> lever_table{{
      [](Spec& s, double v) { s.drive.pwm_frequency = v; },
      [](const Spec&) { return 1e7; }},
     {"drive.current_filter", "Hz",
-     [](const Spec& s) { return filter_corner(s.drive.sensing.current_filter); },
-     [](Spec& s, double v) { s.drive.sensing.current_filter = corner_of(v); },
+     [](const Spec& s) { return filter_cutoff(s.drive.sensing.current_filter); },
+     [](Spec& s, double v) { s.drive.sensing.current_filter = cutoff_of(v); },
      [](const Spec&) { return 1e7; }},
     {"drive.dq_filter", "Hz",
-     [](const Spec& s) { return filter_corner(s.drive.sensing.dq_filter); },
-     [](Spec& s, double v) { s.drive.sensing.dq_filter = corner_of(v); },
+     [](const Spec& s) { return filter_cutoff(s.drive.sensing.dq_filter); },
+     [](Spec& s, double v) { s.drive.sensing.dq_filter = cutoff_of(v); },
      [](const Spec&) { return 1e7; }},
     {"drive.current_delay", "s",
-     [](const Spec& s) { return s.drive.sensing.current_delay > 0 ? Value{s.drive.sensing.current_delay} : std::nullopt; },
+     [](const Spec& s) { return stated(s.drive.sensing.current_delay); },
      [](Spec& s, double v) { s.drive.sensing.current_delay = v; },
      [](const Spec&) { return 0.0; }},
     {"drive.update_delay", "s",
@@ -99,6 +102,26 @@ constexpr std::array<LeverEntry, 16> lever_table{{
      [](const Spec& s) { return s.target.max_current_error; },
      [](Spec& s, double v) { s.target.max_current_error = v; },
      [](const Spec&) { return 1.0; }},
+    {"drive.dead_time", "s",
+     [](const Spec& s) { return stated(s.drive.dead_time); },
+     [](Spec& s, double v) { s.drive.dead_time = v; },
+     [](const Spec& s) { return s.drive.dead_time / 10; }, 2},
+    {"drive.current_noise", "A",
+     [](const Spec& s) { return stated(s.drive.current_noise); },
+     [](Spec& s, double v) { s.drive.current_noise = v; },
+     [](const Spec& s) { return s.drive.current_noise / 10; }, 2},
+    {"drive.angle_counts", "",  // powers of two, as encoders have
+     [](const Spec& s) { return s.drive.angle_counts; },
+     [](Spec& s, double v) { s.drive.angle_counts = v; },
+     [](const Spec&) { return 1048576.0; }, 0},
+    {"drive.angle_tracking", "Hz",  // a sensor without a tracker counts as having the fastest
+     [](const Spec& s) { return s.drive.angle_counts && !s.drive.angle_tracking ? Value{INFINITY} : s.drive.angle_tracking; },
+     [](Spec& s, double v) { s.drive.angle_tracking = v; },
+     [](const Spec&) { return 5.0; }, 2},
+    {"envelope.acceleration_max", "rad/s^2",
+     [](const Spec& s) { return s.acceleration_max(); },
+     [](Spec& s, double v) { s.envelope.acceleration_max = v; },
+     [](const Spec& s) { return s.acceleration_max().value() / 1000; }, 2},
 }};
 // clang-format on
 
@@ -109,6 +132,8 @@ const LeverEntry& entry_of(Lever lever) { return lever_table.at(static_cast<std:
 std::string_view key_of(Lever lever) { return entry_of(lever).key; }
 
 std::string_view unit_of(Lever lever) { return entry_of(lever).unit; }
+
+int digits_of(Lever lever) { return entry_of(lever).digits; }
 
 std::optional<double> value_of(Lever lever, const Specification& spec) {
   return entry_of(lever).get(spec);
@@ -129,8 +154,11 @@ double eased(Lever lever, const Specification& spec, const Design& design, doubl
                         fails(design.checks, CheckId::dead_time);
   if (too_fast && (lever == Lever::sampling_frequency || lever == Lever::pwm_frequency))
     end = std::min(now, 10.0);
-  if (end >= now) return std::max(now, round_down(std::min(now * factor, end), 4));
-  return std::min(now, round_up(std::max(now / factor, end), 4));
+  const int digits = digits_of(lever);
+  if (digits == 0)
+    return std::max(now, std::min(std::exp2(std::round(std::log2(now * factor))), end));
+  if (end >= now) return std::max(now, round_down(std::min(now * factor, end), digits));
+  return std::min(now, round_up(std::max(now / factor, end), digits));
 }
 
 std::vector<WayOut> changes(const Specification& before, const Specification& after) {
@@ -140,8 +168,9 @@ std::vector<WayOut> changes(const Specification& before, const Specification& af
     // A signal current that is left out follows i_max.
     if (lever == Lever::signal_current && !after.target.signal_current) continue;
     if (lever == Lever::rejection_bandwidth && !after.target.rejection_bandwidth) continue;
+    if (lever == Lever::acceleration_max && !after.envelope.acceleration_max) continue;
     const Value value = value_of(lever, after);
-    // A filter's corner has been through its time constant, which may leave a stray last digit.
+    // A filter's cutoff has been through its time constant, which may leave a stray last digit.
     if (value != value_of(lever, before))
       result.push_back({lever, round_down(*value * (1 + 1e-12), 9)});
   }

@@ -7,6 +7,11 @@
 
 namespace pmsm_synth {
 
+inline constexpr std::size_t lever_count = static_cast<std::size_t>(Lever::acceleration_max) + 1;
+
+/// The significant digits to which its value is sought; 0 if only whole steps will do.
+int digits_of(Lever lever);
+
 /// Empty where `spec` has nothing for the lever to change.
 std::optional<double> value_of(Lever lever, const Specification& spec);
 

@@ -59,7 +59,7 @@ class Failures {
 /// The value nearest to `bad` at which `failures` are gone, as they are at `good`. Each trial is a
 /// whole design, so it aims by the secant through the last two, and halves only if that stalls.
 Trial end_of(const Failures& failures, const Trial& bad, Trial good,
-             const std::function<Trial(double)>& at, const Trials& trials) {
+             const std::function<Trial(double)>& at, const Trials& trials, int digits) {
   const bool upwards = bad.value > good.value;
   const auto towards_good = upwards ? round_down : round_up;
   const auto towards_bad = upwards ? round_up : round_down;
@@ -67,13 +67,13 @@ Trial end_of(const Failures& failures, const Trial& bad, Trial good,
   const auto is_between = [&](double value) { return (value - good.value) * (beyond - value) > 0; };
   std::pair older{bad.value, failures.excess(bad.verdict)};
   std::pair newer{good.value, failures.excess(good.verdict)};
-  for (int count = 0; count < 60 && !trials.is_spent(); ++count) {
-    const double next = towards_bad(good.value * (upwards ? 1 + 1e-9 : 1 - 1e-9), 4);
+  for (int count = 0; digits > 0 && count < 60 && !trials.is_spent(); ++count) {
+    const double next = towards_bad(good.value * (upwards ? 1 + 1e-9 : 1 - 1e-9), digits);
     if (good.value != 0 && !is_between(next)) break;
     double aim =
         newer.first - newer.second * (newer.first - older.first) / (newer.second - older.second);
     if (!is_between(aim) || (count > 5 && count % 2 == 0)) aim = (good.value + beyond) / 2;
-    aim = towards_good(aim, 4);
+    aim = towards_good(aim, digits);
     Trial trial = at(is_between(aim) ? aim : next);
     const double excess = failures.excess(trial.verdict);
     if (!std::isnan(newer.second)) older = newer;
@@ -89,17 +89,17 @@ Trial end_of(const Failures& failures, const Trial& bad, Trial good,
 
 }  // namespace
 
-Design Trials::draft(const Specification& spec, Drafter::Bounds bounds) {
-  Design design = drafter_.draft(spec, bounds);
-  // A draft follows impulse responses too, and sorts them to size for the worst case.
-  const long long weight = spec.target.voltage_sizing == VoltageSizing::worst_case ? 20 : 2;
-  spent_ += weight * std::min(settling_samples(design), 200'000);
-  return design;
-}
-
 Verdict Trials::judged(Design design) {
+  // A verification takes about this many runs, each until the loop has settled.
+  constexpr long long runs = 30;
+  if (!is_sure_to_fail(design) && can_simulate(design) &&
+      runs * settling_samples(design) > ration_ - spent()) {
+    cut_short_ = true;
+    return {.design = design, .checks = design.checks};
+  }
   Verdict verdict = judge(std::move(design), Thoroughness::verdict);
-  spent_ += verdict.samples;
+  simulated_ += verdict.samples;
+  if (verdict.passed()) latest_pass_ = verdict.design;
   return verdict;
 }
 
@@ -118,14 +118,17 @@ std::optional<double> Trials::first_passing(const Specification& spec, const Ver
       };
       Trial trial = at(point);
       if (!failures.persist(trial.verdict))
-        trial = end_of(failures, failing, std::move(trial), at, *this);
+        trial = end_of(failures, failing, std::move(trial), at, *this, digits_of(lever));
       if (!failures.need_simulation()) {
         trial.verdict = judged(std::move(trial.verdict.design));
       }
       if (trial.verdict.passed()) return trial.value;
+      if (!trial.verdict.verification && all_pass(trial.verdict.checks))
+        return std::nullopt;  // it could not be simulated
       failing = std::move(trial);
     }
   }
+  cut_short_ = cut_short_ || is_spent();
   return std::nullopt;
 }
 

@@ -8,8 +8,16 @@
 namespace pmsm_synth {
 namespace {
 
-/// What the search for one way out may simulate. An ordinary design takes 10,000 samples a trial.
-constexpr long long samples_per_way = 1'500'000;
+/// The work for all ways out of one failure, as `Trials` counts it, and the part of it that is kept
+/// for changing several keys at once. An ordinary design takes 10,000 a trial.
+constexpr long long work_for_ways = 8'000'000;
+constexpr long long work_for_combination = 2'000'000;
+
+constexpr double usual_pwm = 20e3;
+
+/// A demand that falls by more than this factor leaves little of the job. A supply that grows by
+/// half of it is another drive.
+constexpr double far_fetched_factor = 8;
 
 /// Whether a check fails that has nothing to do with the supply.
 bool fails_otherwise(const Design& design) {
@@ -25,17 +33,37 @@ bool is_about_voltage(Lever lever) {
 }
 
 /// Whether `lever` may mend any of the design's failures.
-bool may_help(Lever lever, const Specification& spec, const Design& design) {
+bool may_help(Lever lever, const Specification& spec, const Verdict& failing) {
+  const Design& design = failing.design;
   if (!value_of(lever, spec)) return false;
+  const auto fails_from = [&](CheckId first) {
+    return all_pass(design.checks) && std::ranges::any_of(failing.checks, [&](const Check& c) {
+             return !c.passed() && c.id >= first;
+           });
+  };
   const bool supply_alone = fails(design.checks, CheckId::dc_link) &&
                             std::ranges::count(design.checks, false, &Check::passed) == 1;
   switch (lever) {
     case Lever::dc_voltage:
       return fails(design.checks, CheckId::dc_link);
+    case Lever::i_max:  // the sensors' errors do not shrink with the current
+    case Lever::signal_current:
+      return !fails_from(CheckId::current_error);
     case Lever::torque_ripple:
     case Lever::sampling_frequency:
-    case Lever::max_current_error:
       return !supply_alone;
+    case Lever::max_current_error:
+      return !all_pass(design.checks) || fails(failing.checks, CheckId::current_error);
+    case Lever::dead_time:
+      return fails_from(CheckId::current_error) || fails(design.checks, CheckId::dc_link) ||
+             fails(design.checks, CheckId::dead_time);
+    case Lever::current_noise:
+    case Lever::angle_counts:
+    case Lever::angle_tracking:
+      return fails_from(CheckId::current_error);
+    case Lever::acceleration_max:
+      return fails_from(CheckId::tracker_lock) ||
+             fails(failing.checks, CheckId::acceleration_tracking);
     case Lever::pwm_frequency:
       return !supply_alone && !spec.drive.sampling_frequency;
     default:
@@ -43,25 +71,58 @@ bool may_help(Lever lever, const Specification& spec, const Design& design) {
   }
 }
 
+/// A slower tracker smooths more, and a faster one lags less.
+std::optional<double> tracker_way(Trials& trials, Specification spec, const Verdict& failing) {
+  const double fastest = round_down(failing.design.sampling_frequency() / 10, 1);
+  const double now = spec.drive.angle_tracking.value_or(fastest);
+  const bool lags = fails(failing.checks, CheckId::tracker_lag);
+  std::vector<double> path;
+  for (const double factor : {1.5, 3.0, 8.0, 30.0, 100.0})
+    path.push_back(std::clamp(round_up(lags ? now * factor : now / factor, 2), std::min(now, 2.0),
+                              std::max(now, fastest)));
+  spec.drive.angle_tracking = now;
+  return trials.first_passing(spec, failing, Lever::angle_tracking, path);
+}
+
 std::optional<double> single_way(Trials& trials, const Specification& spec, const Verdict& failing,
                                  Lever lever) {
-  if (!may_help(lever, spec, failing.design)) return std::nullopt;
   if (is_about_voltage(lever) && fails_otherwise(failing.design)) return std::nullopt;
+  if (lever == Lever::angle_tracking) return tracker_way(trials, spec, failing);
   // A slightly lower speed would only move the simulated points off an encoder's beat.
   if (lever == Lever::speed_max && spec.drive.angle_counts &&
       fails(failing.checks, CheckId::current_error))
     return std::nullopt;
   std::vector<double> path;
-  for (const double factor : {2.0, 8.0, 64.0, 1e300}) {
+  for (const double factor : lever == Lever::angle_counts
+                                 ? std::vector{2.0, 4.0, 8.0, 16.0, 64.0, 256.0}
+                                 : std::vector{2.0, 8.0, 64.0, 1e300}) {
     path.push_back(eased(lever, spec, failing.design, factor));
   }
   if (path.back() < 1e-200) path.back() = 0;
-  trials.ration(samples_per_way);
   const std::optional<double> found = trials.first_passing(spec, failing, lever, path);
   if (found || lever != Lever::rejection_bandwidth) return found;
   // A slower observer rings less behind a lag, but a faster one better mends a motor that is off.
   const double now = value_of(lever, spec).value();
   return trials.first_passing(spec, failing, lever, {round_up(2 * now, 4), round_up(8 * now, 4)});
+}
+
+/// `way` with what else moves from the `failing` design to the one that is `passing`.
+WayOut described(WayOut way, const Specification& spec, const Design& failing,
+                 const Design& passing) {
+  const auto if_moved = [](double before, double after) {
+    return std::abs(after / before - 1) > 0.02 ? std::optional{after} : std::nullopt;
+  };
+  if (!spec.drive.sampling_frequency)
+    way.sampling_frequency = if_moved(failing.sampling_frequency(), passing.sampling_frequency());
+  if (!passing.spec.drive.pwm_frequency)
+    way.pwm_frequency = if_moved(failing.timing.pwm_frequency, passing.timing.pwm_frequency);
+  if (!fails(failing.checks, CheckId::dc_link))
+    way.dc_link = if_moved(failing.dc_link, passing.dc_link);
+  const double ratio = way.value.value() / value_of(way.lever, spec).value_or(NAN);
+  const bool is_demand = way.lever <= Lever::signal_current || way.lever == Lever::acceleration_max;
+  way.far_fetched = (is_demand && ratio * far_fetched_factor < 1) ||
+                    (way.lever == Lever::dc_voltage && 2 * ratio > far_fetched_factor);
+  return way;
 }
 
 /// With both frequencies given: the nearest sampling frequency that passes on the same PWM.
@@ -112,29 +173,52 @@ Specification tightened(Trials& trials, const Specification& spec, Specification
   return passing;
 }
 
+/// What a supply that is far too small does give: a top speed that leaves it some reserve, and the
+/// highest bandwidth for small signals.
+std::optional<Specification> within_the_supply(Trials& trials, Specification spec,
+                                               const Design& design) {
+  constexpr double speed_share = 0.8;
+  const std::optional<double> base = supply_reach(design).corner_speed;
+  if (!fails(design.checks, CheckId::dc_link) || !base || spec.envelope.falls())
+    return std::nullopt;
+  Envelope& envelope = spec.envelope;
+  if (envelope.speed_from_supply || envelope.speed_max > speed_share * *base)
+    envelope.speed_max = round_down(speed_share * *base, 2);
+  if (envelope.speed_at_i_max > envelope.speed_max) return std::nullopt;
+  if (trials.pass(spec)) return spec;
+  spec.target.signal_current =
+      spec.target.signal_current.value_or(round_up(envelope.i_max / 10, 2));
+  const Verdict verdict = trials.verdict(spec);
+  if (verdict.passed()) return spec;
+  const std::optional<double> bandwidth = single_way(trials, spec, verdict, Lever::bandwidth);
+  return bandwidth ? std::optional{with(spec, Lever::bandwidth, *bandwidth)} : std::nullopt;
+}
+
 /// Eases several keys at once until the design passes: at first the demands alone, since the
 /// hardware is there already, and then more and more.
-std::vector<WayOut> combination(Trials& trials, const Specification& spec, const Design& design) {
+std::optional<Specification> combination(Trials& trials, const Specification& spec,
+                                         const Verdict& failing) {
   const std::vector<std::vector<Lever>> groups{
       {Lever::bandwidth, Lever::speed_at_i_max, Lever::speed_max, Lever::signal_current},
       {Lever::torque_ripple, Lever::dc_voltage, Lever::current_filter, Lever::dq_filter,
-       Lever::current_delay, Lever::update_delay, Lever::max_current_error},
-      {spec.drive.sampling_frequency ? Lever::sampling_frequency : Lever::pwm_frequency}};
-  trials.ration(4 * samples_per_way);
+       Lever::current_delay, Lever::update_delay, Lever::max_current_error,
+       Lever::acceleration_max},
+      {spec.drive.sampling_frequency ? Lever::sampling_frequency : Lever::pwm_frequency,
+       Lever::angle_counts}};
   std::vector<Lever> levers;
   for (const std::vector<Lever>& group : groups) {
-    const auto added = [&](Lever lever) { return may_help(lever, spec, design); };
+    const auto added = [&](Lever lever) { return may_help(lever, spec, failing); };
     if (std::ranges::none_of(group, added)) continue;
     std::ranges::copy_if(group, std::back_inserter(levers), added);
     for (const double factor : {1.5, 3.0, 8.0, 30.0, 300.0}) {
-      if (trials.is_spent()) return {};
+      if (trials.is_spent()) return std::nullopt;
       Specification changed = spec;
       for (const Lever lever : levers)
-        changed = with(changed, lever, eased(lever, changed, design, factor));
-      if (trials.pass(changed)) return changes(spec, tightened(trials, spec, changed, levers));
+        changed = with(changed, lever, eased(lever, changed, failing.design, factor));
+      if (trials.pass(changed)) return tightened(trials, spec, changed, levers);
     }
   }
-  return {};
+  return std::nullopt;
 }
 
 /// `spec` with the bandwidth that counts, which a joint may have set.
@@ -148,21 +232,53 @@ Specification as_designed(Specification spec, const Design& design) {
 WaysOut find_ways_out(Trials& trials, const Specification& given, const Verdict& failing) {
   const Specification spec = as_designed(given, failing.design);
   WaysOut ways;
-  if (failing.samples > 2 * samples_per_way) return ways;
-  for (int k = 0; k <= static_cast<int>(Lever::max_current_error); ++k) {
+  std::vector<Lever> levers;
+  for (std::size_t k = 0; k < lever_count; ++k) {
     const auto lever = static_cast<Lever>(k);
+    if (may_help(lever, spec, failing)) levers.push_back(lever);
+  }
+  // The levers that only the sensors' checks call for are the likeliest cures of those.
+  std::ranges::rotate(levers, std::ranges::lower_bound(levers, Lever::max_current_error));
+  const long long end = trials.spent() + work_for_ways;
+  for (const Lever lever : levers) {
+    // Half of what is left, so that a costly search leaves some for the others.
+    trials.ration((end - trials.spent()) / 2);
     std::optional<double> value = single_way(trials, spec, failing, lever);
     if (value && lever == Lever::sampling_frequency && spec.drive.pwm_frequency) {
       const Specification both = with(spec, lever, *value);
       value = other_divisor(trials, spec, *value);
       if (!value) ways.together = changes(spec, both);
     }
-    if (value || lever <= Lever::signal_current) ways.single.push_back({lever, value});
+    if (value)
+      ways.single.push_back(described({lever, value}, spec, failing.design, trials.latest_pass()));
   }
-  const auto works = [](const WayOut& way) { return way.value.has_value(); };
-  if (ways.together.empty() && std::ranges::none_of(ways.single, works)) {
-    ways.together = combination(trials, spec, failing.design);
+
+  // Where no speed passes on the supply, one key alone only gets the motor to pass at standstill.
+  const bool stalled = spec.envelope.speed_from_supply;
+  const auto is_sound = [&](const WayOut& way) { return !way.far_fetched && !stalled; };
+  trials.ration(work_for_combination);
+  if (ways.together.empty() && std::ranges::none_of(ways.single, is_sound)) {
+    std::optional<Specification> found;
+    if (stalled || !ways.single.empty()) found = within_the_supply(trials, spec, failing.design);
+    for (WayOut& way : ways.single) way.far_fetched = way.far_fetched || found;
+    if (!found && ways.single.empty()) found = combination(trials, spec, failing);
+    // So slow a loop would get a PWM that no drive uses.
+    if (found && !spec.drive.pwm_frequency && !spec.drive.sampling_frequency &&
+        trials.latest_pass().timing.pwm_frequency < lowest_usual_pwm) {
+      const Specification quiet = with(*found, Lever::pwm_frequency, usual_pwm);
+      if (trials.pass(quiet)) found = quiet;
+    }
+    if (found) ways.together = changes(spec, *found);
+    if (found && trials.latest_pass().spec == *found)
+      ways.together.back() =
+          described(ways.together.back(), spec, failing.design, trials.latest_pass());
   }
+  for (const Lever lever :
+       {Lever::bandwidth, Lever::speed_max, Lever::i_max, Lever::signal_current}) {
+    if (std::ranges::count(ways.single, lever, &WayOut::lever) == 0) ways.single.push_back({lever});
+  }
+  std::ranges::sort(ways.single, {}, &WayOut::lever);
+  ways.cut_short = trials.was_cut_short() || (ways.together.empty() && trials.is_spent());
   return ways;
 }
 

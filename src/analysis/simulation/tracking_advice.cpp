@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/simulation/whole_drive.hpp"
+#include "pmsm_synth/analysis/shipped_controller.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -25,15 +26,25 @@ std::vector<double> tracking_ladder(double sampling_frequency) {
 struct TrackerTrials {
   Design design;
   std::vector<double> speeds;
+  double speed_range = fit_coefficients(design).speed_range();
 
   double rms(double frequency, std::optional<double> limit = {}) {
     design.spec.drive.angle_tracking = frequency;
     return ErrorBench(design, fit_coefficients(design)).worst_rms(as_built(design), speeds, limit);
   }
 
-  std::vector<Check> checks(double frequency) {
+  bool lags(double frequency) {
     design.spec.drive.angle_tracking = frequency;
-    return verify_shipped(design, fit_coefficients(design)).checks;
+    return tracker_lag(design, fit_coefficients(design)) > most_tracker_lag;
+  }
+
+  bool passes(double frequency) {
+    design.spec.drive.angle_tracking = frequency;
+    const Coefficients coefficients = fit_coefficients(design);
+    // The other checks take the angle as exact, so a tracker can only move them by the speed range.
+    return all_pass(whole_drive_checks(design.spec, run_whole_drive(design, coefficients))) &&
+           (coefficients.speed_range() == speed_range ||
+            all_pass(verify(design, shipped_controller(coefficients)).checks));
   }
 };
 
@@ -65,25 +76,20 @@ TrackingAdvice tracking_advice(const Design& design, const ErrorBench& bench,
     if (rms <= advice.goal) smoothest = rms;
     return rms <= advice.goal;
   });
-  for (auto at = too_rough; at != ladder.begin();) {
-    const std::vector<Check> checks = trials.checks(*--at);
-    if (fails(checks, CheckId::tracker_lag)) break;
-    if (!all_pass(checks)) continue;
+  for (auto at = too_rough; at != ladder.begin() && !trials.lags(at[-1]);) {
+    if (!trials.passes(*--at)) continue;
     const double rms = at + 1 == too_rough ? smoothest : trials.rms(*at);
     if (rms <= advice.goal) return {advice.goal, *at, rms};
   }
   if (limit) return advice;
 
   // Those that are smooth enough lose the rotor. The next best is the slowest that does not.
-  for (auto at = too_rough; at != ladder.end(); ++at) {
-    const std::vector<Check> checks = trials.checks(*at);
-    if (fails(checks, CheckId::tracker_lag)) continue;
-    if (!all_pass(checks)) break;
-    const double rms = trials.rms(*at);
-    if ((stated && *at >= *stated) || noticeable * rms < present) return {rms, *at, rms, true};
-    break;
-  }
-  return advice;
+  const auto at =
+      std::partition_point(too_rough, ladder.end(), [&](double f) { return trials.lags(f); });
+  if (at == ladder.end() || !trials.passes(*at)) return advice;
+  const double rms = *at == stated ? present : trials.rms(*at);
+  const bool helps = (stated && *at >= *stated) || noticeable * rms < present;
+  return helps ? TrackingAdvice{rms, *at, rms, at != ladder.begin()} : advice;
 }
 
 }  // namespace pmsm_synth

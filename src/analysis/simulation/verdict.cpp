@@ -15,6 +15,11 @@ namespace {
 /// The search for a higher sampling frequency goes up in such steps, to about 300 times the first.
 constexpr double climb_factor = 1.5;
 constexpr int climb_steps = 14;
+/// A step that leaves more than this share of the excess has stalled.
+constexpr double least_progress = 0.85;
+
+/// It gives up after simulating this many samples, about half a second's worth.
+constexpr long long most_climbed = 4'000'000;
 
 /// Whether `check` fails for a reason that faster sampling may remove. The others hold the design
 /// against its hardware, or against a demand that no design meets.
@@ -58,23 +63,37 @@ double excess_of(const Verdict& verdict) {
   return excess;
 }
 
-Verdict simulated(Design design, long long& samples) {
+/// The check of `target.max_current_error`. A search needs no more than the first run that fails.
+Check error_check(Verdict& verdict, double limit, Thoroughness thoroughness, long long& samples) {
+  const double i_max = verdict.design.spec.envelope.i_max;
+  const ErrorBench bench(verdict.design, verdict.coefficients.value());
+  std::vector<ErrorFigures>& runs = verdict.verification.value().error_runs;
+  if (thoroughness == Thoroughness::report) runs = bench.runs_as_built();
+  double rms =
+      runs.empty() ? bench.worst_rms(as_built(verdict.design), bench.speeds(), limit * i_max) : 0;
+  for (const ErrorFigures& run : runs) raise_to(rms, run.rms);
+  samples += bench.work();
+  return make_check(CheckId::current_error, rms / i_max, limit);
+}
+
+Verdict simulated(Design design, long long& samples,
+                  Thoroughness thoroughness = Thoroughness::verdict) {
   Verdict verdict{.design = std::move(design)};
   verdict.checks = verdict.design.checks;
   if (!can_simulate(verdict.design)) return verdict;
-  verdict.coefficients = fit_coefficients(verdict.design);
-  verdict.verification = verify_shipped(verdict.design, *verdict.coefficients);
-  samples += verdict.verification->samples;
-  std::ranges::copy(verdict.verification->checks, std::back_inserter(verdict.checks));
+  const Coefficients& coefficients = verdict.coefficients.emplace(fit_coefficients(verdict.design));
+  Verification& run =
+      verdict.verification.emplace(verify(verdict.design, shipped_controller(coefficients)));
+  samples += run.samples;
+  std::ranges::copy(run.checks, std::back_inserter(verdict.checks));
   const Specification& spec = verdict.design.spec;
-  if (const std::optional<double> limit = spec.target.max_current_error) {
-    std::vector<ErrorFigures>& runs = verdict.verification->error_runs;
-    const ErrorBench bench(verdict.design, *verdict.coefficients);
-    runs = bench.runs_as_built();
-    samples += bench.work();
-    double rms = 0;
-    for (const ErrorFigures& run : runs) raise_to(rms, run.rms);
-    verdict.checks.push_back(make_check(CheckId::current_error, rms / spec.envelope.i_max, *limit));
+  if (const std::optional<double> limit = spec.target.max_current_error)
+    verdict.checks.push_back(error_check(verdict, *limit, thoroughness, samples));
+  if (spec.drive.angle_counts || spec.drive.angle_tracking) {
+    const WholeDrive& whole =
+        run.whole_drive.emplace(run_whole_drive(verdict.design, coefficients));
+    samples += 2 * whole.samples;
+    std::ranges::copy(whole_drive_checks(spec, whole), std::back_inserter(verdict.checks));
   }
   return verdict;
 }
@@ -104,14 +123,15 @@ Verdict lowest_between(const Design& slow, Verdict fast, long long& samples) {
 std::optional<Verdict> climb(const Verdict& start, long long& samples) {
   Design slow = start.design;
   double least = excess_of(start);
-  for (int step = 0, setbacks = 0; step < climb_steps && setbacks < 2; ++step) {
+  for (int step = 0, setbacks = 0; step < climb_steps && setbacks < 2 && samples < most_climbed;
+       ++step) {
     Verdict trial =
         simulated(Drafter().resampled(slow, climb_factor * slow.sampling_frequency()), samples);
     if (trial.design.sampling_frequency() <= slow.sampling_frequency()) break;
     const double excess = excess_of(trial);
     if (excess == 0) return lowest_between(slow, std::move(trial), samples);
     if (!may_pass_faster(trial.design, trial.checks)) break;
-    setbacks = excess < 0.85 * least ? 0 : setbacks + 1;
+    setbacks = excess < least_progress * least ? 0 : setbacks + 1;
     least = std::min(least, excess);
     slow = std::move(trial.design);
   }
@@ -120,14 +140,17 @@ std::optional<Verdict> climb(const Verdict& start, long long& samples) {
 
 }  // namespace
 
+bool is_sure_to_fail(const Design& design) {
+  return !all_pass(design.checks) && !may_pass_faster(design, design.checks);
+}
+
 Verdict judge(Design design, Thoroughness thoroughness) {
-  if (thoroughness == Thoroughness::verdict && !all_pass(design.checks) &&
-      !may_pass_faster(design, design.checks)) {
+  if (thoroughness == Thoroughness::verdict && is_sure_to_fail(design)) {
     std::vector<Check> checks = design.checks;
     return {.design = std::move(design), .checks = std::move(checks)};
   }
   long long samples = 0;
-  Verdict first = simulated(std::move(design), samples);
+  Verdict first = simulated(std::move(design), samples, thoroughness);
   std::optional<Verdict> faster;
   if (!first.passed() && may_pass_faster(first.design, first.checks))
     faster = climb(first, samples);

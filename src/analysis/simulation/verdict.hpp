@@ -25,6 +25,9 @@ enum class Thoroughness {
   verdict,  ///< stops as soon as the design is sure to fail
 };
 
+/// Whether `design` fails without a simulation, and faster sampling cannot mend that.
+bool is_sure_to_fail(const Design& design);
+
 /// Checks and simulates `design`, which may be a draft. If it fails, the file leaves the sampling
 /// frequency open and a higher one passes, the verdict is that of the lowest such draft instead.
 Verdict judge(Design design, Thoroughness thoroughness);

@@ -14,7 +14,6 @@ namespace {
 
 // What the firmware's controller may deviate from the ideal one, over i_max.
 constexpr double tracking_limit = 1e-3;
-constexpr double sweep_limit = 5e-3;
 // What a deviation of that size can do to the figures measured from it.
 constexpr double bandwidth_slack = 2e-3;  // relative
 constexpr double phase_slack = 1e-3;      // rad

@@ -7,13 +7,17 @@
 #include "numerics/search.hpp"
 #include "pmsm_synth/analysis/shipped_controller.hpp"
 #include "pmsm_synth/model/notation.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-// A stretch lasts until the loop and the tracker have settled, within these numbers of samples.
-constexpr double shortest_stretch = 600;
-constexpr double longest_stretch = 4000;
+// A stretch lasts until the tracker has settled, within these numbers of samples. The shortest
+// still covers the beats of a sensor's steps with the samples.
+constexpr double shortest_stretch = 400;
+constexpr double longest_stretch = 3000;
+/// The time constants after which a transient counts as gone.
+constexpr double settled = 5;
 
 /// A rotor that keeps its speed for `lead` samples, accelerates for `ramp` and keeps the new speed
 /// for `hold`. The lead is not measured: in it, the loop gets used to the sensor's steps.
@@ -24,18 +28,29 @@ struct Stretch {
   double hold = 0;
 };
 
-/// One from minus to plus top speed. If that takes too long, or for ever, nine along the way.
-std::vector<Stretch> stretches_of(const Design& design, double alpha) {
+double checked_acceleration(const Specification& spec) {
+  return spec.omega_max() > 0 ? spec.acceleration_max().value_or(0) : 0;
+}
+
+/// One from minus to plus top speed. If that takes too long, several along the way.
+std::vector<Stretch> stretches_of(const Design& design) {
+  const Specification& spec = design.spec;
   const double T = design.period();
-  const double top = design.spec.omega_max();
-  const double length = std::ceil(
-      std::clamp(recovery_samples(design, as_built(design)), shortest_stretch, longest_stretch));
-  const double lead = design.spec.drive.angle_counts ? std::ceil(length / 2) : 0;
+  const double top = spec.omega_max();
+  const double alpha = checked_acceleration(spec) * spec.motor.n_p;
+  const double tracker =
+      alpha > 0 ? 1 / (two_pi * spec.drive.angle_tracking.value_or(INFINITY)) : 0;
+  const double length =
+      std::ceil(std::clamp(settled * tracker / T, shortest_stretch, longest_stretch));
+  const double lead =
+      std::ceil(std::min(settled * slowest_time(design, spec.motor) / T, shortest_stretch));
   if (const double whole = std::ceil(2 * top / (alpha * T)); whole > 0 && whole <= 9 * length)
     return {{{.omega = -top, .alpha = 2 * top / (whole * T)}, lead, whole, length}};
   std::vector<Stretch> stretches;
-  for (const double omega : nine_speeds(-top, top - alpha * length * T))
-    stretches.push_back({{.omega = omega, .alpha = alpha}, lead, length, 0});
+  for (const double omega : nine_speeds(-top, top - alpha * length * T)) {
+    if (alpha > 0 || omega >= 0)
+      stretches.push_back({{.omega = omega, .alpha = alpha}, lead, length, 0});
+  }
   return stretches;
 }
 
@@ -57,50 +72,51 @@ void run_stretch(const Design& design, const Coefficients& coefficients, Stretch
   FlashedDrive flashed(setup, coefficients);
   const SimulatedDrive& drive = flashed.drive();
   for (int k = 0; k < stretch.lead; ++k) flashed.step(setup.current);
-  // The sensor's steps are no lag, so that is taken from a second tracker, on the exact angle.
-  const bool tracks = coefficients.uses(FirmwarePart::tracker);
-  const SensorReadings first = drive.exact_readings();
-  const auto tracked = hosted_tracker(coefficients, first.theta, first.omega);
   for (int k = 0; k < stretch.ramp + stretch.hold; ++k, ++figures.samples) {
-    if (tracks && sign > 0) {
-      const double theta = wrapped_angle(drive.rotor().theta);
-      raise_to(figures.lag, std::abs(wrapped_angle(theta - tracked(theta))));
-    }
     figures.lost += flashed.step(reference_at(drive.rotor().omega)).lost ? 1 : 0;
     raise_to(figures.peak_current, std::sqrt(std::norm(drive.motor().current)));
-  }
-  // A stretch may end before the lag has grown to its steady size.
-  if (tracks && stretch.hold == 0) {
-    const double miss = stretch.start.alpha * setup.period / coefficients.speed_gain;
-    raise_to(figures.lag, std::min((1 - coefficients.angle_gain) * miss, pi));
   }
 }
 
 }  // namespace
 
-Verification verify_shipped(const Design& design, const Coefficients& coefficients) {
-  Verification result = verify(design, shipped_controller(coefficients));
-  const Specification& spec = design.spec;
-  if (!spec.drive.angle_counts && !spec.drive.angle_tracking) return result;
+double tracker_lag(const Design& design, const Coefficients& coefficients) {
+  // The sensor's steps are no lag, so the tracker is given the exact angle.
+  const auto [start, lead, ramp, hold] = stretches_of(design).front();
+  const double T = design.period();
+  const double steady = (1 - coefficients.angle_gain) * start.alpha * T / coefficients.speed_gain;
+  if (hold == 0) return std::min(steady, pi);
+  const auto tracked = hosted_tracker(coefficients, 0, start.omega);
+  double lag = 0;
+  for (int k = 0; k < ramp + hold; ++k) {
+    const double ramped = std::min<double>(k, ramp);
+    const RotorMotion end = start.after(ramped * T);
+    const double theta = wrapped_angle(end.theta + end.omega * (k - ramped) * T);
+    raise_to(lag, std::abs(wrapped_angle(theta - tracked(theta))));
+  }
+  return lag;
+}
 
-  WholeDrive& figures = result.whole_drive.emplace();
-  if (spec.omega_max() > 0) figures.acceleration = spec.acceleration_max().value_or(0);
-  for (const Stretch& stretch : stretches_of(design, figures.acceleration * spec.motor.n_p)) {
+WholeDrive run_whole_drive(const Design& design, const Coefficients& coefficients) {
+  WholeDrive figures{.acceleration = checked_acceleration(design.spec)};
+  if (design.spec.drive.angle_tracking) figures.lag = tracker_lag(design, coefficients);
+  for (const Stretch& stretch : stretches_of(design)) {
     for (const double sign : {1, -1}) run_stretch(design, coefficients, stretch, sign, figures);
   }
   figures.lost /= static_cast<double>(figures.samples);
-  result.samples += figures.samples;
-  if (spec.drive.angle_tracking) {
-    result.checks.push_back(make_check(CheckId::tracker_lock, figures.lost, 0));
-    result.checks.push_back(
-        make_check(CheckId::tracker_lag, figures.lag / one_degree, most_tracker_lag / one_degree));
-  }
+  return figures;
+}
+
+std::vector<Check> whole_drive_checks(const Specification& spec, const WholeDrive& figures) {
   // With neither a tracker nor an acceleration there is no motion to check. The steps then fail the
-  // design if their error alone is over i_max, and the report warns of any current above that.
+  // design if their error alone is over i_max, and the report warns of any current above i_max.
   const bool in_motion = spec.drive.angle_tracking || figures.acceleration > 0;
-  result.checks.push_back(make_check(CheckId::peak_current, figures.peak_current,
-                                     (in_motion ? 1 : 1.5) * spec.envelope.i_max));
-  return result;
+  const Check peak = make_check(CheckId::peak_current, figures.peak_current,
+                                (in_motion ? 1 : 1.5) * spec.envelope.i_max);
+  if (!spec.drive.angle_tracking) return {peak};
+  return {make_check(CheckId::tracker_lock, figures.lost, 0),
+          make_check(CheckId::tracker_lag, figures.lag / one_degree, most_tracker_lag / one_degree),
+          peak};
 }
 
 std::optional<double> tolerated_acceleration(Design design) {
@@ -109,7 +125,9 @@ std::optional<double> tolerated_acceleration(Design design) {
   double acceleration = most_tracker_lag * natural * natural / design.spec.motor.n_p;
   for (int halvings = 0; halvings < 10; ++halvings, acceleration /= 2) {
     design.spec.envelope.acceleration_max = round_down(acceleration, 2);
-    if (all_pass(verify_shipped(design, fit_coefficients(design)).checks))
+    const Coefficients coefficients = fit_coefficients(design);
+    if (all_pass(whole_drive_checks(design.spec, run_whole_drive(design, coefficients))) &&
+        TestBench(design, shipped_controller(coefficients)).sweep_error() <= sweep_limit)
       return design.spec.envelope.acceleration_max;
   }
   return std::nullopt;

@@ -10,8 +10,12 @@ inline constexpr double one_degree = pi / 180;
 /// The most by which a tracker may lag, in electrical rad. It costs 6 % of the torque.
 inline constexpr double most_tracker_lag = 20 * one_degree;
 
-/// `verify` for the shipped controller, and the whole drive if it has an angle sensor or a tracker.
-Verification verify_shipped(const Design& design, const Coefficients& coefficients);
+WholeDrive run_whole_drive(const Design& design, const Coefficients& coefficients);
+
+/// Its `lag` alone, which is cheap.
+double tracker_lag(const Design& design, const Coefficients& coefficients);
+
+std::vector<Check> whole_drive_checks(const Specification& spec, const WholeDrive& figures);
 
 /// For a tracker in a file that gives no acceleration: a round one at which the design still
 /// passes, mechanical, rad/s².

@@ -41,9 +41,13 @@ class Assembler {
       file_.spec.tolerance = {spread("tolerance.R"), spread("tolerance.L"),
                               spread("tolerance.k_t")};
     }
+    file_.gear_ratio = stated("joint.gear_ratio");
     if (has_section("joint")) file_.spec.joint = read_joint();
-    if (!faults_.empty()) throw InputError(faults_);
-    return std::move(file_);
+    if (faults_.empty()) return std::move(file_);
+    // A key that was ignored may be the one that is missing.
+    for (const std::string& warning : statements_.warnings)
+      faults_.push_back(fmt::format("{}: warning: {}", origin_, warning));
+    throw InputError(faults_);
   }
 
  private:
@@ -51,9 +55,11 @@ class Assembler {
 
   [[nodiscard]] bool has(std::string_view key) const { return find(key) != nullptr; }
 
+  /// A gear ratio alone makes no joint.
   [[nodiscard]] bool has_section(std::string_view section) const {
     return std::ranges::any_of(statements_.by_key, [&](const auto& entry) {
-      return entry.second.field->section() == section && has(entry.first);
+      return entry.second.field->section() == section && has(entry.first) &&
+             entry.first != "joint.gear_ratio";
     });
   }
 
@@ -132,6 +138,7 @@ class Assembler {
     if (has(key)) return find(key)->number;
     const Field& field = *find_field(key);
     assume(key, field.fallback);
+    file_.default_keys.emplace_back(key);
     return read_value(field, {.type = RawValue::Type::string, .text = std::string(field.fallback)})
         .number;
   }
@@ -269,7 +276,10 @@ class Assembler {
     target.response = choice<Response>("target.response");
     target.voltage_sizing = choice<VoltageSizing>("target.voltage_sizing");
     target.signal_current = not_above("target.signal_current", "envelope.i_max");
-    if (!has("target.signal_current")) assume("target.signal_current", "i_max");
+    if (!has("target.signal_current")) {
+      assume("target.signal_current", "i_max");
+      file_.default_keys.emplace_back("target.signal_current");
+    }
     target.max_current_error = stated("target.max_current_error");
     target.controller = choice<ControlLaw>("target.controller");
     target.rejection_bandwidth = stated("target.rejection_bandwidth");
@@ -319,8 +329,8 @@ class Assembler {
 
   void read_sensors(Drive& drive) {
     const auto time_constant = [&](std::string_view key) {
-      const double corner = stated(key).value_or(0);
-      return corner > 0 ? 1 / (two_pi * corner) : 0;
+      const double cutoff = stated(key).value_or(0);
+      return cutoff > 0 ? 1 / (two_pi * cutoff) : 0;
     };
     drive.sensing = {.current_filter = time_constant("drive.current_filter"),
                      .current_delay = stated("drive.current_delay").value_or(0),
@@ -372,6 +382,10 @@ class Assembler {
     joint.damping_ratio = or_default("joint.damping_ratio");
     joint.frequency_tolerance = or_default("joint.frequency_tolerance");
     joint.damping_tolerance = or_default("joint.damping_tolerance");
+    assume("joint.stiffness",
+           fmt::format("{:g} N·m/rad, as a physical spring between the motor and the link with "
+                       "joint.damping as its damper, and not as a controller's kp and kd",
+                       joint.stiffness));
     return joint;
   }
 

@@ -37,8 +37,8 @@ void check_modulation(const Drive& drive, Warnings& warnings) {
   if (std::abs(share - 0.5) > 0.0201 && std::abs(share - 1 / std::numbers::sqrt3) > 0.02) return;
   const double linear_range = drive.modulation == Modulation::svpwm ? 1 / std::numbers::sqrt3 : 0.5;
   warnings.push_back(fmt::format(
-      "drive.max_modulation = {:g} looks like a share of the bus voltage, but is taken as a share "
-      "of the linear range. If it is of the bus, write \"{:.3g} %\".",
+      "drive.max_modulation = {:g} looks like a share of the DC link, but is taken as a share "
+      "of the linear range. If it is of the DC link, write \"{:.3g} %\".",
       share, share > 0.995 * linear_range ? 100 : 100 * share / linear_range));
 }
 
@@ -72,19 +72,37 @@ void check_speed(const Statements& statements, const Specification& spec, Warnin
   const double supply = spec.drive.dc_voltage.value_or(250);
   const bool bare = is_bare(statements, "envelope.speed_max");
   if (bare && spec.drive.dc_voltage && back_emf > supply && back_emf * rpm <= supply) {
-    warnings.push_back(fmt::format(
-        "envelope.speed_max has no unit, so it is {}, where the back-EMF of {} is above the supply "
-        "of {}. If it is in rpm, write \"{:g} rpm\".",
-        speed_text(speed), engineering(back_emf, "V"), precise(supply, "V"), speed));
+    warnings.push_back(
+        fmt::format("envelope.speed_max has no unit, so it is {}, where the back-EMF of {} is "
+                    "above the DC link "
+                    "of {}. If it is in rpm, write \"{:g} rpm\".",
+                    speed_text(speed), engineering(back_emf, "V"), precise(supply, "V"), speed));
   } else if (bare && (speed >= 2000 || f_e > 3000 || back_emf > 4 * supply)) {
     warnings.push_back(fmt::format(
         "envelope.speed_max has no unit, so it is {}. If it is in rpm, write \"{:g} rpm\".",
         speed_text(speed), speed));
-  } else if (f_e > 5000) {
+  } else if (f_e > (back_emf < 60 ? 10e3 : 5e3)) {  // only small hobby motors go beyond 5 kHz
     warnings.push_back(fmt::format(
         "The top electrical frequency of {} is implausibly high. Check envelope.speed_max, and "
         "that n_p counts pole pairs.",
         engineering(f_e, "Hz")));
+  }
+}
+
+/// A back-EMF far above the supply, which a usual slip in the flux linkage would bring just under
+/// it.
+void check_flux(const Statements& statements, const Specification& spec, Warnings& warnings) {
+  const Statement& magnet = *statements.magnet();
+  if (magnet.field->key != "flux_linkage" || !spec.drive.dc_voltage) return;
+  const double back_emf = spec.motor.Ke() * spec.envelope.speed_max;
+  for (const auto& [factor, unit] : {std::pair{two_pi, "V/Hz"}, {1000.0, "mWb"}}) {
+    const double share = back_emf / factor / *spec.drive.dc_voltage;
+    if (share < 0.35 || share > 1.15) continue;
+    warnings.push_back(fmt::format(
+        "The flux linkage gives a back-EMF of {} at top speed, on a DC link of {}. It would fit if "
+        "it were smaller by {}, as when it is in {}. If so, write \"{:g} {}\".",
+        engineering(back_emf, "V"), precise(*spec.drive.dc_voltage, "V"),
+        factor == two_pi ? "2π" : "1000", unit, spec.motor.psi, unit));
   }
 }
 
@@ -128,6 +146,7 @@ std::vector<std::string> implausible_values(const Statements& statements,
   check_delta(statements, warnings);
   check_winding(spec.motor, warnings);
   check_speed(statements, spec, warnings);
+  check_flux(statements, spec, warnings);
   check_thousands(statements, warnings);
   check_bandwidth(statements, spec.target.bandwidth, warnings);
   check_modulation(spec.drive, warnings);

@@ -26,6 +26,9 @@ void check_range(const Field& field, const Measure& measure) {
   std::string cure = "give " + field.range();
   if (!measure.has_unit && field.dimension == Dimension::ratio && value > field.max) {
     cure += fmt::format(", and write \"{:g} %\" if you mean per cent", value);
+  } else if (!measure.has_unit && field.other_dimension == Dimension::time && value > 0 &&
+             value < field.min) {
+    cure += fmt::format(", or write \"{:g} s\" if it is a time", value);
   } else if (!measure.has_unit && value > 0 && !base_unit(field.dimension).empty()) {
     cure += fmt::format(", or add a unit as in {}", field.example);
   }
@@ -136,11 +139,31 @@ void note_remarks(Statement& statement, const Measure& measure, std::string_view
     statement.notes.push_back("as at " + printable(measure.condition));
 }
 
+/// "45,000 rpm" without its comma. Nobody gives a motor's speed to a thousandth of an rpm.
+std::optional<std::string> in_thousands_of_rpm(std::string_view typed) {
+  std::string text = lowered(trimmed(plain_typography(typed)));
+  const std::size_t comma = text.find_first_not_of("0123456789");
+  if (comma < 1 || comma > 3 || text[0] == '0' || text[comma] != ',' ||
+      text.find_first_not_of("0123456789", comma + 1) != comma + 4) {
+    return std::nullopt;
+  }
+  const std::string unit = trimmed(text.substr(comma + 4));
+  const bool per_minute = std::ranges::count(words_of("rpm erpm r/min rev/min 1/min"), unit) > 0;
+  return per_minute ? std::optional{text.erase(comma, 1)} : std::nullopt;
+}
+
 void read_number(Statement& statement, std::string_view text) {
   const Field& field = *statement.field;
+  const std::optional<std::string> speed = in_thousands_of_rpm(text);
+  if (speed && field.dimension == Dimension::speed) {
+    statement.notes.push_back(fmt::format("{} read as {}", quoted_excerpt(trimmed(text)), *speed));
+    text = *speed;
+  }
   Measure measure;
   if (const std::optional<double> count =
-          field.kind == Kind::integer ? count_in_words(field.key, text) : std::nullopt) {
+          field.kind == Kind::integer || field.key == "joint.gear_ratio"
+              ? count_in_words(field.key, text)
+              : std::nullopt) {
     measure.value = *count;
     if (field.key != "phases") statement.notes.push_back("from " + quoted_excerpt(trimmed(text)));
   } else {

@@ -282,6 +282,15 @@ MotorFile CsvTable::read_with(std::size_t motor, const RowReading& reading) cons
   const Source source = motor_file(motor);
   try {
     MotorFile file = reading(source, name(motor));
+    if (const std::size_t width = record_of(motor).width; width < columns().size()) {
+      file.warnings.insert(
+          file.warnings.begin(),
+          fmt::format(
+              "The row has {} cells, and the heading {}. If one is missing in the middle, the "
+              "values after it were read in the wrong columns. If not, pad the row with empty "
+              "cells.",
+              width, columns().size()));
+    }
     file.warnings.insert(file.warnings.end(), warnings_.begin(), warnings_.end());
     return file;
   } catch (const InputError& error) {

@@ -45,11 +45,21 @@ std::optional<double> phase_count(std::string text) {
   return named ? std::optional{counts[0].number} : std::nullopt;
 }
 
+/// Makers write a reduction both as "36:1" and as "1:36".
+std::optional<double> reduction_of(std::string_view text) {
+  const std::size_t colon = text.find(':');
+  if (colon == std::string_view::npos) return std::nullopt;
+  const double a = parse_quantity(text.substr(0, colon), Dimension::number).value;
+  const double b = parse_quantity(text.substr(colon + 1), Dimension::number).value;
+  return std::max(a, b) / std::min(a, b);
+}
+
 }  // namespace
 
 std::optional<double> count_in_words(std::string_view key, std::string_view text) {
   const std::string folded = lowered(plain_typography(text));
   if (key == "phases") return phase_count(folded);
+  if (key == "joint.gear_ratio") return reduction_of(folded);
   if (key == "drive.angle_counts") {
     const std::vector<Count> counts = counts_of(folded);
     if (counts.size() != 1 || !is_digit(folded[0])) return std::nullopt;

@@ -1,4 +1,5 @@
 #include "output/audit/audit_report.hpp"
+#include "output/content/json_check.hpp"
 #include "output/render/json_writer.hpp"
 
 namespace pmsm_synth {
@@ -107,16 +108,6 @@ void describe_proposal(JsonWriter& out, const ExistingDrive& drive, const Propos
   describe_assessment(out, drive, proposal.figures);
 }
 
-void describe_criterion(JsonWriter& out, const Check& check) {
-  out.text("name", check.name, "stability, stable_speed, or that of a stated target");
-  out.flag("passed", check.passed(), "on the drive as it was read");
-  out.nullable("value", check.value, "in the worst corner of any stated tolerances");
-  out.number("limit", check.limit, "what it is held to");
-  out.text("kind", check.kind == at_most ? "at_most" : "at_least", "of the limit");
-  out.text("unit", check.unit, "of both");
-  out.text("meaning", check.meaning, "in words");
-}
-
 void describe_audit(JsonWriter& out, const AuditReport& report) {
   const Audit& audit = report.audit;
   const ExistingDrive& drive = audit.drive;
@@ -131,7 +122,8 @@ void describe_audit(JsonWriter& out, const AuditReport& report) {
   out.texts("failures", report.failures, "why the drive fails");
   out.texts("warnings", report.warnings(), "they do not change the status");
   out.texts("assumptions", report.file.assumptions, "what was derived, or taken by default");
-  out.list("checks", audit.checks, "of the drive as it was read", describe_criterion);
+  out.list("checks", audit.checks,
+           "of the drive as it was read, in the worst of any stated tolerances", describe_check);
   out.object("motor", "as understood", [&](JsonWriter& o) { describe_winding(o, drive); });
   out.object("envelope", "as understood", [&](JsonWriter& o) {
     const double i_max = drive.spec.envelope.i_max;

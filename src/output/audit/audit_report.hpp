@@ -33,8 +33,8 @@ std::vector<std::string> advice_lines(const AuditReport& report);
 /// The present gains, the proposed ones and the synthesised controller, as far as there are any.
 std::vector<Contender> contenders_of(const Audit& audit);
 
-/// The one-screen result.
-std::string audit_summary(const AuditReport& report);
+/// The one-screen result. `verbose` adds this tool's own controller and every assumption.
+std::string audit_summary(const AuditReport& report, bool verbose = false);
 
 std::string audit_json(const AuditReport& report);
 std::string audit_schema();

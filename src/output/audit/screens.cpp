@@ -17,28 +17,41 @@ namespace {
 void add_comparison(Screen& screen, const ExistingDrive& drive,
                     const std::vector<Contender>& contenders) {
   screen.text += "\n" + to_text(comparison_table(drive, contenders), "  ") + "\n";
-  if (audited_corners(drive).size() > 1) screen.line("Corners", corners_text(drive));
+  if (audited_corners(drive).size() > 1)
+    screen.line("Worst case", "the worst of " + corners_text(drive));
 }
 
-void add_basis(Screen& screen, const ExistingDrive& drive, const MotorFile& file) {
+void add_basis(Screen& screen, const ExistingDrive& drive,
+               const std::vector<std::string>& assumptions) {
   for (const Table::Row& row : drive_rows(drive)) screen.line(row.front(), row.back());
-  screen.lines("Assumed", file.assumptions);
-  for (const std::string& warning : file.warnings) screen.line("Warning", warning);
+  screen.lines("Assumed", assumptions);
+}
+
+void add_warnings(Screen& screen, const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) screen.line("Warning", warning);
 }
 
 }  // namespace
 
-std::string audit_summary(const AuditReport& report) {
+std::string audit_summary(const AuditReport& report, bool verbose) {
   const Audit& audit = report.audit;
   const std::size_t warnings = report.verdict() == "pass" ? report.warnings().size() : 0;
   Screen screen{fmt::format(
       "{}: {}{}\n", printable(report.file.name), uppered(report.verdict()),
       warnings == 0 ? "" : fmt::format(", with {} warning{}", warnings, warnings == 1 ? "" : "s"))};
   screen.lines("Why", report.failures);
-  for (const std::string& concern : report.concerns) screen.line("Warning", concern);
+  // A slip in the input may explain what is wrong with the loop.
+  add_warnings(screen, report.file.warnings);
+  add_warnings(screen, report.concerns);
   screen.lines("Set", advice_lines(report));
-  add_comparison(screen, audit.drive, contenders_of(audit));
-  add_basis(screen, audit.drive, report.file);
+  std::vector<Contender> contenders = contenders_of(audit);
+  std::vector<std::string> assumptions = report.file.assumptions;
+  if (!verbose && audit.own) contenders.pop_back();
+  if (!verbose && assumptions.size() > 1)
+    assumptions = {fmt::format("{} values were derived or taken by default; --verbose lists them",
+                               assumptions.size())};
+  add_comparison(screen, audit.drive, contenders);
+  add_basis(screen, audit.drive, assumptions);
   return screen.text;
 }
 
@@ -48,15 +61,15 @@ std::string export_summary(const ExportReport& report, std::string_view path) {
                             report.proposal ? "settings" : "NO SETTINGS", drive.firmware->title)};
   if (!report.proposal) {
     screen.line("Why", report.failure);
-    add_basis(screen, drive, report.file);
+    add_basis(screen, drive, report.file.assumptions);
+    add_warnings(screen, report.file.warnings);
     return screen.text;
   }
   const SettingsChange change = settings_change(drive, report.proposal->drive);
   screen.line("Set", settings_text(change.proposed));
   const Steps steps = steps_to_apply(report.proposal->drive, path);
-  // A command has to stay on one line, and to keep its spaces.
-  if (!steps.command.empty()) screen.text += fmt::format("  {:<14}{}\n", "Apply", steps.command);
-  if (!steps.remark.empty()) screen.line(steps.command.empty() ? "Apply" : "", steps.remark);
+  if (!steps.command.empty()) screen.command("Apply", steps.command);
+  screen.line(steps.command.empty() ? "Apply" : "", steps.remark);
   screen.line("Go back", drive.has_gains
                              ? settings_text(change.present)
                              : "Note the drive's present values first; they are not known here.");
@@ -70,7 +83,8 @@ std::string export_summary(const ExportReport& report, std::string_view path) {
     contenders.insert(contenders.begin(), {"Now", &present});
   }
   add_comparison(screen, drive, contenders);
-  add_basis(screen, report.proposal->drive, report.file);
+  add_basis(screen, report.proposal->drive, report.file.assumptions);
+  add_warnings(screen, report.file.warnings);
   return screen.text;
 }
 

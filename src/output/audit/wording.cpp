@@ -77,7 +77,8 @@ Table::Row figure_cells(const PointFigures& figures) {
 }
 
 Table comparison_table(const ExistingDrive& drive, const std::vector<Contender>& contenders) {
-  Table table{.head = {"", "Bandwidth", "Overshoot", "Phase m.", "Gain m.", "Stable up to"}};
+  Table table{
+      .head = {"", "Bandwidth", "Overshoot", "Phase margin", "Gain margin", "Stable up to"}};
   const auto add = [&](const std::string& label, const PointFigures& figures, std::string range) {
     Table::Row& row = table.rows.emplace_back(figure_cells(figures));
     row.insert(row.begin(), label);
@@ -87,7 +88,7 @@ Table comparison_table(const ExistingDrive& drive, const std::vector<Contender>&
   for (const auto& [label, figures] : contenders) {
     add(label, figures->standstill(), stable_range_text(drive, figures->nominal().unstable_from));
     if (figures->corners.size() > 1) {
-      add("  worst corner", figures->worst.points.front(),
+      add("  worst case", figures->worst.points.front(),
           stable_range_text(drive, figures->worst.unstable_from));
     }
     add("  at " + short_turning_text(drive, top), figures->nominal().points.back(), "");
@@ -125,7 +126,7 @@ std::string obstacle_text(const ExistingDrive& drive, const std::optional<Propos
   if (proposal->meets_targets) return "";
   return fmt::format(
       "No safe setting meets the target. The fastest that is safe gives {}, and {} in the worst "
-      "corner: lower the target, or raise the loop's rate.",
+      "case: lower the target, or raise the loop's rate.",
       engineering(proposal->figures.standstill().bandwidth, "Hz"),
       engineering(proposal->figures.worst.points.front().bandwidth, "Hz"));
 }

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "output/content/catalog_forms.hpp"
+#include "output/content/phrases.hpp"
 #include "output/render/escape.hpp"
 #include "output/render/text_table.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -45,41 +46,45 @@ std::string shown(const std::optional<double>& value, std::string_view unit) {
 }
 
 Table::Row table_head() {
-  return {"File",    "Status",      "Sampling", "Bound",         "K",
-          "DC link", "Joint needs", "Plain PI", "Angle advance", "Complex vector"};
+  return {"File", "Status", "Bandwidth", "Sampling", "Set by", "PWM", "DC link"};
 }
 
 Table::Row table_row(const CatalogRow& row) {
-  const auto conventional = [&](std::size_t k) -> std::string {
-    if (!row.conventional_frequency.at(k)) return row.sampling_frequency ? "never passes" : "-";
-    return shown(row.conventional_frequency.at(k), "Hz") + ", " +
-           shown(row.conventional_dc_link.at(k), "V");
-  };
+  std::string_view set_by = "-";
+  for (int k = 0; k <= static_cast<int>(BoundKind::verification); ++k) {
+    if (name_of(static_cast<BoundKind>(k)) == row.binding)
+      set_by = bound_label(static_cast<BoundKind>(k));
+  }
   return {as_utf8(row.stem),
           row.status == Status::pass ? "pass" : uppered(status_name(row.status)),
+          shown(row.bandwidth, "Hz"),
           row.sampling_frequency ? precise(*row.sampling_frequency, "Hz") : "-",
-          row.binding.empty() ? "-" : row.binding,
-          row.loop_gain ? significant(*row.loop_gain, 4) : "-",
-          shown(row.dc_link, "V"),
-          shown(row.joint_bandwidth, "Hz"),
-          conventional(0),
-          conventional(1),
-          conventional(2)};
+          std::string(set_by),
+          shown(row.pwm_frequency, "Hz"),
+          row.dc_link ? least_link_text(*row.dc_link) : "-"};
 }
 
 Document catalog_document(const Catalog& catalog, std::string_view report_ending) {
   Document document{.title = "Motor catalog"};
   document.paragraph(
       catalog_totals(catalog) +
-      ". The last three columns give the sampling frequency and the DC link that a conventional "
-      "PI controller would need; each report states the criteria. All results are simulated.");
+      ". \"Set by\" is what keeps the sampling frequency from being lower. The last three columns "
+      "give the sampling frequency and the DC link that a conventional PI controller would need; "
+      "each report states the criteria. All results are simulated.");
   Table table{.head = table_head()};
   table.head.insert(table.head.begin() + 1, "Motor");
-  table.head.insert(table.head.begin() + 3, "Bandwidth");
+  table.head.insert(table.head.end(),
+                    {"Joint needs", "Plain PI", "Angle advance", "Complex vector"});
   for (const CatalogRow& row : catalog) {
     Table::Row& cells = table.rows.emplace_back(table_row(row));
     cells.insert(cells.begin() + 1, row.name);
-    cells.insert(cells.begin() + 3, shown(row.bandwidth, "Hz"));
+    cells.push_back(shown(row.joint_bandwidth, "Hz"));
+    for (std::size_t k = 0; k < variants.size(); ++k) {
+      const std::optional<double> needed = row.conventional_frequency.at(k);
+      const char* none = row.sampling_frequency ? "never passes" : "-";
+      cells.push_back(
+          needed ? shown(needed, "Hz") + ", " + shown(row.conventional_dc_link.at(k), "V") : none);
+    }
   }
   add_summary_table(document, std::move(table), catalog, report_ending);
   return document;

@@ -22,6 +22,14 @@ const ErrorPoint& furthest_mean(const CurrentError& error) {
                                    [](const ErrorPoint& at) { return std::abs(at.all.mean); });
 }
 
+/// For advice on a tracker that no acceleration was there to check.
+std::string acceleration_remark(const Design& design, double frequency) {
+  if (design.spec.acceleration_max()) return "";
+  return fmt::format(", but it lags by {:.0f}° when the shaft accelerates at {} rad/s²",
+                     tolerable_tracker_lag / one_degree,
+                     significant(trackable_acceleration(design.spec.motor, frequency), 2));
+}
+
 void add_error_warnings(const Design& design, const CurrentError& error,
                         std::vector<std::string>& warnings) {
   const std::optional<double> stated = design.spec.target.max_current_error;
@@ -112,8 +120,9 @@ std::string tracking_advice_text(const Design& design, const TrackingAdvice& adv
           ? "A slower tracker would be smoother, but cannot follow the acceleration."
           : fmt::format("It is the fastest round value that stays within {}.",
                         of_i_max(advice.goal, design));
-  return fmt::format("The recommended drive.angle_tracking is {}, which gives a ripple of {}. {}",
-                     precise(*advice.frequency, "Hz"), of_i_max(advice.rms, design), why);
+  return fmt::format("The recommended drive.angle_tracking is {}, which gives a ripple of {}{}. {}",
+                     precise(*advice.frequency, "Hz"), of_i_max(advice.rms, design),
+                     acceleration_remark(design, *advice.frequency), why);
 }
 
 std::vector<std::string> drive_warnings(const Evaluation& evaluation) {
@@ -185,8 +194,9 @@ std::vector<std::string> sensor_lines(const Evaluation& evaluation) {
     lines.push_back("the " + tracker);
   if (error.tracking && error.tracking->frequency &&
       std::max(worst.all.rms, beat) > error.tracking->goal) {
-    lines.push_back(fmt::format("drive.angle_tracking={:g} would bring the ripple down to {}",
-                                *error.tracking->frequency, of_i_max(error.tracking->rms, design)));
+    lines.push_back(fmt::format("drive.angle_tracking={:g} would bring the ripple down to {}{}",
+                                *error.tracking->frequency, of_i_max(error.tracking->rms, design),
+                                acceleration_remark(design, *error.tracking->frequency)));
   }
   return lines;
 }

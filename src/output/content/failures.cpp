@@ -29,35 +29,36 @@ std::string joint_obstacle(const Evaluation& evaluation) {
 std::string missed_bound(const Design& design, const Bound& bound) {
   const Specification& spec = design.spec;
   if (std::isfinite(bound.frequency)) {
-    return fmt::format("Sampling at {} misses the {} bound: it takes {} to ensure that {}.",
-                       precise(design.sampling_frequency(), "Hz"), name_of(bound.kind),
-                       engineering(round_up(bound.frequency * (1 - bound_slack), 5), "Hz", 5),
-                       purpose_of(bound.kind));
+    return fmt::format("Sampling at {} is too slow. The lowest rate that {} is {}.",
+                       precise(design.sampling_frequency(), "Hz"), bound_aim(bound.kind, spec),
+                       least_frequency_text(bound));
   }
   if (bound.kind == BoundKind::true_loop) {
     return fmt::format(
-        "No sampling frequency up to {:g} times the ideal drive's gives {} of bandwidth with a {} "
-        "response here: {}.",
-        search_span_of(spec), engineering(spec.target.bandwidth, "Hz"),
-        name_of(spec.target.response), lags_text(design));
+        "The drive lags too much: {}. Even sampling {:g} times as fast as an ideal drive does not "
+        "give "
+        "{} of bandwidth without {}.",
+        lags_text(design), search_span_of(spec), engineering(spec.target.bandwidth, "Hz"),
+        unwanted_text(spec));
   }
   if (bound.kind != BoundKind::tolerance && spec.drive.fixed_delay() > 0 &&
       !(bound.kind == BoundKind::delay &&
         spec.target.max_delay <= spec.drive.communication_delay)) {
     return fmt::format(
-        "No sampling frequency meets the {} bound: drive.update_delay and drive.current_delay come "
-        "to {}, which is too long to ensure that {}.",
-        name_of(bound.kind), engineering(spec.drive.fixed_delay(), "s"), purpose_of(bound.kind));
+        "No sampling frequency {}: drive.update_delay and drive.current_delay come to {}, which is "
+        "too long.",
+        bound_aim(bound.kind, spec), engineering(spec.drive.fixed_delay(), "s"));
   }
   if (bound.kind == BoundKind::delay) {
     return fmt::format(
-        "No sampling frequency meets the delay bound: drive.communication_delay ({}) uses up all "
+        "No sampling frequency is fast enough: drive.communication_delay ({}) uses up all "
         "of target.max_delay ({}).",
         engineering(spec.drive.communication_delay, "s"),
         engineering(spec.target.max_delay.value_or(0), "s"));
   }
   return fmt::format(
-      "No sampling frequency up to {:g} times the nominal minimum holds in every tolerance corner.",
+      "Even sampling {:g} times as fast as the nominal motor needs does not hold the target over "
+      "the tolerances.",
       search_span_of(spec));
 }
 
@@ -68,7 +69,14 @@ void add_missed_bounds(const Design& design, Sentences& failures) {
     // little.
     const bool moot = design.true_loop && (hopeless || (bound.kind >= BoundKind::tolerance &&
                                                         fails(design.checks, CheckId::loop_delay)));
-    if (bound.met_by(design.sampling_frequency()) || moot) continue;
+    // The two bounds on the torque ripple are one demand.
+    const auto outdoes = [&](const Bound& other) {
+      return other.frequency > bound.frequency &&
+             bound_aim(other.kind, design.spec) == bound_aim(bound.kind, design.spec);
+    };
+    if (bound.met_by(design.sampling_frequency()) || moot ||
+        std::ranges::any_of(design.bounds, outdoes))
+      continue;
     failures.push_back(missed_bound(design, bound));
     hopeless = !std::isfinite(bound.frequency);
   }
@@ -118,8 +126,8 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
   if (check.id == CheckId::pwm_ripple && std::isfinite(check.value))
     return excess_ripple(evaluation);
   if (check.id == CheckId::dc_link && std::isfinite(check.value)) {
-    return fmt::format("The target needs a DC link of {}{}, but drive.dc_voltage is {}.", value,
-                       corner_clause(design, check), limit);
+    return fmt::format("The target needs a DC link of {}{}, but drive.dc_voltage is {}.",
+                       least_link_text(check.value), corner_clause(design, check), limit);
   }
   if (check.id >= CheckId::current_error) return drive_failure(evaluation, check, value, limit);
   if (check.id == CheckId::loop_delay) {
@@ -128,9 +136,8 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
         precise(design.sampling_frequency(), "Hz"), significant(check.value), check.limit);
   }
   if (check.id == CheckId::loop_bandwidth) {
-    return fmt::format("With a {} response, the true loop reaches only {} when sampled at {}.",
-                       name_of(design.spec.target.response),
-                       engineering(design.gains.bandwidth, "Hz"),
+    return fmt::format("Without {}, this drive's loop reaches only {} when it samples at {}.",
+                       unwanted_text(design.spec), engineering(design.gains.bandwidth, "Hz"),
                        precise(design.sampling_frequency(), "Hz"));
   }
   if (check.id == CheckId::computation_time && check.limit < design.period()) {
@@ -154,7 +161,7 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
         "limit is {}). Raise target.bandwidth, or relax what sets the sampling frequency.",
         significant(check.value), limit);
   }
-  return fmt::format("Check {} fails: {} is {}{}, and must be at {} {}.", check.name, check.meaning,
+  return fmt::format("A check fails on the {}: it is {}{}, and must be at {} {}.", check.meaning,
                      value, corner_clause(design, check), check.kind == at_most ? "most" : "least",
                      limit);
 }
@@ -174,53 +181,47 @@ std::string_view simulation_advice(const Evaluation& evaluation) {
                "controller. Check the units; a higher bandwidth or a lower top speed eases it.";
 }
 
-}  // namespace
-
-std::string default_at_fault(const Evaluation& evaluation,
-                             const std::vector<std::string>& assumptions) {
-  const Specification& spec = evaluation.design.spec;
-  const auto is_default = [&](const WayOut& way) {
-    const std::string start = fmt::format("{} = ", key_of(way.lever));
-    return way.value && std::ranges::any_of(assumptions, [&](const std::string& text) {
-             return text.starts_with(start);
-           });
+/// How much of the DC link's need is for changing the current, and which defaults ask for that.
+std::string need_of_defaults(const Report& report) {
+  const Design& design = report.design();
+  const double steady = report.evaluation.steady_dc_link;
+  if (!fails(design.checks, CheckId::dc_link) || !std::isfinite(design.dc_link)) return "";
+  const std::string held = envelope_text(design.spec.envelope);
+  if (steady > 0.98 * design.dc_link)
+    return fmt::format("Nearly all of that is for holding {}.", held);
+  const auto remark = [&](const char* key) {
+    return report.is_default(key) ? fmt::format(" (the default of {})", key) : "";
   };
-  const auto enough = [&](Lever lever) {
-    const auto way = std::ranges::find(evaluation.ways_out, lever, &WayOut::lever);
-    return way != evaluation.ways_out.end() && is_default(*way) ? way->value : std::nullopt;
-  };
-  const auto shown = [](double value, std::string_view unit) {
-    return engineering(round_down(value, 3), unit);
-  };
-  if (const std::optional<double> signal = enough(Lever::signal_current)) {
-    return fmt::format(
-        "The supply holds {}. It gives the full bandwidth to signals up to {}, where the default "
-        "target.signal_current asks for {}.",
-        envelope_text(spec.envelope), shown(*signal, "A"), engineering(spec.signal_current(), "A"));
-  }
-  if (const std::optional<double> ripple = enough(Lever::torque_ripple)) {
-    return fmt::format(
-        "The drive keeps the torque ripple between samples to {}, where the default "
-        "target.torque_ripple asks for {}.",
-        percent(round_up(*ripple, 3)), percent(spec.target.torque_ripple));
-  }
-  if (const std::optional<double> bandwidth = enough(Lever::bandwidth)) {
-    return fmt::format(
-        "The drive gives a bandwidth of up to {}, where the default target.bandwidth asks for {}.",
-        shown(*bandwidth, "Hz"), engineering(spec.target.bandwidth, "Hz"));
-  }
-  const std::vector<WayOut>& together = evaluation.ways_out_together;
-  if (together.empty() || !std::ranges::all_of(together, is_default)) return "";
-  std::vector<std::string> keys(together.size());
-  std::ranges::transform(together, keys.begin(), key_of, &WayOut::lever);
   return fmt::format(
-      "The drive meets all that the file states. What fails it is the defaults of {}.",
-      listed(keys));
+      "Holding {} takes {}. The other {} are for a bandwidth of {}{} on swings of {}{}.", held,
+      engineering(steady, "V"), engineering(design.dc_link - steady, "V"),
+      engineering(design.spec.target.bandwidth, "Hz"), remark("target.bandwidth"),
+      engineering(design.spec.signal_current(), "A"), remark("target.signal_current"));
 }
 
-std::vector<std::string> design_failures(const Evaluation& evaluation) {
+/// That easing keys which the file leaves out is enough, if it is.
+std::string defaults_at_fault(const Report& report) {
+  const auto is_default = [&](const WayOut& way) {
+    return way.value && !way.far_fetched && report.is_default(key_of(way.lever));
+  };
+  const std::vector<WayOut>& together = report.evaluation.ways_out_together;
+  const bool all = !together.empty() && std::ranges::all_of(together, is_default);
+  std::vector<std::string> keys;
+  for (const WayOut& way : all ? together : report.evaluation.ways_out) {
+    if (is_default(way)) keys.emplace_back(key_of(way.lever));
+  }
+  if (keys.empty()) return "";
+  return fmt::format(
+      "The drive meets all that the file states. It is enough to ease the default {}.",
+      listed(keys, all ? "and" : "or"));
+}
+
+}  // namespace
+
+std::vector<std::string> design_failures(const Report& report) {
+  const Evaluation& evaluation = report.evaluation;
   const Design& design = evaluation.design;
-  Sentences failures;
+  Sentences failures{defaults_at_fault(report)};
   const bool joint_impossible = evaluation.joint && !design.joint_bandwidth;
   if (joint_impossible) failures.push_back(joint_obstacle(evaluation));
   add_missed_bounds(design, failures);
@@ -228,6 +229,7 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
     const bool told =
         check.id == CheckId::sampling || (joint_impossible && is_about_the_joint(check));
     if (!check.passed() && !told) failures.push_back(failure_of(evaluation, check));
+    if (check.id == CheckId::dc_link) failures.push_back(need_of_defaults(report));
   }
   if (!evaluation.failing_tolerances.empty()) {
     failures.push_back(fmt::format(
@@ -235,7 +237,7 @@ std::vector<std::string> design_failures(const Evaluation& evaluation) {
         listed({evaluation.failing_tolerances.begin(), evaluation.failing_tolerances.end()})));
   }
   // What the simulation misses after a failed design is a consequence, and stands among the checks.
-  if (failures.empty()) {
+  if (all_pass(design.checks)) {
     for (const Check& check : evaluation.checks) {
       if (!check.passed()) failures.push_back(failure_of(evaluation, check));
     }

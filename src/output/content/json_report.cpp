@@ -2,6 +2,7 @@
 
 #include "control/law.hpp"
 #include "output/content/error_output.hpp"
+#include "output/content/json_check.hpp"
 #include "output/content/json_input.hpp"
 #include "output/content/law_output.hpp"
 #include "output/content/phrases.hpp"
@@ -259,16 +260,6 @@ void describe_joint(Out& out, const Design& design, const JointAnalysis& analysi
            });
 }
 
-void describe_check(Out& out, const Check& check) {
-  out.text("name", check.name, "stable identifier");
-  out.flag("passed", check.passed(), "whether the value is within the limit");
-  out.nullable("value", check.value, "null if it is not finite");
-  out.nullable("limit", check.limit, "null if nothing can meet it");
-  out.text("kind", check.kind == at_most ? "at_most" : "at_least", "at_most or at_least");
-  out.text("unit", check.unit, "of the value and the limit");
-  out.text("meaning", check.meaning, "what the value is");
-}
-
 void describe_report(Out& out, const Report& report) {
   const Evaluation& evaluation = report.evaluation;
   const Design& design = evaluation.design;
@@ -294,6 +285,14 @@ void describe_report(Out& out, const Report& report) {
   out.object("voltage", "step 3; with tolerances, the largest over the corners",
              [&](Out& o) { describe_voltage(o, evaluation); });
   out.object("pwm", "step 4", [&](Out& o) { describe_pwm(o, evaluation); });
+  out.object_if(
+      "output", report.gear_ratio, "after the gear and before its losses, with joint.gear_ratio",
+      [&](Out& o, double ratio) {
+        o.number("gear_ratio", ratio, "turns of the motor to one of the output");
+        o.number("torque_nm", design.spec.motor.k_t() * design.spec.envelope.i_max * ratio,
+                 "at i_max");
+        o.number("speed_rad_s", design.spec.envelope.speed_max / ratio, "at top speed");
+      });
   out.object("published", "the paper's formulas as printed; nothing is sized from them",
              [&](Out& o) {
                o.number("sampling_frequency_hz", evaluation.published.sampling_frequency,

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "control/law.hpp"
+#include "output/content/phrases.hpp"
 #include "output/render/chart.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -22,25 +23,25 @@ std::string obstacle_of(const OtherLaw& other) {
   if (const Bound bound = binding_bound(design.bounds);
       !bound.met_by(design.sampling_frequency())) {
     return std::isfinite(bound.frequency)
-               ? "it has to sample at " +
-                     engineering(round_up(bound.frequency * (1 - bound_slack), 3), "Hz") +
-                     " or more"
-               : fmt::format("no frequency meets its {} bound", name_of(bound.kind));
+               ? "it has to sample at " + least_frequency_text(bound) + " or more"
+               : "no sampling rate " + bound_aim(bound.kind, design.spec);
   }
   const std::vector<std::string> names = failing_names(other.checks);
   if (names.size() == 1 && fails(other.checks, CheckId::dc_link) && std::isfinite(design.dc_link)) {
     return "it needs a DC link of " + engineering(design.dc_link, "V");
   }
-  return names.empty() ? "" : "it misses " + names.front();
+  return names.empty()
+             ? ""
+             : "it fails on the " + std::ranges::find_if_not(other.checks, &Check::passed)->meaning;
 }
 
 /// The inductances for which the loop is stable.
 std::string inductance_range(const Resilience& figures) {
-  const auto times_L = [](double factor) { return significant(factor, 2) + " L"; };
+  const auto times_L = [](double factor) { return fmt::format("{:.0f} %", 100 * factor); };
   const std::optional<double> low = figures.lowest_inductance;
   const std::optional<double> high = figures.highest_inductance;
-  if (!high) return low ? "down to " + times_L(round_up(*low, 2)) : "for each L tried";
-  return fmt::format("{} to {}", low ? "from " + times_L(round_up(*low, 2)) : "up",
+  if (!high) return low ? "down to " + times_L(round_up(*low, 2)) + " of L" : "for each L tried";
+  return fmt::format("{} to {} of L", low ? "from " + times_L(round_up(*low, 2)) : "up",
                      times_L(round_down(*high, 2)));
 }
 
@@ -76,7 +77,7 @@ void describe_resilience(JsonWriter& out, const Resilience& resilience) {
   out.nullable("stable_inductance_low", resilience.lowest_inductance,
                "over the stated L; null if below 0.05");
   out.nullable("stable_inductance_high", resilience.highest_inductance,
-               "likewise; null if above 20");
+               "over the stated L; null if above 20");
 }
 
 void describe_other_law(JsonWriter& out, const OtherLaw& other) {
@@ -92,25 +93,25 @@ void describe_other_law(JsonWriter& out, const OtherLaw& other) {
 }
 
 std::string resilience_line(const Resilience& resilience) {
-  return fmt::format("peak {}, recovery {}; noise gain {}; stable {}",
-                     engineering(resilience.peak_error, "A/V"),
-                     engineering(resilience.recovery_time, "s"),
-                     significant(resilience.noise_gain, 2), inductance_range(resilience));
+  return fmt::format(
+      "a 1 V disturbance moves the current by {} and is gone in {}; {} of the reading's noise "
+      "reaches the current; stable {}",
+      engineering(resilience.peak_error, "A"), engineering(resilience.recovery_time, "s"),
+      percent(resilience.noise_gain, 2), inductance_range(resilience));
 }
 
 std::string other_law_line(const OtherLaw& other) {
   const Design& design = other.design;
   const std::string obstacle = obstacle_of(other);
   if (!obstacle.empty() || !other.resilience) {
-    return fmt::format("{} fails on this hardware: {}", law_name(design),
+    return fmt::format("the {} law fails on this hardware: {}", law_name(design),
                        obstacle.empty() ? "it is unstable" : obstacle);
   }
-  return fmt::format("{} {} {} on {}; recovery {}, noise gain {}", law_name(design),
-                     other.simulated ? "passes with" : "would give",
-                     engineering(design.spec.target.bandwidth, "Hz"),
-                     engineering(design.dc_link, "V"),
-                     engineering(other.resilience->recovery_time, "s"),
-                     significant(other.resilience->noise_gain, 2));
+  return fmt::format(
+      "the {} law {} {} on {}; it sheds a disturbance in {}, and passes {} of the noise",
+      law_name(design), other.simulated ? "passes with" : "would give",
+      engineering(design.spec.target.bandwidth, "Hz"), engineering(design.dc_link, "V"),
+      engineering(other.resilience->recovery_time, "s"), percent(other.resilience->noise_gain, 2));
 }
 
 void add_both_laws(Document& document, const Evaluation& evaluation) {
@@ -142,7 +143,8 @@ void add_both_laws(Document& document, const Evaluation& evaluation) {
   document.paragraph(
       "target.controller chooses the law. The predictive one sheds a disturbance faster where the "
       "winding is slow, and needs half the samples for a bandwidth. It does not help where the "
-      "ripple sets the sampling frequency, the supply the bandwidth, or tolerances the gain, and "
+      "ripple sets the sampling frequency, where the DC link limits the bandwidth, or where "
+      "tolerances limit the gain. Also, "
       "it passes more noise.");
 }
 

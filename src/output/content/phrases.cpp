@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "control/law.hpp"
+#include "output/content/error_output.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -30,11 +32,11 @@ std::string corner_text(const Deviation& corner) {
 }
 
 std::string place_text(const WorstCase& worst) {
-  return fmt::format("{} at {} rad/s", corner_text(worst.corner), significant(worst.speed));
+  return fmt::format("{} {}", corner_text(worst.corner), error_place(worst.speed));
 }
 
 std::string verdict_text(const Report& report) {
-  const char* verdict = report.passed() ? "PASS" : "FAIL";
+  std::string verdict = report.passed() ? "PASS in simulation" : "FAIL";
   if (report.ignored_keys.empty()) return verdict;
   return fmt::format("{}, ignoring {}", verdict, fmt::join(report.ignored_keys, ", "));
 }
@@ -46,14 +48,81 @@ std::string highest_text(const Evaluation& evaluation) {
   const std::string bandwidth = precise(spec.target.bandwidth, "Hz");
   const std::string signal = precise(spec.signal_current(), "A");
   if (!spec.target.highest_bandwidth)
-    return fmt::format("signal current {}, at a bandwidth of {}", signal, bandwidth);
-  return fmt::format("bandwidth {}, for signals {} {}", bandwidth,
-                     spec.target.highest_signal ? "up to" : "of", signal);
+    return fmt::format("swings of {} get the bandwidth of {}", signal, bandwidth);
+  return fmt::format("a bandwidth of {}, for swings of up to {}", bandwidth, signal);
 }
 
-std::string gain_text(const Design& design, int digits) {
-  return fmt::format("{} = {}", law_of(design.spec).gain_name(),
-                     significant(design.gains.K, digits));
+std::string_view bound_label(BoundKind kind) {
+  constexpr std::array<std::string_view, 9> labels{
+      "aliasing",      "rotation per sample", "bandwidth",          "peak or overshoot", "delay",
+      "torque ripple", "tolerances",          "delays and filters", "simulation"};
+  return labels.at(static_cast<std::size_t>(kind));
+}
+
+std::string_view unwanted_text(const Specification& spec) {
+  return spec.target.response == Response::monotonic ? "overshoot" : "a resonant peak";
+}
+
+std::string bound_aim(BoundKind kind, const Specification& spec) {
+  const std::string bandwidth = engineering(spec.target.bandwidth, "Hz") + " of bandwidth";
+  switch (kind) {
+    case BoundKind::acquisition:
+      return "reads the currents without aliasing";
+    case BoundKind::park_ripple:
+    case BoundKind::exact_ripple:
+      return fmt::format("keeps the torque ripple within {:.4g} %",
+                         100 * spec.target.torque_ripple);
+    case BoundKind::bandwidth:
+      return "carries " + bandwidth;
+    case BoundKind::response:
+      return fmt::format("gives {} without {}", bandwidth, unwanted_text(spec));
+    case BoundKind::delay:
+      return "keeps the delay within " + engineering(spec.target.max_delay.value_or(0), "s");
+    case BoundKind::tolerance:
+      return "holds the target over the tolerances";
+    case BoundKind::true_loop:
+      return "holds the target behind the drive's lags";
+    default:
+      return "passes every simulated check";
+  }
+}
+
+std::string least_frequency_text(const Bound& bound) {
+  return engineering(round_up(bound.frequency * (1 - bound_slack), 3), "Hz");
+}
+
+std::string least_link_text(double dc_link) { return engineering(round_up(dc_link, 4), "V", 4); }
+
+std::string gains_text(const Design& design) {
+  const Specification& spec = design.spec;
+  const Gains& gains = design.gains;
+  if (const auto observer = law_of(spec).observer_bandwidth(spec, design.sampling_frequency())) {
+    return fmt::format(
+        "{} law: each sample removes {:.1f} % of the error; disturbance observer at {}",
+        name_of(spec.target.controller), 100 * gains.K, engineering(*observer, "Hz"));
+  }
+  return fmt::format(
+      "kp = {} V/A{} and ki = {} V/(A·s) at standstill{}", significant(gains.q.kp, 4),
+      spec.motor.salient() ? " (" + significant(gains.d.kp, 4) + " on the d axis)" : "",
+      significant(gains.q.ki, 4), spec.motor.salient() ? "" : "; they vary with speed");
+}
+
+std::string dc_link_text(const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  const bool given = design.spec.drive.dc_voltage.has_value();
+  return fmt::format("{}{}: {} to hold the current, the rest to change it fast",
+                     least_link_text(design.dc_link),
+                     given ? fmt::format(" of the given {:g} V", design.supply()) : " or more",
+                     engineering(evaluation.steady_dc_link, "V"));
+}
+
+std::string output_text(const Report& report) {
+  if (!report.gear_ratio) return "";
+  const Specification& spec = report.design().spec;
+  return fmt::format(
+      "up to {} and {} through the {:.4g}:1 gear, before its losses",
+      engineering(spec.motor.k_t() * spec.envelope.i_max * *report.gear_ratio, "N·m"),
+      rpm_text(spec.envelope.speed_max / *report.gear_ratio), *report.gear_ratio);
 }
 
 std::string checks_text(const Evaluation& evaluation) {
@@ -64,8 +133,9 @@ std::string checks_text(const Evaluation& evaluation) {
 }
 
 std::string carrier_text(const Timing& timing) {
-  return timing.double_update ? "two samples a period"
-                              : fmt::format("{} per sample", timing.periods_per_sample);
+  return timing.double_update ? "two samples to a period"
+                              : fmt::format("{} period{} to a sample", timing.periods_per_sample,
+                                            timing.periods_per_sample == 1 ? "" : "s");
 }
 
 std::string lags_text(const Design& design) {
@@ -84,14 +154,8 @@ std::string lags_text(const Design& design) {
   return fmt::to_string(fmt::join(parts, ", "));
 }
 
-std::string falling_text(const Specification& spec) {
-  const Envelope& envelope = spec.envelope;
-  return fmt::format("the current falls from {} on, to {} at top speed",
-                     speed_text(envelope.knee_speed()),
-                     engineering(envelope.current_at(envelope.speed_max), "A"));
-}
-
 std::string envelope_text(const Envelope& envelope) {
+  if (envelope.speed_max == 0) return "i_max at standstill";
   return envelope.falls() ? "the envelope's current at every speed" : "i_max at top speed";
 }
 
@@ -127,7 +191,9 @@ std::string tolerance_text(const Specification& spec) {
   for (const auto& [name, spread] : {std::pair{"R", R}, {"L", L}, {"k_t", k_t}}) {
     if (spread == Spread{}) continue;
     parts.push_back(
-        fmt::format("{} {:+.3g} to {:+.3g} %", name, 100 * spread.low, 100 * spread.high));
+        spread.low == -spread.high
+            ? fmt::format("{} ±{:.3g} %", name, 100 * spread.high)
+            : fmt::format("{} {:+.3g} to {:+.3g} %", name, 100 * spread.low, 100 * spread.high));
   }
   return parts.empty() ? "R and L exactly as stated" : "tolerances of " + listed(parts);
 }
@@ -167,8 +233,7 @@ std::string conventional_frequency(const Conventional& conventional) {
 
 std::string reach_text(const std::optional<double>& speed, const Design& design) {
   if (!speed) return "at no speed";
-  return *speed == design.spec.envelope.speed_max ? "up to top speed"
-                                                  : "up to " + speed_text(*speed);
+  return *speed == design.spec.envelope.speed_max ? "up to top speed" : "up to " + rpm_text(*speed);
 }
 
 std::string variant_text(Variant variant) {
@@ -179,31 +244,23 @@ std::string sampling_text(const Design& design) {
   const Bound binding = binding_bound(design.bounds);
   const Drive& drive = design.spec.drive;
   const std::string f_s = precise(design.sampling_frequency(), "Hz");
-  if (!std::isfinite(binding.frequency)) {
-    return fmt::format("no frequency meets the {} bound; the figures are for {}",
-                       name_of(binding.kind), f_s);
-  }
-  if (binding.kind == BoundKind::verification) {
-    const Bound below = binding_bound({design.bounds.begin(), design.bounds.end() - 1});
-    return fmt::format("{}{}, raised to pass {}; {} alone needs {}", f_s,
-                       drive.pwm_frequency ? " from the given PWM" : "",
-                       fmt::join(design.raised_by, " and "), name_of(below.kind),
-                       engineering(below.frequency, "Hz", 5));
-  }
-  const std::string minimum = engineering(binding.frequency, "Hz", 5);
-  if (drive.sampling_frequency || drive.pwm_frequency) {
-    return fmt::format("{}, {}; {} needs {} (margin {})", f_s,
-                       drive.sampling_frequency ? "given" : "from the given PWM",
-                       name_of(binding.kind), minimum, signed_percent(sampling_margin(design)));
-  }
-  return fmt::format("{}, bound by {} (minimum {})", f_s, name_of(binding.kind), minimum);
+  const std::string aim = bound_aim(binding.kind, design.spec);
+  if (!std::isfinite(binding.frequency)) return fmt::format("{}, though no rate {}", f_s, aim);
+  const char* origin =
+      drive.sampling_frequency ? " as given" : (drive.pwm_frequency ? " to suit the PWM" : "");
+  if (*origin == 0 && sampling_margin(design) < 0.02)
+    return fmt::format("{}, the lowest rate that {}", f_s, aim);
+  return fmt::format(
+      "{}{}; {} {} {}", f_s, origin, least_frequency_text(binding),
+      binding.met_by(design.sampling_frequency()) ? "already" : "is the lowest rate that", aim);
 }
 
 std::string reach_of_supply(const SupplyReach& reach) {
-  return fmt::format(
-      "corner speed {}, no-load speed {}",
-      reach.corner_speed ? speed_text(*reach.corner_speed) : "none (i_max never flows)",
-      speed_text(reach.no_load_speed));
+  return fmt::format("{}; without load the motor reaches {}",
+                     reach.corner_speed
+                         ? "i_max flows up to a base speed of " + rpm_text(*reach.corner_speed)
+                         : "i_max never flows",
+                     rpm_text(reach.no_load_speed));
 }
 
 std::optional<double> samples_per_electrical_period(const Design& design) {

@@ -17,14 +17,35 @@ std::string corner_text(const Deviation& corner);
 /// A corner and its speed.
 std::string place_text(const WorstCase& worst);
 
-/// "PASS" or "FAIL", and the keys that it takes no account of.
+/// "PASS in simulation" or "FAIL", and the keys that it takes no account of.
 std::string verdict_text(const Report& report);
 
 /// What was found for the keys that say "highest"; empty if there are none, or nothing passes.
 std::string highest_text(const Evaluation& evaluation);
 
-/// "K = 0.2119", with the symbol of the design's law.
-std::string gain_text(const Design& design, int digits = 4);
+/// What a bound is about, in a word or two: "torque ripple".
+std::string_view bound_label(BoundKind kind);
+
+/// What sampling fast enough for it does: "keeps the torque ripple within 1 %".
+std::string bound_aim(BoundKind kind, const Specification& spec);
+
+/// A bound's frequency, rounded up.
+std::string least_frequency_text(const Bound& bound);
+
+/// A DC link that is needed, rounded up, so that the very figure passes.
+std::string least_link_text(double dc_link);
+
+/// What the target's response rules out: "a resonant peak" or "overshoot".
+std::string_view unwanted_text(const Specification& spec);
+
+/// The gains, as far as they can be put in a line.
+std::string gains_text(const Design& design);
+
+/// The DC link that is needed, and what for.
+std::string dc_link_text(const Evaluation& evaluation);
+
+/// The torque and the speed after the gear; empty without one.
+std::string output_text(const Report& report);
 
 /// How many of the checks pass, and on what.
 std::string checks_text(const Evaluation& evaluation);
@@ -34,9 +55,6 @@ std::string carrier_text(const Timing& timing);
 
 /// The drive's update delay, and its filters.
 std::string lags_text(const Design& design);
-
-/// Where and how far the current of an envelope falls.
-std::string falling_text(const Specification& spec);
 
 /// What a supply has to hold: "i_max at top speed", unless the current falls.
 std::string envelope_text(const Envelope& envelope);
@@ -74,7 +92,7 @@ std::string reach_text(const std::optional<double>& speed, const Design& design)
 /// The variant's name in words.
 std::string variant_text(Variant variant);
 
-/// The bound that decides the sampling frequency, and what else moved it.
+/// The sampling frequency, and what it is needed for.
 std::string sampling_text(const Design& design);
 
 /// What the given supply allows in steady state.

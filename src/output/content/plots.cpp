@@ -50,7 +50,7 @@ Plot sampling_plot(const Design& design, const Curves& curves) {
   for (const BoundCurve& bound : curves.bounds) {
     const Style& style = bound_styles.at(static_cast<std::size_t>(bound.kind));
     const char* remark = std::isfinite(bound.frequency.front()) ? "" : " (cannot be met)";
-    panel.series.push_back({std::string(name_of(bound.kind)) + remark, style.colour, style.mark,
+    panel.series.push_back({std::string(bound_label(bound.kind)) + remark, style.colour, style.mark,
                             curves.speed, bound.frequency});
   }
   for (const auto& [kind, mark] : {std::pair{BoundKind::tolerance, Mark::dash_dot},
@@ -58,7 +58,7 @@ Plot sampling_plot(const Design& design, const Curves& curves) {
                                    std::pair{BoundKind::verification, Mark::dotted}}) {
     const double frequency = frequency_of(design.bounds, kind);
     if (frequency == 0 || !std::isfinite(frequency)) continue;
-    panel.series.push_back({fmt::format("{} (for the whole envelope)", name_of(kind)),
+    panel.series.push_back({fmt::format("{} (for the whole envelope)", bound_label(kind)),
                             colour::grey,
                             mark,
                             {0, curves.speed.back()},
@@ -142,7 +142,7 @@ Plot voltage_plot(const Design& design, const Curves& curves) {
       {"for the target", colour::blue, Mark::solid, curves.speed, curves.dc_link},
       {"to hold the current", colour::green, Mark::dashed, curves.speed, curves.steady_dc_link}};
   if (const std::optional<double> supply = design.spec.drive.dc_voltage) {
-    panel.series.push_back({"supply: " + precise(*supply, "V"),
+    panel.series.push_back({"given: " + precise(*supply, "V"),
                             colour::vermilion,
                             Mark::dash_dot,
                             {0, curves.speed.back()},
@@ -161,7 +161,7 @@ Plot torque_plot(const Design& design, const TorqueCurves& curves) {
   const double peak = k_t * envelope.i_max;
   const Panel panel{
       .y = {.quantity = "Torque", .unit = "N·m", .spans = {0}},
-      .series = {{fmt::format("full bandwidth, for signals up to {}",
+      .series = {{fmt::format("full bandwidth, for swings up to {}",
                               engineering(spec.signal_current(), "A")),
                   colour::blue, Mark::solid, curves.speed, curves.full_bandwidth},
                  {"held in steady state", colour::green, Mark::dashed, curves.speed, curves.held},
@@ -174,7 +174,7 @@ Plot torque_plot(const Design& design, const TorqueCurves& curves) {
   return {
       "torque",
       fmt::format(
-          "The torque that the supply allows{}, by voltage alone. It is enough if the envelope "
+          "The torque that the DC link allows{}, by voltage alone. It is enough if the envelope "
           "lies under the solid curve. Curves are left out where they lie far above it.",
           design.robustness ? " in the worst corner, at the nominal k_t" : ""),
       to_svg({"Torque against speed on " + precise(design.supply(), "V"), speed_axis(), {panel}})};

@@ -23,6 +23,10 @@ std::string hash_of(std::string_view text) {
 
 std::string_view version() { return PMSM_SYNTH_VERSION; }
 
+bool Report::is_default(std::string_view key) const {
+  return std::ranges::count(default_keys, key) > 0;
+}
+
 Report make_report(const MotorFile& file, Evaluation evaluation) {
   Report report{.name = file.name,
                 .description = file.description,
@@ -31,7 +35,9 @@ Report make_report(const MotorFile& file, Evaluation evaluation) {
                 .evaluation = std::move(evaluation),
                 .assumptions = file.assumptions,
                 .warnings = file.warnings,
-                .ignored_keys = file.ignored_keys};
+                .ignored_keys = file.ignored_keys,
+                .default_keys = file.default_keys,
+                .gear_ratio = file.gear_ratio};
   if (file.spec.envelope.speed_from_supply) {
     report.assumptions.push_back(
         report.passed()
@@ -42,10 +48,7 @@ Report make_report(const MotorFile& file, Evaluation evaluation) {
                           report.design().spec.envelope.speed_max));
   }
   std::ranges::copy(design_warnings(report.evaluation), std::back_inserter(report.warnings));
-  report.failures = design_failures(report.evaluation);
-  if (std::string first = default_at_fault(report.evaluation, file.assumptions); !first.empty()) {
-    report.failures.insert(report.failures.begin(), std::move(first));
-  }
+  report.failures = design_failures(report);
   return report;
 }
 

@@ -9,19 +9,11 @@
 namespace pmsm_synth {
 namespace {
 
-std::string bandwidth_text(const Design& design) {
-  std::string nominal = engineering(design.gains.bandwidth, "Hz") + " on the nominal motor";
-  if (!design.robustness) return nominal;
-  return engineering(design.robustness->response.bandwidth.value, "Hz") + " in the worst corner, " +
-         nominal;
-}
-
 void add_verdict(Document& document, const Report& report) {
   const Design& design = report.design();
   if (report.passed()) {
-    document.paragraph(
-        verdict_text(report) +
-        ". The design meets its target in simulation. Nothing here was measured on hardware.");
+    document.paragraph(verdict_text(report) +
+                       ". The design meets its target. Nothing here was measured on hardware.");
   } else {
     document.paragraph(
         verdict_text(report) +
@@ -29,27 +21,30 @@ void add_verdict(Document& document, const Report& report) {
         "to build.");
     document.bullets(report.failures);
   }
-  if (const std::vector<std::string> ways = ways_out_lines(report.evaluation); !ways.empty()) {
-    document.paragraph(
-        "Ways out. Each line passes with all else unchanged, and changes as little as it can.");
+  if (const std::string gives = what_the_drive_gives(report.evaluation); !gives.empty())
+    document.paragraph("This drive does give " + gives + ".");
+  std::vector<std::string> ways;
+  for (const auto& [options, side_effects] : ways_out_texts(report.evaluation))
+    ways.push_back(side_effects.empty() ? options
+                                        : fmt::format("{} (then with {})", options, side_effects));
+  if (!ways.empty()) {
+    document.paragraph("The design passes with any one of these lines added to the command:");
     document.bullets(ways);
   }
+  if (const std::string remark = search_remark(report.evaluation); !remark.empty())
+    document.paragraph(remark);
   if (const std::string highest = highest_text(report.evaluation); !highest.empty()) {
     document.paragraph("The highest that passes: " + highest + ".");
   }
-  document.table(
-      {.head = {"Result", "Value"},
-       .rows = {{"Sampling frequency", sampling_text(design)},
-                {"Controller", fmt::format("{} law, {}", name_of(design.spec.target.controller),
-                                           gain_text(design))},
-                {"Bandwidth", bandwidth_text(design)},
-                {"Equivalent delay", engineering(design.gains.equivalent_delay, "s")},
-                {"DC link", fmt::format("{} (steady state needs {}; the paper's bound is {})",
-                                        engineering(design.dc_link, "V"),
-                                        engineering(report.evaluation.steady_dc_link, "V"),
-                                        engineering(design.bound_dc_link(), "V"))},
-                {"PWM frequency", precise(design.timing.pwm_frequency, "Hz")},
-                {"Checks", checks_text(report.evaluation)}}});
+  Table table{.head = {"Result", "Value"},
+              .rows = {{"Gains", gains_text(design)},
+                       {"Sampling frequency", sampling_text(design)},
+                       {"DC link", dc_link_text(report.evaluation)},
+                       {"PWM frequency", precise(design.timing.pwm_frequency, "Hz")},
+                       {"Response", response_text(report.evaluation)},
+                       {"Checks", checks_text(report.evaluation)}}};
+  if (report.gear_ratio) table.rows.push_back({"Output", output_text(report)});
+  document.table(table);
   if (!report.warnings.empty()) {
     document.heading("Warnings");
     document.bullets(report.warnings);

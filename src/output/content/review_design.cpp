@@ -32,7 +32,7 @@ void add_motor(Document& document, const Design& design) {
                 "phase peak; gives " + engineering(motor.k_t() * spec.envelope.i_max, "N·m")},
                {"Top speed", speed_text(spec.envelope.speed_max), "mechanical"}}};
   if (spec.envelope.falls())
-    table.rows.push_back({"Envelope", falling_text(spec), "in a straight line"});
+    table.rows.push_back({"Envelope", limits_text(spec.envelope), "in a straight line"});
   if (const std::optional<double> samples = samples_per_electrical_period(design)) {
     table.rows.push_back({"Top electrical frequency", engineering(spec.omega_max() / two_pi, "Hz"),
                           significant(*samples) + " samples per period"});
@@ -52,10 +52,12 @@ void add_input(Document& document, const Report& report) {
   if (!report.source.empty()) document.paragraph("Source: " + report.source);
   add_motor(document, report.design());
   document.paragraph(fmt::format(
-      "The target is a {} response with {} of bandwidth for signals of {}{}, and at most {} of "
-      "torque ripple between samples. The drive uses {} up to {} of its linear range, with a dead "
-      "time of {}, a delay of {:.3g} T inside the loop and a communication delay of {}.",
-      name_of(spec.target.response), engineering(spec.target.bandwidth, "Hz"),
+      "The target is {1} of bandwidth without {0}, for swings of {2}{3}, and at most {4} of "
+      "torque ripple between samples. The drive uses {5} up to {6} of its linear range, with a "
+      "dead "
+      "time of {7}, a delay of {8:.3g} sampling periods inside the loop and a communication delay "
+      "of {9}.",
+      unwanted_text(spec), engineering(spec.target.bandwidth, "Hz"),
       engineering(spec.signal_current(), "A"),
       spec.target.max_delay ? ", a delay of at most " + engineering(*spec.target.max_delay, "s")
                             : "",
@@ -65,7 +67,8 @@ void add_input(Document& document, const Report& report) {
       spec.drive.loop_delay(report.design().period()),
       engineering(spec.drive.communication_delay, "s")));
   if (report.assumptions.empty()) return;
-  document.paragraph("The file left these open, so they were assumed:");
+  document.paragraph(
+      "These keys were left out and got their defaults, or were read from another name or form:");
   document.bullets(report.assumptions);
 }
 
@@ -73,9 +76,11 @@ void add_joint(Document& document, const Design& design, const JointAnalysis& an
   const Joint& joint = design.spec.joint.value();
   document.heading("From the joint to the bandwidth");
   document.paragraph(fmt::format(
-      "The joint has a motor inertia of {} kg·m², a link inertia of {} kg·m², a stiffness of {} "
-      "and a damping of {}. Its torque controller is assumed to use the shaping gains b_θ = {} "
-      "kg·m² and d_s = {}. The torque loop must be stable, and keep its mode's natural frequency "
+      "The joint has a motor inertia of {} kg·m², a link inertia of {} kg·m², a physical spring of "
+      "{} "
+      "and a physical damper of {}. Its torque controller is taken to make the motor feel like {} "
+      "kg·m², and to add {} of damping. The torque loop must be stable, and keep its mode's "
+      "natural frequency "
       "within {} and its damping ratio within {} of the ideal ones. {}",
       significant(joint.motor_inertia), significant(joint.link_inertia),
       engineering(joint.stiffness, "N·m/rad"), engineering(joint.damping, "N·m·s/rad"),
@@ -116,13 +121,13 @@ void add_delay(Document& document, const Design& design) {
       lags_text(design), engineering(total, "s"), total * design.spec.omega_max() * 180 / pi));
   if (!design.true_loop) return;
   const TrueLoop& loop = *design.true_loop;
-  document.paragraph(
-      !has_stable_loop(design)
-          ? "The true loop is unstable."
-          : fmt::format("The true current peaks by {:.2f} dB at most. A step overshoots by {:.2f} "
-                        "%, and puts {:.2f} % of itself into i_d.",
-                        loop.response.peak.value, 100 * loop.overshoot.value,
-                        100 * loop.step_coupling.value));
+  document.paragraph(!has_stable_loop(design)
+                         ? "Behind these lags the loop is unstable."
+                         : fmt::format("The current in the winding peaks by {:.2f} dB at most. A "
+                                       "step overshoots by {:.2f} "
+                                       "%, and puts {:.2f} % of itself into i_d.",
+                                       loop.response.peak.value, 100 * loop.overshoot.value,
+                                       100 * loop.step_coupling.value));
 }
 
 void add_pi_forms(Document& document, const Design& design) {
@@ -158,17 +163,19 @@ void add_gain(Document& document, const Design& design) {
       law.observer_bandwidth(design.spec, design.sampling_frequency());
   document.heading("Step 1: gain");
   document.paragraph(fmt::format(
-      "{} {} At {}, {} gives the nominal motor a bandwidth of {} and an equivalent delay of {}. "
+      "{} {} At {}, a loop gain {} = {} gives the nominal motor a bandwidth of {} and an "
+      "equivalent delay of {}. "
       "The gain margin is {:.1f} dB and the phase margin {:.1f}°.",
       observer ? fmt::format("The controller predicts the current over the delay, and estimates "
                              "disturbances with a bandwidth of {}. Its bandwidth holds for the "
                              "current between the samples too.",
                              engineering(*observer, "Hz"))
                : "The controller cancels the motor's sampled dynamics.",
-      design.true_loop ? "It makes up for what it can of the drive's delays and filters. The gain "
-                         "was chosen on the true loop, and each figure is that of its worst speed."
-                       : "The closed loop is the same at every speed.",
-      precise(design.sampling_frequency(), "Hz"), gain_text(design, 6),
+      design.true_loop
+          ? "It makes up for what it can of the drive's delays and filters. The gain "
+            "was chosen with them in the loop, and each figure is that of its worst speed."
+          : "The closed loop is the same at every speed.",
+      precise(design.sampling_frequency(), "Hz"), law.gain_name(), significant(gains.K, 6),
       engineering(gains.bandwidth, "Hz"), engineering(gains.equivalent_delay, "s"),
       gains.gain_margin, gains.phase_margin));
   if (!design.true_loop) document.formula(law.ideal_formula(design.spec));
@@ -180,11 +187,12 @@ void add_sampling(Document& document, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const double f_s = design.sampling_frequency();
   document.heading("Step 2: sampling frequency");
-  Table table{.head = {"Bound", "At least", "State", "Ensures that"}};
+  Table table{.head = {"Limit", "Sample at least at", "State", "So that"}};
   for (const Bound& bound : design.bounds) {
-    const char* met = bound.kind == binding_bound(design.bounds).kind ? "binding" : "met";
-    table.rows.push_back({std::string(name_of(bound.kind)), engineering(bound.frequency, "Hz", 5),
-                          bound.met_by(f_s) ? met : "FAIL", std::string(purpose_of(bound.kind))});
+    const char* met = bound.kind == binding_bound(design.bounds).kind ? "decides" : "met";
+    table.rows.push_back({std::string(bound_label(bound.kind)),
+                          engineering(bound.frequency, "Hz", 5), bound.met_by(f_s) ? met : "FAIL",
+                          std::string(purpose_of(bound.kind))});
   }
   document.table(table);
   document.paragraph(
@@ -193,7 +201,7 @@ void add_sampling(Document& document, const Evaluation& evaluation) {
                   sampling_text(design), percent(evaluation.torque_ripple),
                   signed_percent(evaluation.mean_torque_error)));
   if (const std::optional<double> time = design.spec.drive.computation_time) {
-    document.paragraph(fmt::format("The computation time of {} takes {} of the period.",
+    document.paragraph(fmt::format("The computation time of {} takes {} of the sampling period.",
                                    engineering(*time, "s"), percent(*time * f_s)));
   }
   document.figure("sampling");
@@ -203,7 +211,7 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const VoltageNeed& need = design.voltage;
   const std::string signal = engineering(design.spec.signal_current(), "A");
-  document.heading("Step 3: DC link");
+  document.heading("Steps 3 and 4: voltage per amp, and the DC link");
   Table table{.head = {"Need", "Phase peak", "DC link", "Covers"}};
   const auto row = [&](const char* name, double voltage, const std::string& covers) {
     table.rows.push_back({name, engineering(voltage, "V", 4),
@@ -212,14 +220,15 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
   const std::string sines = "any sine of " + signal + " within the envelope, but not every step";
   const std::string shapes = "any reference that moves fast by ±" + signal + " within the envelope";
   const bool for_sines = design.spec.target.voltage_sizing == VoltageSizing::sinusoidal;
-  row("feedforward", need.feedforward, "the back-EMF at top speed");
-  row("steady", need.steady, envelope_text(design.spec.envelope));
-  row("exact", design.exact_voltage.value, for_sines ? sines : shapes);
-  row("bound, sinusoidal", need.sinusoidal, sines);
-  row("bound, worst-case", need.worst_case, shapes);
+  row("without current", need.feedforward, "the back-EMF at top speed");
+  row("to hold the current", need.steady, envelope_text(design.spec.envelope));
+  row("for the target", design.exact_voltage.value, for_sines ? sines : shapes);
+  row("simple bound, for sines", need.sinusoidal, sines);
+  row("simple bound, for any shape", need.worst_case, shapes);
   document.table(table);
   document.paragraph(
-      fmt::format("The exact need sizes the DC link at {} ({}).{} A reference beyond it saturates "
+      fmt::format("The target needs a DC link of {}, which is highest for this motor and speed: "
+                  "{}.{} A reference beyond it saturates "
                   "the controller, which then slews more slowly but does not wind up.",
                   engineering(design.dc_link, "V", 4), place_text(design.exact_voltage),
                   evaluation.verification
@@ -228,17 +237,17 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
                                                 design.exact_voltage.value,
                                             4))
                       : ""));
-  document.paragraph(
-      fmt::format("The loop asks for at most G_max = {} V per amp of a sine. The paper adds that "
-                  "to the back-EMF, for a bound of {}. It is {} off, because the voltages that it "
-                  "adds point different ways.",
-                  significant(need.g_max, 4), engineering(design.bound_dc_link(), "V", 4),
-                  signed_percent(design.bound_dc_link() / design.dc_link - 1)));
+  document.paragraph(fmt::format(
+      "The loop asks for at most G_max = {} V per amp of a sine. The simple bound adds that "
+      "to the back-EMF, and comes to {}. That is {} off, because the two voltages point different "
+      "ways. {}",
+      significant(need.g_max, 4), engineering(design.bound_dc_link(), "V", 4),
+      signed_percent(design.bound_dc_link() / design.dc_link - 1), lost_control_text(design)));
   if (evaluation.supply_reach) {
-    document.paragraph(fmt::format(
-        "The supply of {} leaves a margin of {}. On the nominal motor it gives: {}.",
-        precise(design.supply(), "V"), signed_percent(supply_margin(design).value_or(0)),
-        reach_of_supply(*evaluation.supply_reach)));
+    document.paragraph(fmt::format("The given DC link of {} leaves a margin of {}. On it, {}.",
+                                   precise(design.supply(), "V"),
+                                   signed_percent(supply_margin(design).value_or(0)),
+                                   reach_of_supply(*evaluation.supply_reach)));
   }
   document.figure("voltage");
   document.figure("torque");
@@ -247,7 +256,7 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
 void add_pwm(Document& document, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const Timing& timing = design.timing;
-  document.heading("Step 4: PWM frequency");
+  document.heading("PWM frequency");
   document.paragraph(fmt::format(
       "Switched once per sample on {}, the phase current would ripple by {} peak to peak, against "
       "a limit of {}. At {} ({}), it ripples by {}.",

@@ -22,14 +22,15 @@ void add_simulation(Document& document, const Evaluation& evaluation) {
   document.paragraph(fmt::format(
       "The header's own controller, in single precision, was simulated against the motor's "
       "differential equations. The limits include a small allowance for its precision. The "
-      "reversal ran on {}, chosen low to saturate it and never above the supply. The model leaves "
+      "torque was also reversed at top speed on {}, chosen low enough to saturate the controller. "
+      "The model leaves "
       "out magnetic saturation, cogging and the sensors' offset and gain errors. Dead time, noise "
-      "and the angle's steps enter the current error alone, and only if the file states them.",
+      "and the angle's steps have runs of their own, if the file states them.",
       engineering(evaluation.verification->reversal.dc_link, "V")));
   Table speeds{
       .head = {"Speed", "Bandwidth", "Delay", "Overshoot", "d-axis coupling", "Ripple", "Voltage"}};
   for (const SpeedFigures& at : evaluation.verification->speeds) {
-    speeds.rows.push_back({significant(at.speed) + " rad/s", engineering(at.bandwidth, "Hz", 4),
+    speeds.rows.push_back({rpm_text(at.speed), engineering(at.bandwidth, "Hz", 4),
                            engineering(at.equivalent_delay, "s", 4), small_percent(at.overshoot),
                            small_percent(at.coupling), small_percent(at.ripple),
                            engineering(at.voltage, "V", 4)});
@@ -46,12 +47,12 @@ void add_tolerances(Document& document, const Design& design, const Design& nomi
   document.heading("Tolerances");
   document.paragraph(fmt::format(
       "The controller keeps its nominal values while R varies from {}, L from {} and k_t from {}. "
-      "Each combination of the extremes was examined at nine or more speeds.",
+      "Each combination of the extremes, a tolerance corner, was examined at nine or more speeds.",
       span(tolerance.R), span(tolerance.L), span(tolerance.k_t)));
   const CornerFigures& response = worst.response;
   const bool stable = response.unstable.value == 0;
   document.table(
-      {.head = {"Figure", "Worst value", "Worst corner"},
+      {.head = {"Figure", "Worst value", "Where"},
        .rows = {
            {"Stability", stable ? "stable" : "unstable",
             stable ? "all are stable" : place_text(response.unstable)},
@@ -109,12 +110,12 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
                   "most {:g} % and couples at most {:g} % into the d axis{}. Other criteria would "
                   "give other frequencies. All rows are for the nominal motor.",
                   100 * (conventional_peak_limit - 1), 100 * conventional_coupling_limit,
-                  design.spec.target.max_delay ? "; it also has to meet max_delay" : ""));
+                  design.spec.target.max_delay ? "; it also has to meet target.max_delay" : ""));
   const double minimum = highest_finite(ours.bounds);
   Table table{
       .head = {"Design", "Minimum sampling", "DC link", "At " + f_s + " it passes",
                "and is stable"},
-      .rows = {{"synthesised", engineering(minimum, "Hz"), engineering(ours.dc_link, "V"),
+      .rows = {{"this design", engineering(minimum, "Hz"), engineering(ours.dc_link, "V"),
                 evaluation.passed() ? "up to top speed" : "see the checks", "up to top speed"}}};
   for (const Conventional& pi : evaluation.conventional) {
     const bool limited = pi.first_shortfall != Shortfall::none;
@@ -138,11 +139,11 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
 
 void add_checks(Document& document, const Evaluation& evaluation) {
   document.heading("Checks");
-  Table checks{.head = {"Check", "Result", "Value", "Limit", "What it is"}};
+  Table checks{.head = {"Check", "Result", "Value", "Limit"}};
   for (const Check& check : evaluation.checks) {
     checks.rows.push_back(
-        {check.name, check.passed() ? "pass" : "FAIL", check_figure(check, check.value),
-         (check.kind == at_most ? "≤ " : "≥ ") + check_figure(check, check.limit), check.meaning});
+        {check.meaning, check.passed() ? "pass" : "FAIL", check_figure(check, check.value),
+         (check.kind == at_most ? "≤ " : "≥ ") + check_figure(check, check.limit)});
   }
   document.table(checks);
 }
@@ -157,7 +158,7 @@ void add_evidence_chapters(Document& document, const Evaluation& evaluation) {
     add_sensitivity(document, evaluation.sensitivity);
   }
   add_conventional(document, evaluation);
-  document.heading("For readers of the paper");
+  document.heading("For readers of the paper that the method comes from");
   document.paragraph(
       fmt::format("As printed, the formulas of Pozo Fortunić, Yildirim and Haddadin give {} and "
                   "{}. Do not size hardware from these: the paper has only three of the bounds, "

@@ -26,6 +26,12 @@ void warn_of_switching(const Evaluation& evaluation, Sentences& warnings) {
   if (!design.spec.target.pwm_ripple && std::isfinite(design.pwm_ripple) &&
       design.pwm_ripple > design.spec.pwm_ripple_limit()) {
     warnings.push_back(excess_ripple(evaluation));
+  } else if (timing.pwm_frequency < lowest_usual_pwm && evaluation.passed()) {
+    warnings.push_back(
+        fmt::format("A PWM frequency of {} is loudly audible, and lower than drives use. Most "
+                    "switch at 16 kHz or "
+                    "more: state your drive's as drive.pwm_frequency.",
+                    precise(timing.pwm_frequency, "Hz")));
   } else if (timing.pwm_frequency > practical_pwm_limit) {
     warnings.push_back(fmt::format(
         "A PWM frequency of {} is above the 200 kHz that most inverters reach.{}",
@@ -60,16 +66,17 @@ void warn_of_switching(const Evaluation& evaluation, Sentences& warnings) {
 
 void warn_of_the_loop(const Evaluation& evaluation, Sentences& warnings) {
   const Design& design = evaluation.design;
-  if (design.true_loop && design.true_loop->step_coupling.value > 0.05) {
+  if (evaluation.passed() && design.true_loop && design.true_loop->step_coupling.value > 0.05) {
     const WorstCase& coupling = design.true_loop->step_coupling;
     warnings.push_back(
         fmt::format("At {}, a step in i_q puts {} of itself into i_d. A faster filter or faster "
                     "sampling couples less.",
-                    speed_text(coupling.speed), percent(coupling.value)));
+                    rpm_text(coupling.speed), percent(coupling.value)));
   }
   if (evaluation.passed() && evaluation.resilience && evaluation.resilience->sensitivity_peak > 3) {
     warnings.push_back(
-        fmt::format("The sensitivity peaks at {}, so a disturbance rings though a reference does "
+        fmt::format("The loop amplifies some disturbances {} times (its sensitivity peak), so they "
+                    "ring though a step does "
                     "not. A lower target.rejection_bandwidth or less lag calms it.",
                     significant(evaluation.resilience->sensitivity_peak)));
   }
@@ -86,12 +93,12 @@ std::string excess_ripple(const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const RippleAdvice& advice = evaluation.ripple_advice;
   return fmt::format(
-      "The switching ripple at {} is {} peak to peak, over the limit of {}. {}{}",
+      "The PWM ripple at {} is {} peak to peak, over the limit of {}. {}{}",
       precise(design.timing.pwm_frequency, "Hz"), engineering(design.pwm_ripple, "A"),
       engineering(design.spec.pwm_ripple_limit(), "A"),
       advice.needed_frequency ? fmt::format("A PWM frequency of {} would meet it.",
                                             precise(*advice.needed_frequency, "Hz"))
-                              : "No PWM frequency that the dead time and the timer allow meets it.",
+                              : "No PWM frequency meets it without failing another check.",
       inductor_advice(advice));
 }
 
@@ -107,9 +114,11 @@ std::vector<std::string> design_warnings(const Evaluation& evaluation) {
   warn_of_switching(evaluation, warnings);
   warn_of_the_loop(evaluation, warnings);
   std::ranges::copy(drive_warnings(evaluation), std::back_inserter(warnings));
-  if (evaluation.supply_reach && evaluation.supply_reach->needs_field_weakening) {
+  // Weakening seldom doubles the speed. A larger gap is likelier a slip in the input.
+  if (evaluation.supply_reach && evaluation.supply_reach->needs_field_weakening &&
+      design.spec.envelope.speed_max < 2 * evaluation.supply_reach->no_load_speed) {
     warnings.push_back(
-        fmt::format("The supply cannot hold {}. That would need field weakening, which this tool "
+        fmt::format("The DC link cannot hold {}. That would need field weakening, which this tool "
                     "does not design.{}",
                     envelope_text(design.spec.envelope),
                     design.spec.envelope.falls()

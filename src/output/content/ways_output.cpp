@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
+#include "output/content/phrases.hpp"
+#include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -12,42 +15,115 @@ namespace {
 void describe_way_out(JsonWriter& out, const WayOut& way) {
   out.text("key", key_of(way.lever), "in the motor file");
   out.nullable("value", way.value, "the nearest that passes; null if there is none");
-  out.text("unit", unit_of(way.lever), "of the value; empty for a ratio");
+  out.text("unit", unit_of(way.lever), "of the value; empty for a ratio or a count");
+  out.later().if_any("sampling_frequency_hz", way.sampling_frequency,
+                     "what is chosen then, if it moves");
+  out.later().if_any("pwm_frequency_hz", way.pwm_frequency, "what is chosen then, if it moves");
+  out.later().if_any("dc_link_v", way.dc_link, "what is needed then, if it moves");
+}
+
+/// The ways to show. Those that are far-fetched wait in the JSON report, unless there is no other.
+std::vector<WayOut> shown_ways(const Evaluation& evaluation) {
+  std::vector<WayOut> ways = evaluation.ways_out;
+  std::erase_if(ways, [](const WayOut& way) { return !way.value; });
+  if (!evaluation.ways_out_together.empty() || !std::ranges::all_of(ways, &WayOut::far_fetched))
+    std::erase_if(ways, [](const WayOut& way) { return way.far_fetched; });
+  return ways;
+}
+
+std::string set_option(const WayOut& way) {
+  const double value = way.value.value();
+  const std::string_view unit = unit_of(way.lever);
+  const std::string start = fmt::format("--set {}=", key_of(way.lever));
+  if (way.lever == Lever::angle_counts) return start + fmt::format("{:.0f}", value);
+  if (unit.empty()) return start + fmt::format("{:.9g}%", 100 * value);
+  if (unit == "s") return start + fmt::format("{:.9g}us", 1e6 * value);
+  // A shell may read the caret as a pattern, and a bare number is in that unit anyway.
+  return start + fmt::format("{}{}", value, unit == "rad/s^2" ? "" : unit);
+}
+
+std::string side_effects(const WayOut& way) {
+  std::vector<std::string> parts;
+  if (way.sampling_frequency)
+    parts.push_back("sampling at " + precise(*way.sampling_frequency, "Hz"));
+  if (way.pwm_frequency) parts.push_back("PWM at " + precise(*way.pwm_frequency, "Hz"));
+  if (way.dc_link) parts.push_back("a DC link of " + least_link_text(*way.dc_link) + " needed");
+  return listed(parts);
+}
+
+/// What a way out that eases a demand tells of the drive; empty for one that changes the drive.
+std::string what_it_gives(const WayOut& way) {
+  const double value = way.value.value();
+  switch (way.lever) {
+    case Lever::bandwidth:
+      return "a bandwidth of " + engineering(round_down(value, 3), "Hz");
+    case Lever::speed_max:
+      return "a top speed of " + rpm_text(std::floor(value / rpm) * rpm);
+    case Lever::i_max:
+      return "a peak current of " + engineering(round_down(value, 3), "A");
+    case Lever::signal_current:
+      return "the full bandwidth for swings of up to " + engineering(round_down(value, 3), "A");
+    case Lever::torque_ripple:
+      return "a torque ripple of " + percent(round_up(value, 3));
+    case Lever::max_current_error:
+      return "a current error of " + percent(round_up(value, 3));
+    case Lever::acceleration_max:
+      return "an acceleration of " + significant(value, 2) + " rad/s²";
+    default:
+      return "";
+  }
 }
 
 }  // namespace
 
-std::string typed_value(Lever lever, double value) {
-  if (unit_of(lever).empty()) return fmt::format("{:g} %", 100 * value);
-  if (unit_of(lever) == "s") return precise(value, "s");
-  return fmt::format("{} {}", value, unit_of(lever));
+std::string what_the_drive_gives(const Evaluation& evaluation) {
+  const auto phrases = [](const std::vector<WayOut>& ways) {
+    std::vector<std::string> result;
+    std::ranges::transform(ways, std::back_inserter(result), what_it_gives);
+    return result;
+  };
+  // A PWM frequency that comes along changes nothing in what the drive gives.
+  std::vector<WayOut> all = evaluation.ways_out_together;
+  std::erase_if(all, [](const WayOut& way) { return way.lever == Lever::pwm_frequency; });
+  std::vector<std::string> items = phrases(all);
+  const bool together = !items.empty() && std::ranges::count(items, "") == 0;
+  if (!together) items = phrases(shown_ways(evaluation));
+  std::erase(items, "");
+  // Together, the bandwidth comes first and the swings that get it last.
+  if (together && items.size() > 1 && all.front().lever == Lever::bandwidth &&
+      all.back().lever == Lever::signal_current) {
+    items.front() += replaced(items.back(), "the full bandwidth", "");
+    items.pop_back();
+  }
+  return listed(items, together ? "and" : "or");
 }
 
-std::vector<std::string> ways_out_lines(const Evaluation& evaluation) {
-  const auto setting = [](const WayOut& way) {
-    const double value = way.value.value();
-    const bool in_rpm = unit_of(way.lever) == "rad/s" && value > 0;
-    return fmt::format("{} = {}{}", key_of(way.lever), typed_value(way.lever, value),
-                       in_rpm ? fmt::format(" ({:g} rpm)", round_down(value / rpm, 4)) : "");
-  };
-  std::vector<std::string> lines;
-  for (const WayOut& way : evaluation.ways_out) {
-    if (way.value) lines.push_back(setting(way));
+std::vector<WayOutText> ways_out_texts(const Evaluation& evaluation) {
+  std::vector<WayOutText> texts;
+  if (const std::vector<WayOut>& all = evaluation.ways_out_together; !all.empty()) {
+    std::vector<std::string> options;
+    std::ranges::transform(all, std::back_inserter(options), set_option);
+    texts.push_back({fmt::to_string(fmt::join(options, " ")), side_effects(all.back())});
   }
-  std::vector<std::string> together;
-  std::ranges::transform(evaluation.ways_out_together, std::back_inserter(together), setting);
-  if (!together.empty()) {
-    lines.push_back(
-        fmt::format("{}{}", together.size() > 1 ? "together: " : "", fmt::join(together, " and ")));
-  }
-  return lines;
+  for (const WayOut& way : shown_ways(evaluation))
+    texts.push_back({set_option(way), side_effects(way)});
+  return texts;
+}
+
+std::string search_remark(const Evaluation& evaluation) {
+  if (evaluation.passed()) return "";
+  const bool none = ways_out_texts(evaluation).empty();
+  if (!evaluation.ways_out_cut_short) return none ? "No change that was tried passes." : "";
+  return fmt::format("The search gave up early, as this design is slow to simulate. {}",
+                     none ? "There may be a change that passes." : "Other changes may pass too.");
 }
 
 void describe_ways_out(JsonWriter& out, const Evaluation& evaluation) {
-  out.list("ways_out", evaluation.ways_out, "if given hardware falls short: keys to change alone",
+  out.list("ways_out", evaluation.ways_out, "if the design fails: keys to change alone",
            describe_way_out);
   out.later().list("ways_out_together", evaluation.ways_out_together,
                    "changes that pass if all are made", describe_way_out);
+  out.flag_if_set("ways_out_cut_short", evaluation.ways_out_cut_short, "the search gave up early");
 }
 
 }  // namespace pmsm_synth

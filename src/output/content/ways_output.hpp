@@ -9,11 +9,19 @@
 // What each output says of the ways out of a failure.
 namespace pmsm_synth {
 
-/// A way out as it would be typed into a motor file: "520.3 Hz".
-std::string typed_value(Lever lever, double value);
+/// The demands that the drive does meet: "a bandwidth of 520 Hz or a top speed of 6000 rpm". Empty
+/// if none was found.
+std::string what_the_drive_gives(const Evaluation& evaluation);
 
-/// A line for each way out, such as "target.bandwidth = 520.3 Hz".
-std::vector<std::string> ways_out_lines(const Evaluation& evaluation);
+struct WayOutText {
+  std::string options;       ///< ready to paste: "--set target.bandwidth=520.3Hz"
+  std::string side_effects;  ///< "sampling at 9 kHz"; may be empty
+};
+
+std::vector<WayOutText> ways_out_texts(const Evaluation& evaluation);
+
+/// A sentence if the search found nothing or gave up; otherwise empty.
+std::string search_remark(const Evaluation& evaluation);
 
 /// The JSON report's keys for them.
 void describe_ways_out(JsonWriter& out, const Evaluation& evaluation);

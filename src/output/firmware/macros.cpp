@@ -134,10 +134,11 @@ void add_motor_macros(MacroList& out, const Specification& spec, const Coefficie
 
 }  // namespace
 
-std::string c_literal(float value) {
-  const std::string digits = fmt::format("{}", value);
-  return digits + (digits.find_first_of(".e") == std::string::npos ? ".0f" : "f");
+std::string with_float_suffix(const std::string& number) {
+  return number + (number.find_first_of(".e") == std::string::npos ? ".0f" : "f");
 }
+
+std::string c_literal(float value) { return with_float_suffix(fmt::format("{}", value)); }
 
 std::string design_macros(const Design& design, const Coefficients& coefficients) {
   MacroList out;

@@ -6,6 +6,9 @@
 
 namespace pmsm_synth {
 
+/// Makes a `number` such as "2" or "0.5" a float literal of C.
+std::string with_float_suffix(const std::string& number);
+
 /// The shortest literal that reads back as the same float.
 std::string c_literal(float value);
 

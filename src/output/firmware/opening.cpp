@@ -17,10 +17,9 @@ void add_checked(Screen& out, const Evaluation& evaluation) {
                           evaluation.checks.size());
   out.line("Envelope", limits_text(design.spec.envelope) + ", in both directions");
   out.line("Response", response_text(evaluation));
-  out.line("DC link",
-           fmt::format("{} delivers that. {}", engineering(round_up(design.dc_link, 3), "V"),
-                       lost_control_text(design)));
-  out.lines("Sensors", sensor_lines(evaluation));
+  out.line("DC link", fmt::format("{} delivers that. {}", least_link_text(design.dc_link),
+                                  lost_control_text(design)));
+  out.lines("Accuracy", sensor_lines(evaluation));
   out.lines("Warning", drive_warnings(evaluation));
 }
 
@@ -48,7 +47,7 @@ void add_calls(Screen& out, const Design& design) {
              "omega_e. Keep the bridge off until pmsm_locked(&tracker). Wrap the angle "
              "before it reaches PMSM_ANGLE_LIMIT_RAD.");
   }
-  out.line("Each sample",
+  out.line("Per sample",
            "duties = pmsm_update(&state, reference, currents, sin_theta, cos_theta, "
            "omega_e, v_dc). Keep the reference within PMSM_I_MAX_A.");
   out.line("Trip", fmt::format("Nothing here limits the current. Switch the bridge off on "
@@ -75,7 +74,8 @@ std::string opening_comment(const Evaluation& evaluation) {
   add_assumed(out, evaluation.design);
   add_calls(out, evaluation.design);
   std::string text = "/* " + replaced(replaced(out.text, "\n", "\n * "), " * \n", " *\n");
-  for (const auto& [sign, spelt] : {std::pair{"µ", "u"}, {"Ω", "ohm"}, {"°", " deg"}, {"²", "^2"}})
+  for (const auto& [sign, spelt] :
+       {std::pair{"µ", "u"}, {"Ω", "ohm"}, {"°", " deg"}, {"²", "^2"}, {"±", "+/-"}})
     text = replaced(text, sign, spelt);
   text.back() = '/';
   return text + "\n";

@@ -2,15 +2,13 @@
 
 #include <fmt/core.h>
 
+#include "output/firmware/macros.hpp"
 #include "output/firmware/settings.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-std::string sketch_float(double value) {
-  const std::string number = setting_number(value);
-  return number + (number.find_first_of(".e") == std::string::npos ? ".0f" : "f");
-}
+std::string sketch_float(double value) { return with_float_suffix(setting_number(value)); }
 
 SettingList simplefoc_settings(const ExistingDrive& drive, bool /*feedforward*/) {
   SettingList settings;

@@ -8,8 +8,14 @@
 
 namespace pmsm_synth {
 
+constexpr std::size_t label_width = 13;
+
+void Screen::command(std::string_view label, std::string_view words) {
+  text += fmt::format("  {:<{}} {}\n", label, label_width - 3, words);
+}
+
 void Screen::line(std::string_view label, std::string_view words) {
-  constexpr std::size_t label_width = 14;
+  if (words.empty()) return;
   text += fmt::format("  {:<{}} ", label, label_width - 3);
   std::size_t column = label_width;
   while (!words.empty()) {

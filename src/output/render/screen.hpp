@@ -8,6 +8,9 @@ namespace pmsm_synth {
 
 /// Labelled lines for a terminal, wrapped at spaces.
 struct Screen {
+  /// On one line however long it is, so that it can be pasted.
+  void command(std::string_view label, std::string_view words);
+  /// Nothing if there are no `words`.
   void line(std::string_view label, std::string_view words);
   /// The label stands before the first of them.
   void lines(std::string_view label, const std::vector<std::string>& items);
