@@ -44,19 +44,29 @@ PlanePoint Ellipse::farthest(PlanePoint centre) const {
 }
 
 Zonogon::Zonogon(std::span<const PlanePoint> vectors) {
-  // Its edges are the vectors, doubled, in the order of their directions.
-  std::vector<std::pair<double, PlanePoint>> edges;
+  // Its edges are the vectors, doubled, in the order of their directions. Very many are not sorted
+  // but summed in narrow bins of direction, which moves no side by more than 1e-4 of its length.
+  constexpr std::size_t bins = 8192;
+  const bool binned = vectors.size() > bins / 4;
+  std::vector<std::pair<double, PlanePoint>> edges(binned ? bins + 1 : 0);
   PlanePoint vertex = 0;
   for (PlanePoint v : vectors) {
     const double length = std::abs(v.real()) + std::abs(v.imag());
-    if (!(length > 0)) continue;
+    if (!(length > 0) || std::isinf(length)) continue;
     if (v.imag() < 0) v = -v;
-    edges.emplace_back(-v.real() / length, v);
+    const double direction = -v.real() / length;
+    if (binned) {
+      edges[static_cast<std::size_t>((direction + 1) / 2 * bins)].second += v;
+    } else {
+      edges.emplace_back(direction, v);
+    }
     vertex -= v;
   }
-  std::ranges::sort(edges, {}, &std::pair<double, PlanePoint>::first);
+  if (!binned) std::ranges::sort(edges, {}, &std::pair<double, PlanePoint>::first);
   vertices_.push_back(vertex);
-  for (const auto& edge : edges) vertices_.push_back(vertex += 2.0 * edge.second);
+  for (const auto& edge : edges) {
+    if (edge.second != 0.0) vertices_.push_back(vertex += 2.0 * edge.second);
+  }
 }
 
 PlanePoint Zonogon::farthest(PlanePoint centre, double size) const {

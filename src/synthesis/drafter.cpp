@@ -42,9 +42,9 @@ Specification loop_inputs(Specification spec) {
 
 // Costs for each tolerance corner, as measured, in the units of `Drafter::work`: of a search for a
 // gain, and of each sample that the loop takes to settle.
-constexpr long long search_work = 3000;
-constexpr long long settling_work = 2;
-constexpr long long worst_case_work = 40;
+constexpr long long search_work = 1200;
+constexpr long long settling_work = 1;
+constexpr long long worst_case_work = 10;
 
 long long corner_count(const Specification& spec) { return std::ssize(corners(spec.tolerance)); }
 

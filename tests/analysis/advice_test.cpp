@@ -182,7 +182,7 @@ TEST(WaysOut, SayWhatElseTheyMove) {
 TEST(SlowDesign, StillGetsALowerSpeedAndSaysThatTheSearchGaveUp) {
   const Report report = report_of(
       "m2", {"drive.dc_voltage=24", "drive.sampling_frequency=100kHz", "target.bandwidth=2"});
-  EXPECT_TRUE(near(report.evaluation.ways_out.at(1).value.value(), 631, 0.01));
+  EXPECT_TRUE(near(report.evaluation.ways_out.at(1).value.value(), 610, 0.01));
   EXPECT_TRUE(contains(summary_text(report), "gave up early"));
 }
 

@@ -78,7 +78,7 @@ TEST(Conventional, SaysWhenItPassesNowhereAndFailsNoDesign) {
   const Report report = report_of("m2", {"L=5 mH", "R=0.01", "target.bandwidth=10", "J=null"});
   EXPECT_TRUE(report.passed()) << failing(report.evaluation.checks);
   EXPECT_FALSE(report.evaluation.conventional[0].minimum_frequency.has_value());
-  EXPECT_TRUE(contains(summary_text(report), "passes at no frequency"));
+  EXPECT_TRUE(contains(verbose_summary_text(report), "PI passes at no frequency"));
 }
 
 }  // namespace

@@ -379,8 +379,8 @@ TEST(CurrentError, AStatedLimitIsACheckWithAWayOut) {
   EXPECT_EQ(failing(raw.evaluation.checks), "current_error");
   ASSERT_EQ(raw.failures.size(), 1U);
   EXPECT_TRUE(contains(raw.failures.front(), "The main cause is the angle sensor."));
-  const WayOut& way = raw.evaluation.ways_out.back();
-  ASSERT_EQ(way.lever, Lever::max_current_error);
+  const WayOut& way =
+      *std::ranges::find(raw.evaluation.ways_out, Lever::max_current_error, &WayOut::lever);
   EXPECT_TRUE(near(way.value.value(), raw.evaluation.current_error->worst_rms() / 10, 1e-3));
 }
 

@@ -127,13 +127,15 @@ TEST(OtherLaw, IsWhatARunWithThatLawGives) {
 
 TEST(OtherLaw, IsSaidToPassOnlyOnceItIsSimulated) {
   const Settings fast{"drive.sampling_frequency=20 kHz", "target.bandwidth=3 kHz"};
-  EXPECT_TRUE(contains(summary_text(report_of("m2")), "predictive would give 1.00 kHz"));
-  EXPECT_TRUE(contains(summary_text(report_of("m2", fast)), "predictive passes with 3.00 kHz"));
-  EXPECT_TRUE(contains(summary_text(report_of("m2", joined(fast, {"drive.dc_voltage=36"}))),
-                       "predictive fails on this hardware: it needs a DC link of"));
   EXPECT_TRUE(
-      contains(summary_text(report_of("m2", joined(fast, {"target.controller=predictive"}))),
-               "cancelling fails on this hardware: it has to sample at 36.0 kHz"));
+      contains(verbose_summary_text(report_of("m2")), "predictive law would give 1.00 kHz"));
+  EXPECT_TRUE(
+      contains(verbose_summary_text(report_of("m2", fast)), "predictive law passes with 3.00 kHz"));
+  EXPECT_TRUE(contains(verbose_summary_text(report_of("m2", joined(fast, {"drive.dc_voltage=36"}))),
+                       "predictive law fails on this hardware: it needs a DC link of"));
+  EXPECT_TRUE(contains(
+      verbose_summary_text(report_of("m2", joined(fast, {"target.controller=predictive"}))),
+      "cancelling law fails on this hardware: it has to sample at 36.0 kHz"));
 }
 
 }  // namespace

@@ -16,7 +16,7 @@ TEST(Verdict, RaisesAFreeFrequencyJustUntilItsSimulationPasses) {
   EXPECT_GT(design.sampling_frequency(), design_of("m2", slow_m2()).sampling_frequency());
   EXPECT_EQ(binding_bound(design.bounds).kind, BoundKind::verification);
   EXPECT_EQ(design.raised_by, std::vector<std::string>{"acceleration_tracking"});
-  EXPECT_TRUE(contains(summary_text(report), "raised to pass acceleration_tracking"));
+  EXPECT_TRUE(contains(summary_text(report), "the lowest rate that passes every simulated check"));
   const Report slower = report_of(
       "m2",
       slow_m2({fmt::format("drive.sampling_frequency={}", design.sampling_frequency() - 100)}));

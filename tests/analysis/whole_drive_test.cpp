@@ -74,7 +74,7 @@ TEST(WholeDrive, WithoutAnAccelerationItSaysWhichOneTheTrackerStands) {
         .passed();
   };
   EXPECT_TRUE(passes_at(stood));
-  EXPECT_FALSE(passes_at(2.1 * stood));
+  EXPECT_FALSE(passes_at(2.5 * stood));
 }
 
 TEST(Timer, WarnsOfALoadBeforeTheOneThatIsMeant) {

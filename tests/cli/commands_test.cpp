@@ -14,7 +14,7 @@ TEST_F(Commands, SynthesizePrintsWhatTheReadmeShowsAndWritesItsFiles) {
   const Outcome outcome = box.run("pmsm-synth synthesize m2.json");
   EXPECT_EQ(outcome.code, 0);
   EXPECT_EQ(outcome.err, "");
-  for (const char* figure : {"18.4 kHz, bound by exact_ripple", "K = 0.2119", "35.2 V"}) {
+  for (const char* figure : {"18.4 kHz, the lowest", "kp = 0.2241", "30.81 V"}) {
     EXPECT_TRUE(contains(outcome.out, figure));
   }
   EXPECT_EQ(box.expect("LC_ALL=C ls -A out | xargs"),
@@ -47,7 +47,7 @@ TEST_F(Commands, FailingDesignWritesReportsAndFlagsTheOldHeader) {
   const std::string failing = "pmsm-synth synthesize m2.json --set drive.dc_voltage=24";
   EXPECT_EQ(box.run(failing).code, 1);
   EXPECT_TRUE(contains(box.read("out/m2.report.json"), "\"status\": \"fail\""));
-  EXPECT_TRUE(contains(box.read("out/m2.report.md"), "envelope.speed_max = "));
+  EXPECT_TRUE(contains(box.read("out/m2.report.md"), "--set envelope.speed_max="));
   EXPECT_FALSE(box.has("out/m2.h"));
   box.expect("pmsm-synth synthesize m2.json");
   EXPECT_TRUE(contains(box.run(failing).err, "out/m2.h is from an earlier run and out of date"));

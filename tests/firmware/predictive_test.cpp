@@ -80,7 +80,7 @@ TEST(Predictive, DoublesTheBandwidthOfAGivenRate) {
   const Settings highest{"drive.sampling_frequency=20 kHz", "target.bandwidth=highest"};
   const Report report = report_of("m2", predictive(highest));
   EXPECT_EQ(report.design().spec.target.bandwidth, 3333);
-  EXPECT_TRUE(contains(summary_text(report), "cancelling passes with 1.67 kHz"));
+  EXPECT_TRUE(contains(verbose_summary_text(report), "cancelling law passes with 1.67 kHz"));
   EXPECT_EQ(report_of("m2", highest).design().spec.target.bandwidth, 1666);
 }
 
@@ -136,7 +136,7 @@ TEST(Predictive, AnObserverTooFastForItsFilterHasAWayOut) {
   const Report mended = report_of(
       "m2", joined(slow, {fmt::format("target.rejection_bandwidth={}", way->value.value())}));
   EXPECT_TRUE(mended.passed());
-  EXPECT_TRUE(contains(summary_text(mended), "The sensitivity peaks at"));
+  EXPECT_TRUE(contains(summary_text(mended), "The loop amplifies some disturbances"));
 }
 
 TEST(Predictive, HeaderAndSimulatorAgreeAndHoldOneLaw) {

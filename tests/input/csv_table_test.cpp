@@ -141,7 +141,8 @@ TEST(CsvTable, AHeadingsUnitReachesEveryFormOfValue) {
 TEST(CsvTable, ABadRowIsNamedAndSpoilsNoOther) {
   const std::string expected = reading_of(clean_table);
   const std::string head = "Title\n\nname,R,L,n_p,k_t,i_max,speed_max,description\n";
-  const std::string rows(clean_table.substr(clean_table.find('\n') + 1));
+  const std::string rows =
+      replaced(std::string(clean_table.substr(clean_table.find('\n') + 1)), "\n", ",\n");
   for (const auto& [row, fault] : std::vector<std::pair<std::string, std::string>>{
            {"a,much,1e-3,2,1,1,1", "R: \"much\""},
            {"a,,1e-3,2,1,1,1", "R: "},

@@ -27,8 +27,9 @@ TEST(EnvelopeKeys, TorqueIsAnotherFormOfTheCurrent) {
   EXPECT_TRUE(m2_with(R"("torque_max":0.32,"i_max":10)").warnings.empty());
   const MotorFile both = m2_with(R"("torque_max":1,"i_max":10)");
   EXPECT_EQ(both.spec.envelope.i_max, 10);
-  EXPECT_TRUE(summary_text(make_report(both, evaluate(both.spec)))
-                  .starts_with("motor: PASS, ignoring envelope.torque_max\n"));
+  EXPECT_TRUE(
+      summary_text(make_report(both, evaluate(both.spec)))
+          .starts_with("motor: PASS in simulation (11 checks), ignoring envelope.torque_max\n"));
 }
 
 TEST(EnvelopeKeys, ContradictionsAreRefused) {

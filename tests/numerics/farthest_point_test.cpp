@@ -46,5 +46,21 @@ TEST(FarthestPoint, OfAZonogonMatchesAllChoicesOfSign) {
   }
 }
 
+TEST(FarthestPoint, OfAZonogonWithVeryManySidesMatchesAScanOfDirections) {
+  std::vector<PlanePoint> vectors(20000);
+  for (std::size_t k = 0; k < vectors.size(); ++k)
+    vectors[k] =
+        std::polar(std::exp(-3e-4 * static_cast<double>(k)), 2e-4 * static_cast<double>(k));
+  const PlanePoint centre{300, -2000};
+  double scanned = 0;
+  for (int step = 0; step < 400; ++step) {
+    const PlanePoint direction = std::polar(1.0, two_pi * step / 400);
+    PlanePoint point = centre;
+    for (const PlanePoint v : vectors) point += (v * std::conj(direction)).real() > 0 ? v : -v;
+    scanned = std::max(scanned, std::abs(point));
+  }
+  EXPECT_TRUE(near(std::abs(Zonogon(vectors).farthest(centre, 1)), scanned, 5e-5));
+}
+
 }  // namespace
 }  // namespace pmsm_synth::test

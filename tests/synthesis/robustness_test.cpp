@@ -91,7 +91,7 @@ TEST(Tolerance, DelayAndRippleHoldInEveryCorner) {
 TEST(Tolerance, ReportsTheCouplingOfItsCorners) {
   const Report report = report_of("m2", {"tolerance.L=0.2"});
   EXPECT_NEAR(report.design().robustness.value().response.coupling.value, 0.108, 5e-4);
-  EXPECT_TRUE(contains(summary_text(report), "worst d-axis coupling 10.8 %"));
+  EXPECT_TRUE(contains(verbose_summary_text(report), "up to 10.8 % of i_q"));
   EXPECT_TRUE(report.passed());
 }
 

@@ -142,7 +142,7 @@ TEST(TrueLoop, DoubleUpdateSamplesTwiceInAPwmPeriod) {
   EXPECT_TRUE(near(design.dc_link,
                    design.exact_voltage.value / (1 / std::sqrt(3) - 4 / pi * 300e-9 * 20e3),
                    1e-12));
-  EXPECT_TRUE(contains(summary_text(report), "20.0 kHz (two samples a period"));
+  EXPECT_TRUE(contains(summary_text(report), "20.0 kHz, sampled twice a period"));
 }
 
 TEST(TrueLoop, WarnsOfARepetitionCountBeyondEightBits) {

@@ -122,7 +122,7 @@ TEST(Voltage, TinySignalNeedsTheSteadyVoltageAlone) {
   EXPECT_TRUE(near(report.design().dc_link,
                    std::sqrt(3) * std::hypot(omega * 76e-6 * 30, 0.061 * 30 + omega * psi), 2e-3));
   EXPECT_GT(report.design().bound_dc_link(), 36);
-  EXPECT_TRUE(contains(summary_text(report), "the paper's bound, from G_max = "));
+  EXPECT_TRUE(contains(verbose_summary_text(report), "adding G_max to the back-EMF"));
   EXPECT_TRUE(contains(c_header(report, "m"), "M_DC_LINK_MIN_V             31.7"));
 }
 

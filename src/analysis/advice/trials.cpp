@@ -90,14 +90,12 @@ Trial end_of(const Failures& failures, const Trial& bad, Trial good,
 }  // namespace
 
 Verdict Trials::judged(Design design) {
-  // A verification takes about this many runs, each until the loop has settled.
-  constexpr long long runs = 30;
-  if (!is_sure_to_fail(design) && can_simulate(design) &&
-      runs * settling_samples(design) > ration_ - spent()) {
+  const long long left = ration_ - spent();
+  if (!is_sure_to_fail(design) && can_simulate(design) && expected_samples(design) > left) {
     cut_short_ = true;
     return {.design = design, .checks = design.checks};
   }
-  Verdict verdict = judge(std::move(design), Thoroughness::verdict);
+  Verdict verdict = judge(std::move(design), Thoroughness::verdict, std::min(left, usual_climb));
   simulated_ += verdict.samples;
   if (verdict.passed()) latest_pass_ = verdict.design;
   return verdict;

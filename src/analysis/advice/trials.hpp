@@ -29,7 +29,7 @@ class Trials {
   std::optional<double> first_passing(const Specification& spec, const Verdict& start, Lever lever,
                                       const std::vector<double>& path);
 
-  /// The work done so far, in simulated samples or what takes as long. Ten million take a second.
+  /// The work done so far, in simulated samples or what takes as long. Five million take a second.
   [[nodiscard]] long long spent() const { return simulated_ + drafter_.work(); }
   /// From now on, the searches may do about this much `work` in all. Each then ends with what it
   /// has: a value that passes but is not the nearest, or none. As the work is counted and not

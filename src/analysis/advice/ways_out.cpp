@@ -10,8 +10,8 @@ namespace {
 
 /// The work for all ways out of one failure, as `Trials` counts it, and the part of it that is kept
 /// for changing several keys at once. An ordinary design takes 10,000 a trial.
-constexpr long long work_for_ways = 8'000'000;
-constexpr long long work_for_combination = 2'000'000;
+constexpr long long work_for_ways = 4'500'000;
+constexpr long long work_for_combination = 1'000'000;
 
 constexpr double usual_pwm = 20e3;
 
@@ -213,8 +213,11 @@ std::optional<Specification> combination(Trials& trials, const Specification& sp
     for (const double factor : {1.5, 3.0, 8.0, 30.0, 300.0}) {
       if (trials.is_spent()) return std::nullopt;
       Specification changed = spec;
-      for (const Lever lever : levers)
-        changed = with(changed, lever, eased(lever, changed, failing.design, factor));
+      for (const Lever lever : levers) {
+        const bool is_job = lever == Lever::bandwidth || lever == Lever::speed_max;
+        const double by = is_job ? std::min(factor, far_fetched_factor) : factor;
+        changed = with(changed, lever, eased(lever, changed, failing.design, by));
+      }
       if (trials.pass(changed)) return tightened(trials, spec, changed, levers);
     }
   }
@@ -237,15 +240,19 @@ WaysOut find_ways_out(Trials& trials, const Specification& given, const Verdict&
     const auto lever = static_cast<Lever>(k);
     if (may_help(lever, spec, failing)) levers.push_back(lever);
   }
-  // The levers that only the sensors' checks call for are the likeliest cures of those.
-  std::ranges::rotate(levers, std::ranges::lower_bound(levers, Lever::max_current_error));
+  // Where a file has lags or sensors, their levers are the likeliest cures, and the cheapest.
+  std::ranges::rotate(levers, std::ranges::lower_bound(levers, Lever::current_filter));
   const long long end = trials.spent() + work_for_ways;
   for (const Lever lever : levers) {
-    // Half of what is left, so that a costly search leaves some for the others.
-    trials.ration((end - trials.spent()) / 2);
+    // A costly search leaves some for the others, but may make one trial while there is no way yet.
+    const long long left = end - trials.spent();
+    const long long one_trial = ways.single.empty() ? failing.samples + failing.samples / 10 : 0;
+    trials.ration(
+        std::min(left, std::max(left * (lever < Lever::current_filter ? 1 : 3) / 4, one_trial)));
     std::optional<double> value = single_way(trials, spec, failing, lever);
     if (value && lever == Lever::sampling_frequency && spec.drive.pwm_frequency) {
       const Specification both = with(spec, lever, *value);
+      trials.ration(work_for_combination);
       value = other_divisor(trials, spec, *value);
       if (!value) ways.together = changes(spec, both);
     }

@@ -18,9 +18,6 @@ constexpr int climb_steps = 14;
 /// A step that leaves more than this share of the excess has stalled.
 constexpr double least_progress = 0.85;
 
-/// It gives up after simulating this many samples, about half a second's worth.
-constexpr long long most_climbed = 4'000'000;
-
 /// Whether `check` fails for a reason that faster sampling may remove. The others hold the design
 /// against its hardware, or against a demand that no design meets.
 bool wants_faster_sampling(const Check& check) {
@@ -120,11 +117,11 @@ Verdict lowest_between(const Design& slow, Verdict fast, long long& samples) {
 
 /// The lowest faster design that mends the failing checks of `start`. It gives up once they stop
 /// getting better, as when single precision is their cause.
-std::optional<Verdict> climb(const Verdict& start, long long& samples) {
+std::optional<Verdict> climb(const Verdict& start, long long& samples, long long most_samples) {
   Design slow = start.design;
   double least = excess_of(start);
-  for (int step = 0, setbacks = 0; step < climb_steps && setbacks < 2 && samples < most_climbed;
-       ++step) {
+  for (int step = 0, setbacks = 0; step < climb_steps && setbacks < 2; ++step) {
+    if (samples + 2 * expected_samples(slow) > most_samples) break;
     Verdict trial =
         simulated(Drafter().resampled(slow, climb_factor * slow.sampling_frequency()), samples);
     if (trial.design.sampling_frequency() <= slow.sampling_frequency()) break;
@@ -144,7 +141,13 @@ bool is_sure_to_fail(const Design& design) {
   return !all_pass(design.checks) && !may_pass_faster(design, design.checks);
 }
 
-Verdict judge(Design design, Thoroughness thoroughness) {
+long long expected_samples(const Design& design) {
+  // A verification takes about this many runs, each until the loop has settled.
+  constexpr long long runs = 32;
+  return runs * settling_samples(design);
+}
+
+Verdict judge(Design design, Thoroughness thoroughness, long long most_samples) {
   if (thoroughness == Thoroughness::verdict && is_sure_to_fail(design)) {
     std::vector<Check> checks = design.checks;
     return {.design = std::move(design), .checks = std::move(checks)};
@@ -153,7 +156,7 @@ Verdict judge(Design design, Thoroughness thoroughness) {
   Verdict first = simulated(std::move(design), samples, thoroughness);
   std::optional<Verdict> faster;
   if (!first.passed() && may_pass_faster(first.design, first.checks))
-    faster = climb(first, samples);
+    faster = climb(first, samples, most_samples);
   first.samples = samples;
   if (!faster || !faster->passed()) return first;
   faster->samples = samples;

@@ -25,11 +25,18 @@ enum class Thoroughness {
   verdict,  ///< stops as soon as the design is sure to fail
 };
 
+/// The samples that the search for a higher sampling frequency may simulate: a second's worth.
+inline constexpr long long usual_climb = 6'000'000;
+
 /// Whether `design` fails without a simulation, and faster sampling cannot mend that.
 bool is_sure_to_fail(const Design& design);
 
+/// About how many samples its simulation takes.
+long long expected_samples(const Design& design);
+
 /// Checks and simulates `design`, which may be a draft. If it fails, the file leaves the sampling
 /// frequency open and a higher one passes, the verdict is that of the lowest such draft instead.
-Verdict judge(Design design, Thoroughness thoroughness);
+/// The search for that stops before it has simulated `most_samples`.
+Verdict judge(Design design, Thoroughness thoroughness, long long most_samples = usual_climb);
 
 }  // namespace pmsm_synth

@@ -36,7 +36,9 @@ std::string place_text(const WorstCase& worst) {
 }
 
 std::string verdict_text(const Report& report) {
-  std::string verdict = report.passed() ? "PASS in simulation" : "FAIL";
+  std::string verdict = report.passed() ? fmt::format("PASS in simulation ({} checks)",
+                                                      report.evaluation.checks.size())
+                                        : "FAIL";
   if (report.ignored_keys.empty()) return verdict;
   return fmt::format("{}, ignoring {}", verdict, fmt::join(report.ignored_keys, ", "));
 }

@@ -35,9 +35,10 @@ void add_steps(Screen& screen, const Evaluation& evaluation) {
   screen.line("Voltage", fmt::format("a fast change of current costs up to {} V per amp (G_max)",
                                      significant(design.voltage.g_max)));
   screen.line("DC link", dc_link_text(evaluation));
-  screen.line("PWM", fmt::format("{}{}, where the current ripples by {} peak to peak{}",
+  screen.line("PWM", fmt::format("{}{}{}, where the current ripples by {} peak to peak{}",
                                  precise(timing.pwm_frequency, "Hz"),
                                  timing.pwm_frequency < audible_limit ? " (audible)" : "",
+                                 timing.double_update ? ", sampled twice a period" : "",
                                  engineering(design.pwm_ripple, "A"),
                                  timing.timer_period
                                      ? fmt::format("; timer period {}", *timing.timer_period)
@@ -98,13 +99,13 @@ void add_comparisons(Screen& screen, const Evaluation& evaluation) {
   screen.line("Brown-out", lost_control_text(design));
   if (design.robustness && evaluation.nominal) {
     const CornerFigures& worst = design.robustness->response;
-    screen.line(
-        "Tolerances",
-        fmt::format(
-            "the bandwidth is lowest, at {}, with {}; the nominal motor alone would take {} and {}",
-            engineering(worst.bandwidth.value, "Hz"), place_text(worst.bandwidth),
-            precise(evaluation.nominal->sampling_frequency(), "Hz"),
-            engineering(evaluation.nominal->dc_link, "V")));
+    screen.line("Tolerances",
+                fmt::format("the bandwidth is lowest, at {}, with {}; up to {:.1f} % of i_q shows "
+                            "in i_d; the nominal motor alone would take {} and {}",
+                            engineering(worst.bandwidth.value, "Hz"), place_text(worst.bandwidth),
+                            100 * worst.coupling.value,
+                            precise(evaluation.nominal->sampling_frequency(), "Hz"),
+                            engineering(evaluation.nominal->dc_link, "V")));
   }
   if (evaluation.other_law) screen.line("Other law", other_law_line(*evaluation.other_law));
   screen.line("Usual PI", conventional_line(evaluation));
@@ -117,9 +118,7 @@ void add_comparisons(Screen& screen, const Evaluation& evaluation) {
 std::string summary(const Report& report, bool verbose) {
   const Evaluation& evaluation = report.evaluation;
   const Specification& spec = report.design().spec;
-  Screen screen{
-      fmt::format("{}: {}{}\n", printable(report.name), verdict_text(report),
-                  report.passed() ? fmt::format(" ({} checks)", evaluation.checks.size()) : "")};
+  Screen screen{fmt::format("{}: {}\n", printable(report.name), verdict_text(report))};
   if (!report.passed()) add_failure(screen, report);
   // The figures of a design that fails are nothing to build from.
   const bool has_figures = report.passed() || (verbose && has_stable_loop(report.design()));

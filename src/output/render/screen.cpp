@@ -22,6 +22,8 @@ void Screen::line(std::string_view label, std::string_view words) {
     std::size_t end = words.find(' ');
     // A number stays on one line with its unit.
     if (end > 0 && end < words.size() && is_digit(words[end - 1])) end = words.find(' ', end + 1);
+    // So does a name with its value.
+    if (end < words.size() && words.substr(end).starts_with(" = ")) end = words.find(' ', end + 3);
     const std::string_view word = words.substr(0, end);
     words.remove_prefix(std::min(word.size() + 1, words.size()));
     if (column > label_width) {
