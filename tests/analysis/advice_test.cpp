@@ -192,7 +192,7 @@ TEST(WaysOut, PassWhenPastedForRandomHardware) {
     return choices.at(random() % choices.size());
   };
   std::size_t pasted = 0;
-  for (int k = 0; k < 10; ++k) {
+  for (int k = 0; k < 14; ++k) {
     const std::string stem = one_of({"m1", "m2", "mj5208", "hoverboard", "be8108"});
     const Settings hardware{
         one_of({"drive.dc_voltage=18", "drive.dc_voltage=28", "drive.dc_voltage=null"}),

@@ -74,7 +74,8 @@ TEST(WholeDrive, WithoutAnAccelerationItSaysWhichOneTheTrackerStands) {
         .passed();
   };
   EXPECT_TRUE(passes_at(stood));
-  EXPECT_FALSE(passes_at(2.5 * stood));
+  // There it would lag by 25°.
+  EXPECT_FALSE(passes_at(25 * one_degree * std::pow(two_pi * 30, 2) / 15));
 }
 
 TEST(Timer, WarnsOfALoadBeforeTheOneThatIsMeant) {

@@ -54,7 +54,7 @@ TEST_F(Commands, FailingDesignWritesReportsAndFlagsTheOldHeader) {
   const Outcome header = box.run("pmsm-synth header m2.json --set drive.dc_voltage=24");
   EXPECT_EQ(header.code, 1);
   EXPECT_EQ(header.out, "");
-  EXPECT_TRUE(contains(header.err, "30.8 V"));
+  EXPECT_TRUE(contains(header.err, "30.81 V"));
 }
 
 TEST_F(Commands, HeaderCheckComparesWithoutWriting) {

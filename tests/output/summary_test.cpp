@@ -23,7 +23,7 @@ TEST(Summary, FollowsTheFourStepsWithOneDcLinkThatPasses) {
   const std::string summary = summary_text(report_of("m2"));
   std::size_t before = 0;
   for (const char* part :
-       {"kp = 0.2241", "18.4 kHz", "0.561 V per amp", "30.81 V", "rise in 351 µs"}) {
+       {"kp = 0.2241", "18.4 kHz", "0.561 V per amp", "30.81 V", "351 µs rise time"}) {
     const std::size_t at = summary.find(part);
     EXPECT_TRUE(at != std::string::npos && at > before) << part;
     before = at;

@@ -185,7 +185,7 @@ std::vector<std::string> sensor_lines(const Evaluation& evaluation) {
                                 100 * share(at), error_place(at.speed)));
   }
   const double beat = error.beat ? error.beat->rms : 0;
-  if (beat > 1.25 * worst.all.rms) {
+  if (beat > std::max(1.25 * worst.all.rms, 0.1 * notable_error * design.spec.envelope.i_max)) {
     lines.push_back(
         fmt::format("near {} the encoder's steps beat with the samples, and it ripples by {}",
                     rpm_text(error.beat->speed), of_i_max(beat, design)));

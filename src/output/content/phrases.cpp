@@ -212,9 +212,12 @@ std::string absent_text(const Drive& drive) {
 std::string response_text(const Evaluation& evaluation) {
   const Gains& gains = evaluation.design.gains;
   std::string text = engineering(gains.bandwidth, "Hz") + " bandwidth, ";
+  if (const std::optional<Robustness>& worst = evaluation.design.robustness)
+    text.insert(text.size() - 2,
+                " (worst " + engineering(worst->response.bandwidth.value, "Hz") + ")");
   if (const Check* overshoot = find_check(evaluation.checks, CheckId::overshoot)) {
     text += fmt::format(
-        "10-90 % rise in {}, {} overshoot, ",
+        "{} rise time, {} overshoot, ",
         engineering(evaluation.verification.value().rise_time(), "s"),
         overshoot->value < 5e-4 ? "no" : fmt::format("{:.1f} %", 100 * overshoot->value));
   }

@@ -59,7 +59,7 @@ void add_joint_and_drive(Screen& screen, const Report& report) {
   }
   screen.line("Output", output_text(report));
   if (!design.spec.drive.is_ideal()) screen.line("Lags", lags_text(design));
-  screen.lines("Accuracy", sensor_lines(report.evaluation));
+  if (all_pass(design.checks)) screen.lines("Accuracy", sensor_lines(report.evaluation));
 }
 
 /// What the answer rests on, in one line.
