@@ -133,12 +133,13 @@ TEST(WaysOut, SayWhenADefaultIsAtFault) {
   const auto first_reason = [](const Settings& settings) {
     return report_of("m2", settings).failures.at(0);
   };
-  EXPECT_TRUE(contains(first_reason({"drive.dc_voltage=30"}), "default target.signal_current"));
   EXPECT_TRUE(
-      contains(first_reason({"drive.sampling_frequency=16 kHz"}), "default target.torque_ripple"));
+      contains(first_reason({"drive.dc_voltage=30"}), "does not state target.signal_current"));
+  EXPECT_TRUE(contains(first_reason({"drive.sampling_frequency=16 kHz"}),
+                       "does not state target.torque_ripple"));
   const Settings stated{"drive.dc_voltage=30", "target.signal_current=10"};
   EXPECT_TRUE(contains(first_reason(joined(stated, {"target.bandwidth=null"})),
-                       "default target.bandwidth"));
+                       "does not state target.bandwidth"));
   EXPECT_FALSE(contains(first_reason(stated), "default"));
   EXPECT_FALSE(contains(first_reason({"drive.dc_voltage=24"}), "default"));
 }
@@ -149,7 +150,7 @@ TEST(WaysOut, ASupplyFarTooSmallForTheDefaultsSaysWhatItGives) {
                          "+target.bandwidth+envelope.speed_max+target.signal_current"));
     const Report report = report_of(case_file(name));
     const std::string summary = summary_text(report);
-    EXPECT_TRUE(contains(summary, ": FAIL\n  It gives   a bandwidth of "));
+    EXPECT_TRUE(contains(summary, ": FAIL\n  It gives   all at once: a bandwidth of "));
     EXPECT_TRUE(contains(report.failures.back(), "(the default of target.bandwidth)"));
     ASSERT_EQ(printed_options(report).size(), 1U);
     EXPECT_TRUE(report_of(case_file(name), printed_options(report)[0]).warnings.empty()) << name;
@@ -176,7 +177,7 @@ TEST(WaysOut, SayWhatElseTheyMove) {
   const Design then =
       design_of("m2", {"drive.dc_voltage=24", as_setting(slower.lever, slower.value.value())});
   EXPECT_EQ(slower.sampling_frequency, then.sampling_frequency());
-  EXPECT_TRUE(contains(summary_text(report), "(then with sampling at "));
+  EXPECT_TRUE(contains(summary_text(report), "(the design then samples at "));
 }
 
 TEST(SlowDesign, StillGetsALowerSpeedAndSaysThatTheSearchGaveUp) {

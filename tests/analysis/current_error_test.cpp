@@ -305,8 +305,7 @@ TEST(CurrentError, SaysWhereItsFiguresAreOfLessWorth) {
     const std::vector<std::string> lines = sensor_lines(evaluation);
     return std::accumulate(lines.begin(), lines.end(), std::string{});
   };
-  EXPECT_TRUE(contains(lines_for({"envelope.speed_max=0"}),
-                       "at standstill, mostly from the current noise"));
+  EXPECT_TRUE(contains(lines_for({"envelope.speed_max=0"}), "the current noise makes"));
   EXPECT_TRUE(contains(lines_for({"drive.dc_voltage=12"}), "at its limit in 100 % of the samples"));
   EXPECT_TRUE(contains(lines_for({"drive.pwm_frequency=1e8"}), "by about "));
   EXPECT_TRUE(contains(lines_for({"envelope.speed_max=0.01"}), "by about "));
@@ -319,8 +318,7 @@ TEST(CurrentError, EveryOutputGivesTheSameFigures) {
   const CurrentError& error = report.evaluation.current_error.value();
   ASSERT_EQ(error.points.size(), 3U);
   const std::string worst = std::to_string(10 * error.worst_rms() + 0.005).substr(0, 4) + " %";
-  EXPECT_TRUE(
-      contains(summary_text(report), worst + " of i_max (rms) at 6162 rpm, mostly from the angle"));
+  EXPECT_TRUE(contains(summary_text(report), "angle sensor makes the current ripple by " + worst));
 
   const std::string review = markdown_report(report, plots_of(report), "m2");
   for (const std::string& part :

@@ -55,7 +55,7 @@ TEST(Envelope, FallingCurrentPassesWherePeakCurrentAtTopSpeedDoesNot) {
       "ilm70x18", joined(fast, {"envelope.speed_at_i_max=1500 rpm", "envelope.i_at_speed_max=1"}));
   EXPECT_TRUE(falling.passed());
   EXPECT_EQ(falling.warnings, std::vector<std::string>{});
-  EXPECT_TRUE(contains(markdown_report(falling), "falling from 1500 rpm on to 1.00 A"));
+  EXPECT_TRUE(contains(markdown_report(falling), "until 1500 rpm, falling to 1.00 A"));
   EXPECT_EQ(falling.design().sampling_frequency(),
             design_of("ilm70x18", fast).sampling_frequency());
   EXPECT_GE(falling.design().bound_dc_link(), falling.design().dc_link);

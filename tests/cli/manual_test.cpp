@@ -41,8 +41,8 @@ TEST_P(Manual, ShowsWhatTheProgramPrints) {
 INSTANTIATE_TEST_SUITE_P(Pages, Manual,
                          testing::Values("README.md", "docs/tutorial.md", "docs/audit.md",
                                          "docs/catalogs.md", "docs/conventional.md",
-                                         "docs/drives.md", "docs/hardware.md", "docs/joint.md",
-                                         "docs/laws.md", "docs/real-drive.md"));
+                                         "docs/hardware.md", "docs/joint.md", "docs/laws.md",
+                                         "docs/real-drive.md"));
 
 }  // namespace
 }  // namespace pmsm_synth::test

@@ -17,8 +17,7 @@ namespace {
 void add_comparison(Screen& screen, const ExistingDrive& drive,
                     const std::vector<Contender>& contenders) {
   screen.text += "\n" + to_text(comparison_table(drive, contenders), "  ") + "\n";
-  if (audited_corners(drive).size() > 1)
-    screen.line("Worst case", "the worst of " + corners_text(drive));
+  if (audited_corners(drive).size() > 1) screen.line("Worst case", "covers " + corners_text(drive));
 }
 
 void add_basis(Screen& screen, const ExistingDrive& drive,

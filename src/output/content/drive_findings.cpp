@@ -49,11 +49,14 @@ void add_error_warnings(const Design& design, const CurrentError& error,
   }
   if (const ErrorPoint& point = furthest_mean(error); std::abs(point.all.mean) > limit) {
     const auto offset = [](const CauseError& cause) { return std::abs(cause.alone.mean); };
+    const ErrorCause cause = std::ranges::max(point.causes, {}, offset).cause;
     warnings.push_back(fmt::format(
-        "The mean current is {} of i_max {} its reference {}, mostly from the {}.{}",
+        "The mean current is {} of i_max {} its reference {}, mostly from the {}{}. No check "
+        "limits the mean{}.",
         of_i_max(std::abs(point.all.mean), design), point.all.mean < 0 ? "below" : "above",
-        error_place(point.speed), cause_text(std::ranges::max(point.causes, {}, offset).cause),
-        stated ? " target.max_current_error limits only the ripple about that mean." : ""));
+        error_place(point.speed), cause_text(cause),
+        cause == ErrorCause::filters ? ", so a faster one would reduce it" : "",
+        stated ? "; target.max_current_error is only for the ripple about it" : ""));
   }
 }
 
@@ -99,7 +102,7 @@ std::string tracker_text(const Evaluation& evaluation) {
   const std::string tracker = "angle tracker of " + precise(*spec.drive.angle_tracking, "Hz");
   if (drive.lost > 0) return tracker + " loses the rotor";
   if (drive.acceleration > 0) {
-    return fmt::format("{} lags by {:.1f}° at the full acceleration of {} rad/s²", tracker,
+    return fmt::format("{} lags by {:.1f} electrical degrees (limit 20) at {} rad/s²", tracker,
                        drive.lag / one_degree, significant(drive.acceleration));
   }
   const std::optional<double> tolerated = evaluation.current_error->tolerated_acceleration;
@@ -152,7 +155,10 @@ std::string drive_failure(const Evaluation& evaluation, const Check& check,
   const WholeDrive& drive = evaluation.verification.value().whole_drive.value();
   const std::string when =
       drive.acceleration > 0
-          ? fmt::format("At the full acceleration of {} rad/s²", significant(drive.acceleration))
+          ? fmt::format("At an acceleration of {} rad/s²{}", significant(drive.acceleration),
+                        evaluation.design.spec.envelope.acceleration_max
+                            ? ""
+                            : " (that of the bare rotor, from J)")
           : "At constant speed";
   if (check.id == CheckId::tracker_lock) return when + ", the angle tracker loses the rotor.";
   if (check.id == CheckId::tracker_lag) {
@@ -172,12 +178,14 @@ std::vector<std::string> sensor_lines(const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const CurrentError& error = *evaluation.current_error;
   const ErrorPoint& worst = error.points.at(error.worst);
-  std::vector<std::string> lines{fmt::format(
-      "the current ripples by {}{} of i_max (rms) {}, mostly from the {}; its mean is off "
-      "by up to {}",
-      std::ranges::all_of(error.points, &ErrorPoint::complete) ? "" : "about ",
-      of_i_max(worst.all.rms, design), error_place(worst.speed), cause_text(error.main_cause),
-      of_i_max(std::abs(furthest_mean(error).all.mean), design))};
+  const std::optional<double> limit = design.spec.target.max_current_error;
+  std::vector<std::string> lines{
+      fmt::format("at constant speed, the {} makes the current ripple by {}{} of i_max (rms{}); "
+                  "its mean is off by up to {}",
+                  cause_text(error.main_cause),
+                  std::ranges::all_of(error.points, &ErrorPoint::complete) ? "" : "about ",
+                  of_i_max(worst.all.rms, design), limit ? ", limit " + percent(*limit) : "",
+                  of_i_max(std::abs(furthest_mean(error).all.mean), design))};
   const auto share = [](const ErrorPoint& point) { return point.all.saturated; };
   if (const ErrorPoint& at = *std::ranges::max_element(error.points, {}, share);
       share(at) >= 0.01) {

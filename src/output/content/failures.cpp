@@ -193,7 +193,7 @@ std::string need_of_defaults(const Report& report) {
     return report.is_default(key) ? fmt::format(" (the default of {})", key) : "";
   };
   return fmt::format(
-      "Holding {} takes {}. The other {} are for a bandwidth of {}{} on swings of {}{}.", held,
+      "Holding {} takes {}. The other {} are for a bandwidth of {}{} on swings of ±{}{}.", held,
       engineering(steady, "V"), engineering(design.dc_link - steady, "V"),
       engineering(design.spec.target.bandwidth, "Hz"), remark("target.bandwidth"),
       engineering(design.spec.signal_current(), "A"), remark("target.signal_current"));
@@ -211,9 +211,8 @@ std::string defaults_at_fault(const Report& report) {
     if (is_default(way)) keys.emplace_back(key_of(way.lever));
   }
   if (keys.empty()) return "";
-  return fmt::format(
-      "The drive meets all that the file states. It is enough to ease the default {}.",
-      listed(keys, all ? "and" : "or"));
+  return fmt::format("Only a default is out of reach: the file does not state {}.",
+                     listed(keys, all ? "and" : "or"));
 }
 
 }  // namespace

@@ -50,8 +50,8 @@ std::string highest_text(const Evaluation& evaluation) {
   const std::string bandwidth = precise(spec.target.bandwidth, "Hz");
   const std::string signal = precise(spec.signal_current(), "A");
   if (!spec.target.highest_bandwidth)
-    return fmt::format("swings of {} get the bandwidth of {}", signal, bandwidth);
-  return fmt::format("a bandwidth of {}, for swings of up to {}", bandwidth, signal);
+    return fmt::format("swings of ±{} get the bandwidth of {}", signal, bandwidth);
+  return fmt::format("a bandwidth of {}, for swings of up to ±{}", bandwidth, signal);
 }
 
 std::string_view bound_label(BoundKind kind) {
@@ -72,18 +72,18 @@ std::string bound_aim(BoundKind kind, const Specification& spec) {
       return "reads the currents without aliasing";
     case BoundKind::park_ripple:
     case BoundKind::exact_ripple:
-      return fmt::format("keeps the torque ripple within {:.4g} %",
+      return fmt::format("keeps torque ripple between samples within {:.4g} %",
                          100 * spec.target.torque_ripple);
     case BoundKind::bandwidth:
-      return "carries " + bandwidth;
+      return "has enough samples for " + bandwidth;
     case BoundKind::response:
       return fmt::format("gives {} without {}", bandwidth, unwanted_text(spec));
     case BoundKind::delay:
       return "keeps the delay within " + engineering(spec.target.max_delay.value_or(0), "s");
     case BoundKind::tolerance:
-      return "holds the target over the tolerances";
+      return "holds the bandwidth over the tolerances";
     case BoundKind::true_loop:
-      return "holds the target behind the drive's lags";
+      return "holds the bandwidth behind the drive's lags";
     default:
       return "passes every simulated check";
   }
@@ -112,10 +112,10 @@ std::string gains_text(const Design& design) {
 std::string dc_link_text(const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const bool given = design.spec.drive.dc_voltage.has_value();
-  return fmt::format("{}{}: {} to hold the current, the rest to change it fast",
-                     least_link_text(design.dc_link),
-                     given ? fmt::format(" of the given {:g} V", design.supply()) : " or more",
-                     engineering(evaluation.steady_dc_link, "V"));
+  return fmt::format(
+      "{}{}: {} to hold the current, the rest for swings of ±{}", least_link_text(design.dc_link),
+      given ? fmt::format(" of the given {:g} V", design.supply()) : " or more",
+      engineering(evaluation.steady_dc_link, "V"), engineering(design.spec.signal_current(), "A"));
 }
 
 std::string output_text(const Report& report) {
@@ -167,7 +167,7 @@ std::string limits_text(const Envelope& envelope) {
   const std::string current = "up to " + engineering(envelope.i_max, "A") + " peak";
   if (envelope.speed_max == 0) return current + " at standstill";
   if (!envelope.falls()) return current + " and " + rpm_text(envelope.speed_max);
-  return fmt::format("{}, falling from {} on to {} at {}", current, rpm_text(envelope.knee_speed()),
+  return fmt::format("{} until {}, falling to {} at {}", current, rpm_text(envelope.knee_speed()),
                      engineering(envelope.current_at(envelope.speed_max), "A"),
                      rpm_text(envelope.speed_max));
 }
@@ -252,7 +252,7 @@ std::string sampling_text(const Design& design) {
   const std::string aim = bound_aim(binding.kind, design.spec);
   if (!std::isfinite(binding.frequency)) return fmt::format("{}, though no rate {}", f_s, aim);
   const char* origin =
-      drive.sampling_frequency ? " as given" : (drive.pwm_frequency ? " to suit the PWM" : "");
+      drive.sampling_frequency ? " as given" : (drive.pwm_frequency ? " from the PWM" : "");
   if (*origin == 0 && sampling_margin(design) < 0.02)
     return fmt::format("{}, the lowest rate that {}", f_s, aim);
   return fmt::format(

@@ -25,8 +25,7 @@ void add_verdict(Document& document, const Report& report) {
     document.paragraph("This drive does give " + gives + ".");
   std::vector<std::string> ways;
   for (const auto& [options, side_effects] : ways_out_texts(report.evaluation))
-    ways.push_back(side_effects.empty() ? options
-                                        : fmt::format("{} (then with {})", options, side_effects));
+    ways.push_back(side_effects.empty() ? options : fmt::format("{} ({})", options, side_effects));
   if (!ways.empty()) {
     document.paragraph("The design passes with any one of these lines added to the command:");
     document.bullets(ways);

@@ -21,7 +21,7 @@ void add_failure(Screen& screen, const Report& report) {
   const std::vector<WayOutText> ways = ways_out_texts(report.evaluation);
   for (const WayOutText& way : ways) {
     screen.command(&way == ways.data() ? "To pass" : "  or", way.options);
-    if (!way.side_effects.empty()) screen.line("", "(then with " + way.side_effects + ")");
+    if (!way.side_effects.empty()) screen.line("", "(" + way.side_effects + ")");
   }
   screen.line(ways.empty() ? "To pass" : "", search_remark(report.evaluation));
 }
@@ -35,7 +35,7 @@ void add_steps(Screen& screen, const Evaluation& evaluation) {
   screen.line("Voltage", fmt::format("a fast change of current costs up to {} V per amp (G_max)",
                                      significant(design.voltage.g_max)));
   screen.line("DC link", dc_link_text(evaluation));
-  screen.line("PWM", fmt::format("{}{}{}, where the current ripples by {} peak to peak{}",
+  screen.line("PWM", fmt::format("{}{}{}, which adds a switching ripple of {} peak to peak{}",
                                  precise(timing.pwm_frequency, "Hz"),
                                  timing.pwm_frequency < audible_limit ? " (audible)" : "",
                                  timing.double_update ? ", sampled twice a period" : "",
@@ -51,11 +51,11 @@ void add_joint_and_drive(Screen& screen, const Report& report) {
   if (const std::optional<Joint>& joint = design.spec.joint) {
     screen.line(
         "Joint",
-        fmt::format("its physical spring ({:g} N·m/rad) and damper ({:g} N·m·s/rad) need {}",
-                    joint->stiffness, joint->damping,
-                    design.joint_bandwidth
-                        ? engineering(*design.joint_bandwidth, "Hz") + " of bandwidth"
-                        : "more than any bandwidth"));
+        fmt::format(
+            "controlling its physical spring ({:g} N·m/rad) and damper ({:g} N·m·s/rad) takes {}",
+            joint->stiffness, joint->damping,
+            design.joint_bandwidth ? engineering(*design.joint_bandwidth, "Hz")
+                                   : "more than any bandwidth"));
   }
   screen.line("Output", output_text(report));
   if (!design.spec.drive.is_ideal()) screen.line("Lags", lags_text(design));

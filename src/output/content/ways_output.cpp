@@ -38,17 +38,18 @@ std::string set_option(const WayOut& way) {
   if (way.lever == Lever::angle_counts) return start + fmt::format("{:.0f}", value);
   if (unit.empty()) return start + fmt::format("{:.9g}%", 100 * value);
   if (unit == "s") return start + fmt::format("{:.9g}us", 1e6 * value);
-  // A shell may read the caret as a pattern, and a bare number is in that unit anyway.
-  return start + fmt::format("{}{}", value, unit == "rad/s^2" ? "" : unit);
+  if (unit == "rad/s") return start + fmt::format("{}rpm", round_down(value / rpm, 5));
+  // A shell may read a caret as a pattern.
+  return start + fmt::format("{}{}", value, replaced(std::string(unit), "^", ""));
 }
 
 std::string side_effects(const WayOut& way) {
   std::vector<std::string> parts;
   if (way.sampling_frequency)
-    parts.push_back("sampling at " + precise(*way.sampling_frequency, "Hz"));
-  if (way.pwm_frequency) parts.push_back("PWM at " + precise(*way.pwm_frequency, "Hz"));
-  if (way.dc_link) parts.push_back("a DC link of " + least_link_text(*way.dc_link) + " needed");
-  return listed(parts);
+    parts.push_back("samples at " + precise(*way.sampling_frequency, "Hz"));
+  if (way.pwm_frequency) parts.push_back("switches at " + precise(*way.pwm_frequency, "Hz"));
+  if (way.dc_link) parts.push_back("needs a DC link of " + least_link_text(*way.dc_link));
+  return parts.empty() ? "" : "the design then " + listed(parts);
 }
 
 /// What a way out that eases a demand tells of the drive; empty for one that changes the drive.
@@ -62,13 +63,13 @@ std::string what_it_gives(const WayOut& way) {
     case Lever::i_max:
       return "a peak current of " + engineering(round_down(value, 3), "A");
     case Lever::signal_current:
-      return "the full bandwidth for swings of up to " + engineering(round_down(value, 3), "A");
+      return "the full bandwidth for swings of up to ±" + engineering(round_down(value, 3), "A");
     case Lever::torque_ripple:
       return "a torque ripple of " + percent(round_up(value, 3));
     case Lever::max_current_error:
       return "a current error of " + percent(round_up(value, 3));
     case Lever::acceleration_max:
-      return "an acceleration of " + significant(value, 2) + " rad/s²";
+      return "control up to an acceleration of " + significant(value, 2) + " rad/s²";
     default:
       return "";
   }
@@ -95,7 +96,8 @@ std::string what_the_drive_gives(const Evaluation& evaluation) {
     items.front() += replaced(items.back(), "the full bandwidth", "");
     items.pop_back();
   }
-  return listed(items, together ? "and" : "or");
+  if (items.size() < 2) return listed(items);
+  return together ? "all at once: " + listed(items) : "any one of: " + listed(items, "or");
 }
 
 std::vector<WayOutText> ways_out_texts(const Evaluation& evaluation) {
@@ -114,8 +116,9 @@ std::string search_remark(const Evaluation& evaluation) {
   if (evaluation.passed()) return "";
   const bool none = ways_out_texts(evaluation).empty();
   if (!evaluation.ways_out_cut_short) return none ? "No change that was tried passes." : "";
-  return fmt::format("The search gave up early, as this design is slow to simulate. {}",
-                     none ? "There may be a change that passes." : "Other changes may pass too.");
+  return fmt::format("The search gave up early to save time. {}",
+                     none ? "There may be a change that passes."
+                          : "The above were simulated; others may pass too.");
 }
 
 void describe_ways_out(JsonWriter& out, const Evaluation& evaluation) {

@@ -53,7 +53,7 @@ void add_timing_macros(MacroList& out, const Design& design) {
                 "controller steps per second");
   out.real("SAMPLING_PERIOD_S", design.period(), "T");
   out.count("DELAY_SAMPLES", delay, "periods from a sample to its voltage");
-  out.real("UPDATE_DELAY_S", delay * design.period(), "the same as a time");
+  out.real("UPDATE_DELAY_S", delay * design.period(), "from a sample until its duties load");
   out.frequency("PWM_FREQUENCY_HZ", timing.pwm_frequency, "centre-aligned");
   out.count("PWM_PERIODS_PER_SAMPLE", static_cast<double>(half_periods_per_sample(timing)) / 2,
             timing.double_update ? "each half has duty cycles of its own"
