@@ -1,10 +1,14 @@
 # The firmware's sources as string literals, for the generated headers. Editing one reconfigures.
 file(GLOB firmware_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} firmware/*.h)
+set(constants "")
 foreach(path IN LISTS firmware_sources)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  get_filename_component(stem ${path} NAME_WE)
   file(READ ${path} text)
-  file(CONFIGURE OUTPUT generated/${path}.inc CONTENT "R\"firmware(@text@)firmware\"\n" @ONLY)
+  string(APPEND constants "inline constexpr const char* ${stem} = R\"firmware(${text})firmware\";\n")
 endforeach()
+file(CONFIGURE OUTPUT generated/firmware/text.inc @ONLY
+  CONTENT "#pragma once\nnamespace pmsm_synth::firmware_text {\n@constants@}\n")
 
 add_library(pmsm_synth STATIC)
 add_library(pmsm_synth::pmsm_synth ALIAS pmsm_synth)

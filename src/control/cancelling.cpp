@@ -16,6 +16,7 @@
 #include "control/hosted_firmware.hpp"
 #include "control/reading.hpp"
 #include "control/speed_fit.hpp"
+#include "firmware/text.inc"
 #include "model/loop_equation.hpp"
 #include "numerics/search.hpp"
 
@@ -182,9 +183,7 @@ class CancellingLaw final : public HostedLaw<CancellingFirmware> {
   }
 
   [[nodiscard]] std::string_view firmware_source() const override {
-    return
-#include "firmware/cancelling.h.inc"
-        ;
+    return firmware_text::cancelling;
   }
 };
 

@@ -16,6 +16,7 @@
 #include "control/hosted_firmware.hpp"
 #include "control/reading.hpp"
 #include "control/speed_fit.hpp"
+#include "firmware/text.inc"
 #include "model/loop_equation.hpp"
 #include "numerics/search.hpp"
 
@@ -246,9 +247,7 @@ class PredictiveLaw final : public HostedLaw<PredictiveFirmware> {
   }
 
   [[nodiscard]] std::string_view firmware_source() const override {
-    return
-#include "firmware/predictive.h.inc"
-        ;
+    return firmware_text::predictive;
   }
 };
 

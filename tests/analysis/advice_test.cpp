@@ -171,6 +171,12 @@ TEST(WaysOut, OfATrackerThatLagsOrOfASensorWithoutOne) {
                "drive.angle_tracking"));
 }
 
+TEST(WaysOut, OfATrackerWhoseSpeedLagsTooFarForASlowLoop) {
+  const Settings drive{"target.bandwidth=50", "envelope.i_max=3", "drive.angle_tracking=150"};
+  EXPECT_EQ(failing(report_of("m2", drive).evaluation.checks), "peak_current");
+  EXPECT_TRUE(contains(working_ways_out("m2", drive), "drive.angle_tracking"));
+}
+
 TEST(WaysOut, SayWhatElseTheyMove) {
   const Report report = report_of("m2", {"drive.dc_voltage=24"});
   const WayOut& slower = report.evaluation.ways_out.at(1);

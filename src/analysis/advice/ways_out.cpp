@@ -3,6 +3,7 @@
 
 #include "analysis/advice/advice.hpp"
 #include "analysis/advice/levers.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -71,17 +72,20 @@ bool may_help(Lever lever, const Specification& spec, const Verdict& failing) {
   }
 }
 
-/// A slower tracker smooths more, and a faster one lags less.
+/// A slower tracker smooths more, and a faster one lags less. Either may lower the current.
 std::optional<double> tracker_way(Trials& trials, Specification spec, const Verdict& failing) {
   const double fastest = round_down(failing.design.sampling_frequency() / 10, 1);
   const double now = spec.drive.angle_tracking.value_or(fastest);
-  const bool lags = fails(failing.checks, CheckId::tracker_lag);
-  std::vector<double> path;
-  for (const double factor : {1.5, 3.0, 8.0, 30.0, 100.0})
-    path.push_back(std::clamp(round_up(lags ? now * factor : now / factor, 2), std::min(now, 2.0),
-                              std::max(now, fastest)));
   spec.drive.angle_tracking = now;
-  return trials.first_passing(spec, failing, Lever::angle_tracking, path);
+  const auto towards = [&](double end) {
+    std::vector<double> path = log_grid(now, end, 5);
+    for (double& point : path) point = round_up(point, 2);
+    return trials.first_passing(spec, failing, Lever::angle_tracking,
+                                {path.begin() + 1, path.end()});
+  };
+  const std::optional<double> slower =
+      fails(failing.checks, CheckId::tracker_lag) ? std::nullopt : towards(2);
+  return slower || now >= fastest ? slower : towards(fastest);
 }
 
 std::optional<double> single_way(Trials& trials, const Specification& spec, const Verdict& failing,

@@ -38,7 +38,8 @@ std::string set_option(const WayOut& way) {
   if (way.lever == Lever::angle_counts) return start + fmt::format("{:.0f}", value);
   if (unit.empty()) return start + fmt::format("{:.9g}%", 100 * value);
   if (unit == "s") return start + fmt::format("{:.9g}us", 1e6 * value);
-  if (unit == "rad/s") return start + fmt::format("{}rpm", round_down(value / rpm, 5));
+  // Never with three decimals, which would be warned of as thousands.
+  if (unit == "rad/s") return start + fmt::format("{}rpm", std::floor(100 * value / rpm) / 100);
   // A shell may read a caret as a pattern.
   return start + fmt::format("{}{}", value, replaced(std::string(unit), "^", ""));
 }

@@ -4,9 +4,7 @@
 #include <stdexcept>
 
 #include "analysis/simulation/self_test.hpp"
-#include "output/firmware/macros.hpp"
-#include "output/firmware/opening.hpp"
-#include "output/firmware/source.hpp"
+#include "output/firmware/header_parts.hpp"
 #include "output/render/escape.hpp"
 #include "pmsm_synth/analysis/shipped_controller.hpp"
 #include "pmsm_synth/input/text.hpp"

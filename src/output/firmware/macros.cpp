@@ -1,11 +1,10 @@
-#include "output/firmware/macros.hpp"
-
 #include <fmt/core.h>
 
 #include <cmath>
 
 #include "analysis/simulation/carrier.hpp"
 #include "control/law.hpp"
+#include "output/firmware/header_parts.hpp"
 #include "pmsm_synth/analysis/verification.hpp"
 
 namespace pmsm_synth {

@@ -1,9 +1,8 @@
-#include "output/firmware/opening.hpp"
-
 #include <fmt/format.h>
 
 #include "output/content/error_output.hpp"
 #include "output/content/phrases.hpp"
+#include "output/firmware/header_parts.hpp"
 #include "output/render/screen.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"

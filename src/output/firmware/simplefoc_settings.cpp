@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "output/firmware/macros.hpp"
+#include "output/firmware/header_parts.hpp"
 #include "output/firmware/settings.hpp"
 
 namespace pmsm_synth {

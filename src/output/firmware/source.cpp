@@ -1,5 +1,3 @@
-#include "output/firmware/source.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -10,38 +8,12 @@
 #include <vector>
 
 #include "control/law.hpp"
-#include "output/firmware/macros.hpp"
+#include "firmware/text.inc"
+#include "output/firmware/header_parts.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
 namespace {
-
-constexpr std::string_view types_source =
-#include "firmware/types.h.inc"
-    ;
-constexpr std::string_view tracker_source =
-#include "firmware/tracker.h.inc"
-    ;
-constexpr std::string_view interface_source =
-#include "firmware/interface.h.inc"
-    ;
-constexpr std::string_view compiler_source =
-#include "firmware/compiler.h.inc"
-    ;
-constexpr std::string_view helpers_source =
-#include "firmware/guards.h.inc"
-    "\n"
-#include "firmware/phases.h.inc"
-    "\n"
-#include "firmware/corrections.h.inc"
-    "\n"
-#include "firmware/arithmetic.h.inc"
-    "\n"
-#include "firmware/replay.h.inc"
-    ;
-constexpr std::string_view self_test_source =
-#include "firmware/self_test.h.inc"
-    ;
 
 constexpr std::array<std::pair<std::string_view, FirmwarePart>, 7> part_macros{{
     {"PMSM_USES_LAGS", FirmwarePart::lags},
@@ -121,17 +93,20 @@ std::string firmware_code(const Coefficients& coefficients, std::string_view mod
     rows += fmt::format("\n      {{{},\n       {}}},", literals(sample.in),
                         literals(std::span(sample.out).first(outputs)));
   }
-  const std::string self_test =
-      replaced(replaced(std::string(self_test_source), "PMSM_SAMPLES", rows + "\n  "),
-               "PMSM_COLUMNS", std::to_string(samples.front().in.size() + outputs));
+  const std::string test =
+      replaced(replaced(firmware_text::self_test, "PMSM_SAMPLES", rows + "\n  "), "PMSM_COLUMNS",
+               std::to_string(samples.front().in.size() + outputs));
 
   // A law's file starts with what the law does and with its state, which the interface needs.
   const std::string_view law = law_of(coefficients).firmware_source();
   const std::size_t code = law.find("\n\n", law.find("} pmsm_state;")) + 1;
+  using namespace firmware_text;
+  const std::string helpers =
+      fmt::format("{}\n{}\n{}\n{}\n{}", guards, phases, corrections, arithmetic, replay);
   std::vector<std::string> parts;
-  for (const std::string_view part :
-       {types_source, model, law.substr(0, code), interface_source, compiler_source,
-        law.substr(code + 1), tracker_source, helpers_source, std::string_view(self_test)}) {
+  for (const std::string_view part : std::initializer_list<std::string_view>{
+           types, model, law.substr(0, code), interface, compiler, law.substr(code + 1), tracker,
+           helpers, test}) {
     parts.push_back(used_lines(part, coefficients));
   }
   return with_prototypes(parts);

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "control/interrupt.hpp"
+#include "pmsm_synth/analysis/evaluation.hpp"
+
+// The parts that a C header is put together from, under the prefix of src/firmware.
+namespace pmsm_synth {
+
+/// The comment that a header opens with, for whoever signs it off: what was checked, what was
+/// assumed, and how to call it. It is ASCII, and has no user's text.
+std::string opening_comment(const Evaluation& evaluation);
+
+/// Makes a `number` such as "2" or "0.5" a float literal of C.
+std::string with_float_suffix(const std::string& number);
+
+/// The shortest literal that reads back as the same float.
+std::string c_literal(float value);
+
+/// The macros that tell firmware of a design.
+std::string design_macros(const Design& design, const Coefficients& coefficients);
+
+/// The code of a header: those of its parts that `coefficients` use, around `model`, the text that
+/// defines pmsm_model and pmsm_design. Its self-test replays `samples`.
+std::string firmware_code(const Coefficients& coefficients, std::string_view model,
+                          const std::vector<Replayed>& samples);
+
+}  // namespace pmsm_synth
