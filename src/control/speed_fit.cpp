@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "control/reading.hpp"
-#include "numerics/series_fit.hpp"
+#include "numerics/polynomial.hpp"
 
 namespace pmsm_synth {
 namespace {

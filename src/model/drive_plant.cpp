@@ -1,9 +1,8 @@
 #include "model/drive_plant.hpp"
 
 #include <Eigen/LU>
+#include <algorithm>
 #include <cmath>
-
-#include "model/motor_flow.hpp"
 
 namespace pmsm_synth {
 namespace {

@@ -69,7 +69,7 @@ std::vector<double> frequency_grid(const Motor& motor, double omega, double peri
   double f = std::max(std::min(bandwidth, decay) / 8, 1e-12);
   while (f < pi) {
     grid.push_back(f);
-    f += std::min(0.35 * f, 0.2);
+    f += std::min(0.35 * f, 0.2);  // logarithmic at first, then even
   }
   grid.push_back(pi);
   const double turn = std::abs(std::remainder(omega * period, two_pi));

@@ -1,5 +1,6 @@
 #include "pmsm_synth/model/loop.hpp"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -14,20 +15,15 @@ using SharedPart = LinearLoop::Equation::Shared;
 
 std::shared_ptr<const SharedPart> close_loop(const Motor& motor, const LoopSetting& setting,
                                              const ControllerForm& controller) {
-  DrivePlant plant = drive_plant(motor, setting);
-  const auto closed = [&](const ControllerForm::Part& part) {
-    return sum(times(part.R, plant.command), times(part.S, plant.reading));
-  };
-  MatrixPolynomial fixed = closed(controller.fixed);
-  MatrixPolynomial per_gain = closed(controller.per_gain);
-  return std::make_shared<const SharedPart>(
-      SharedPart{.setting = setting,
-                 .plant = std::move(plant),
-                 .grid = frequency_grid(motor, setting.omega, setting.period, setting.band_edge()),
-                 .M_fixed = std::move(fixed),
-                 .M_per_gain = std::move(per_gain),
-                 .T_fixed = controller.fixed.T,
-                 .T_per_gain = controller.per_gain.T});
+  SharedPart shared{
+      .setting = setting,
+      .plant = drive_plant(motor, setting),
+      .grid = frequency_grid(motor, setting.omega, setting.period, setting.band_edge()),
+      .T_fixed = controller.fixed.T,
+      .T_per_gain = controller.per_gain.T};
+  shared.M_fixed = controller.fixed.around(shared.plant);
+  shared.M_per_gain = controller.per_gain.around(shared.plant);
+  return std::make_shared<const SharedPart>(std::move(shared));
 }
 
 /// H_dq for an `axis` of 0, and H_qq for 1.
@@ -79,7 +75,7 @@ double LinearLoop::coupling() const {
 }
 
 std::vector<Dq> LinearLoop::step(int count) const {
-  ImpulseResponse impulse(*equation_, equation_->shared->plant.current);
+  ImpulseResponse impulse(*this, plant_of(*this).current);
   std::vector<Dq> currents(static_cast<std::size_t>(count));
   Vector current = Vector::Zero();
   for (Dq& sample : currents) {
@@ -90,10 +86,7 @@ std::vector<Dq> LinearLoop::step(int count) const {
 }
 
 double LinearLoop::voltage_gain(double frequency) const {
-  const SineResponse sine(*equation_, frequency);
-  const auto from_d = sine.of(equation_->shared->plant.command, 0);
-  const auto from_q = sine.of(equation_->shared->plant.command, 1);
-  return largest_gain(Eigen::Matrix2cd{{from_d[0], from_q[0]}, {from_d[1], from_q[1]}});
+  return largest_gain(SineResponse(*equation_, frequency).of(plant_of(*this).command));
 }
 
 double LinearLoop::peak_voltage_gain() const {
@@ -101,7 +94,7 @@ double LinearLoop::peak_voltage_gain() const {
 }
 
 double LinearLoop::summed_voltage_gain() const {
-  ImpulseResponse impulse(*equation_, equation_->shared->plant.command);
+  ImpulseResponse impulse(*this, plant_of(*this).command);
   // Sum block by block. Once only the slowest pole is left, the blocks form a geometric series.
   const int length = static_cast<int>(std::clamp(4 / setting().band_edge(), 64.0, 2e4));
   double total = 0;
@@ -118,6 +111,54 @@ double LinearLoop::summed_voltage_gain() const {
     previous = block;
   }
   return estimate;
+}
+
+ControllerForm form_of(const LinearController& c, double advance, double share) {
+  const Matrix I = Matrix::Identity();
+  // An axis without an integrator takes z for δ, or the loop would keep a pole at z = 1.
+  const auto lacks = [&](int axis) { return c.Q.row(axis).isZero(0) ? 1.0 : 0.0; };
+  MatrixPolynomial poles{Matrix{{lacks(0), 0}, {0, lacks(1)}}, I};
+  MatrixPolynomial error = sum(times(poles, {c.P}), {c.Q});
+  MatrixPolynomial measured = times(poles, {-c.D});
+  if (share < 1 && !c.D.isZero(0)) {
+    measured = times(measured, {share * I, share * I});
+    poles = times(poles, {share * I, I});
+    error = times(error, {share * I, I});
+  }
+  return {
+      .fixed = {.R = times(poles, {rotation(-advance)}), .S = measured, .T = times(poles, {c.W})},
+      .per_gain = {.S = error, .T = error}};
+}
+
+LinearLoop::Equation::Equation(std::shared_ptr<const Shared> common, double factor)
+    : shared(std::move(common)),
+      gain(factor),
+      M(sum(shared->M_fixed, shared->M_per_gain, gain)),
+      T(sum(shared->T_fixed, shared->T_per_gain, gain)) {}
+
+ImpulseResponse::ImpulseResponse(const LinearLoop& loop, const MatrixPolynomial& output)
+    : output_(output), differences_(loop.equation().M.size(), Matrix::Zero()) {
+  const LinearLoop::Equation& equation = loop.equation();
+  const MatrixPolynomial inverse{equation.M.back().inverse()};
+  feedback_ = times(inverse, equation.M);
+  feedback_.pop_back();
+  // T looks ahead by its degree, so the run starts that many samples before the impulse.
+  input_ = times(inverse, in_powers_of_z(equation.T));
+  while (input_.size() > 1) next();
+}
+
+Matrix ImpulseResponse::next() {
+  Matrix highest = Matrix::Zero();
+  if (!input_.empty()) {
+    highest = input_.back();
+    input_.pop_back();
+  }
+  for (std::size_t k = 0; k < feedback_.size(); ++k) highest -= feedback_[k] * differences_[k];
+  differences_.back() = highest;
+  Matrix sample = Matrix::Zero();
+  for (std::size_t k = 0; k < output_.size(); ++k) sample += output_[k] * differences_[k];
+  for (std::size_t k = 0; k < feedback_.size(); ++k) differences_[k] += differences_[k + 1];
+  return sample;
 }
 
 }  // namespace pmsm_synth

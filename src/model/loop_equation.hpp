@@ -17,6 +17,11 @@ struct ControllerForm {
     MatrixPolynomial R;
     MatrixPolynomial S;
     MatrixPolynomial T;
+
+    /// Its share of the closed loop's M.
+    [[nodiscard]] MatrixPolynomial around(const DrivePlant& plant) const {
+      return sum(times(R, plant.command), times(S, plant.reading));
+    }
   };
 
   Part fixed;
@@ -53,6 +58,8 @@ struct LinearLoop::Equation {
   MatrixPolynomial T;
 };
 
+inline const DrivePlant& plant_of(const LinearLoop& loop) { return loop.equation().shared->plant; }
+
 /// The loop's answer to a sine in the reference, at one frequency in rad/sample. This is the inner
 /// loop of every search, so it is inline, and spells out Cramer's rule.
 class SineResponse {
@@ -76,6 +83,13 @@ class SineResponse {
     return {P(0, 0) * d + P(0, 1) * q, P(1, 0) * d + P(1, 1) * q};
   }
 
+  /// Those for a sine on d and on q, as columns.
+  [[nodiscard, gnu::always_inline]] Eigen::Matrix2cd of(const MatrixPolynomial& output) const {
+    const auto from_d = of(output, 0);
+    const auto from_q = of(output, 1);
+    return Eigen::Matrix2cd{{from_d[0], from_q[0]}, {from_d[1], from_q[1]}};
+  }
+
  private:
   std::complex<double> delta_;
   ComplexMatrix M_;
@@ -84,10 +98,10 @@ class SineResponse {
 };
 
 /// `output` ξ after a unit impulse in the reference, sample by sample. The columns of each sample
-/// are for an impulse on d and on q. It refers to `equation` and `output`.
+/// are for an impulse on d and on q. It refers to `output`.
 class ImpulseResponse {
  public:
-  ImpulseResponse(const LinearLoop::Equation& equation, const MatrixPolynomial& output);
+  ImpulseResponse(const LinearLoop& loop, const MatrixPolynomial& output);
 
   Matrix next();
 

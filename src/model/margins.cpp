@@ -32,7 +32,7 @@ bool stable_with(const LinearLoop& loop, double change) {
 /// From a stable change of gain towards `end`, the last that is still stable. All are in dB.
 double stable_edge(const LinearLoop& loop, double from, double end) {
   const Predicate stable = [&](double change) { return stable_with(loop, change); };
-  const int steps = static_cast<int>(std::abs(end - from) / 2) + 1;
+  const int steps = static_cast<int>(std::abs(end - from) / 2) + 1;  // of at most 2 dB
   return edge_along(Edge::last_good, stable, linear_grid(from, end, steps), 1e-5).value_or(from);
 }
 
@@ -40,7 +40,7 @@ double stable_edge(const LinearLoop& loop, double from, double end) {
 
 double step_overshoot(const LinearLoop& loop) {
   const double settled = loop.response().at(0).real();
-  ImpulseResponse impulse(loop.equation(), loop.equation().shared->plant.current);
+  ImpulseResponse impulse(loop, plant_of(loop).current);
   double current = 0;
   double highest = 1;
   // Each stretch is as long as all before it. The run ends with one that stays well below the peak.

@@ -1,12 +1,11 @@
 #include "pmsm_synth/model/plant.hpp"
 
 #include <Eigen/LU>
-#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <unsupported/Eigen/MatrixFunctions>
 
-#include "model/motor_flow.hpp"
+#include "model/drive_plant.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -74,8 +73,8 @@ SampledPlant sample_plant(const Motor& motor, double omega, double period) {
 }
 
 FilteredFlow filtered_flow(const Motor& motor, double omega, double duration, double tau) {
-  const SampledPlant plant = sample_plant(motor, omega, duration);
-  if (tau == 0) return {.F = plant.F, .B = plant.B, .g = plant.g};
+  FilteredFlow flow{sample_plant(motor, omega, duration)};
+  if (tau == 0) return flow;
   // Two more states, L_q y, with dy/dt = (i - y)/τ - jωy.
   const double decay = duration / tau;
   const Matrix to_flux{{motor.L_d, 0}, {0, motor.L_q}};
@@ -84,13 +83,11 @@ FilteredFlow filtered_flow(const Motor& motor, double omega, double duration, do
   rates.block<2, 2>(5, 0) = decay * motor.L_q * to_flux.inverse();
   rates.block<2, 2>(5, 5) = as_matrix({-decay, -omega * duration});
   const Eigen::Matrix<double, 7, 7> step = rates.exp();
-  return {.F = plant.F,
-          .B = plant.B,
-          .g = plant.g,
-          .F_y = step.block<2, 2>(5, 5),
-          .C = step.block<2, 2>(5, 0) * to_flux / motor.L_q,
-          .G = step.block<2, 2>(5, 2) * duration / motor.L_q,
-          .g_y = step.block<2, 1>(5, 4) * (omega * duration * motor.psi / motor.L_q)};
+  flow.F_y = step.block<2, 2>(5, 5);
+  flow.C = step.block<2, 2>(5, 0) * to_flux / motor.L_q;
+  flow.G = step.block<2, 2>(5, 2) * duration / motor.L_q;
+  flow.g_y = step.block<2, 1>(5, 4) * (omega * duration * motor.psi / motor.L_q);
+  return flow;
 }
 
 Matrix rotation(double angle) { return as_matrix(std::polar(1.0, angle)); }

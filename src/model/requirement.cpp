@@ -17,34 +17,16 @@ double peak_of(const FrequencyResponse& response) {
   return peak < negligible_peak ? 0 : peak;
 }
 
-/// One loop's figures, each worked out when it is asked for.
-class Gauge {
- public:
-  Gauge(const Requirement& requirement, const LinearLoop& loop)
-      : loop_(loop),
-        response_(requirement.counted(loop.response(), loop.setting())),
-        is_sampled_(requirement.between_samples == 0),
-        period_(loop.setting().period),
-        edge_(std::min(two_pi * requirement.bandwidth * period_, pi)),
-        outside_delay_(requirement.communication_delay) {}
+/// The required bandwidth in rad/sample.
+double required_edge(const Requirement& required, const LinearLoop& loop) {
+  return std::min(two_pi * required.bandwidth * loop.setting().period, pi);
+}
 
-  [[nodiscard]] double bandwidth() const { return response_.bandwidth() / (two_pi * period_); }
-  [[nodiscard]] double lowest_gain() const { return response_.lowest_gain(edge_); }
-  [[nodiscard]] double peak() const {
-    return is_sampled_ ? peak_of(response_) : peak_of(loop_.response());
-  }
-  [[nodiscard]] double delay() const {
-    return response_.equivalent_delay(edge_) * period_ + outside_delay_;
-  }
-
- private:
-  const LinearLoop& loop_;
-  FrequencyResponse response_;
-  bool is_sampled_;
-  double period_;
-  double edge_;
-  double outside_delay_;
-};
+double delay_of(const Requirement& required, const LinearLoop& loop,
+                const FrequencyResponse& counted) {
+  return counted.equivalent_delay(required_edge(required, loop)) * loop.setting().period +
+         required.communication_delay;
+}
 
 }  // namespace
 
@@ -71,23 +53,28 @@ FrequencyResponse Requirement::counted(FrequencyResponse sampled,
 }
 
 bool Requirement::has_bandwidth(const LinearLoop& loop) const {
-  return Gauge(*this, loop).lowest_gain() >= half_power_gain + 1e-9;
+  const FrequencyResponse response = counted(loop.response(), loop.setting());
+  return response.lowest_gain(required_edge(*this, loop)) >= half_power_gain + 1e-9;
 }
 
 Shortfall Requirement::shortfall(const LinearLoop& loop) const {
   if (!loop.stable()) return Shortfall::unstable;
   if (max_coupling && !(loop.coupling() <= *max_coupling)) return Shortfall::coupling;
-  const Gauge gauge(*this, loop);
-  if (!(gauge.peak() <= max_peak)) return Shortfall::peak;
-  if (!(gauge.lowest_gain() >= half_power_gain)) return Shortfall::bandwidth;
-  if (max_delay && !(gauge.delay() <= *max_delay)) return Shortfall::delay;
+  FrequencyResponse response = loop.response();
+  if (!(peak_of(response) <= max_peak)) return Shortfall::peak;
+  response = counted(std::move(response), loop.setting());
+  if (!(response.lowest_gain(required_edge(*this, loop)) >= half_power_gain))
+    return Shortfall::bandwidth;
+  if (max_delay && !(delay_of(*this, loop, response) <= *max_delay)) return Shortfall::delay;
   return !max_overshoot || loop_overshoot(loop) <= *max_overshoot ? Shortfall::none
                                                                   : Shortfall::overshoot;
 }
 
 LoopFigures Requirement::figures(const LinearLoop& loop) const {
-  const Gauge gauge(*this, loop);
-  return {gauge.bandwidth(), gauge.lowest_gain(), gauge.peak(), gauge.delay(), loop.coupling()};
+  const FrequencyResponse response = counted(loop.response(), loop.setting());
+  return {response.bandwidth() / (two_pi * loop.setting().period),
+          response.lowest_gain(required_edge(*this, loop)), peak_of(loop.response()),
+          delay_of(*this, loop, response), loop.coupling()};
 }
 
 double loop_overshoot(const LinearLoop& loop) {

@@ -12,7 +12,7 @@ namespace {
 
 /// The q column of G.
 std::array<std::complex<double>, 2> command_phasors(const LinearLoop& loop, double frequency) {
-  return SineResponse(loop.equation(), frequency).of(loop.equation().shared->plant.command, 1);
+  return SineResponse(loop.equation(), frequency).of(plant_of(loop).command, 1);
 }
 
 PlanePoint q_column(const Matrix& m) { return {m(0, 1), m(1, 1)}; }
@@ -31,7 +31,7 @@ References references_at(const Specification& spec, double speed) {
 }
 
 VoltageDemand::VoltageDemand(LinearLoop loop) : loop_(std::move(loop)) {
-  const Vector& idle = loop_.equation().shared->plant.idle_command;
+  const Vector& idle = plant_of(loop_).idle_command;
   const auto G = command_phasors(loop_, 0);
   idle_ = {idle.x(), idle.y()};
   per_amp_ = {G[0].real(), G[1].real()};
@@ -63,7 +63,7 @@ VoltageDemand::Peak VoltageDemand::sine_peak(const References& references) const
 }
 
 VoltageDemand::Peak VoltageDemand::any_peak(const References& references, double floor) const {
-  ImpulseResponse impulse(loop_.equation(), loop_.equation().shared->plant.command);
+  ImpulseResponse impulse(loop_, plant_of(loop_).command);
   std::vector<PlanePoint> terms;
   const auto add_block = [&](std::size_t length) {
     double size = 0;
@@ -111,7 +111,7 @@ std::vector<double> VoltageDemand::worst_reference(const References& references,
     }
   } else {
     const Peak peak = any_peak(references, 0);
-    ImpulseResponse impulse(loop_.equation(), loop_.equation().shared->plant.command);
+    ImpulseResponse impulse(loop_, plant_of(loop_).command);
     for (int k = 0; k < count; ++k) {
       const double outwards = (q_column(impulse.next()) * std::conj(peak.voltage)).real();
       samples.push_back(peak.rest + std::copysign(references.signal, outwards));

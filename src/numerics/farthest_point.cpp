@@ -26,7 +26,7 @@ PlanePoint Ellipse::farthest(PlanePoint centre) const {
   const double ap = major_ * std::abs(turned.real());
   const double bq = minor_ * std::abs(turned.imag());
   const double gap = major_ * major_ - minor_ * minor_;
-  double t = std::max({ap, bq - gap, 1e-100});
+  double t = std::max({ap, bq - gap, 1e-100});  // never 0, as it divides
   for (int iteration = 0; iteration < 30; ++iteration) {
     const double c = ap / t;
     const double s = bq / (t + gap);

@@ -12,6 +12,8 @@ namespace pmsm_synth {
 namespace {
 
 constexpr int max_iterations = 100;
+constexpr int root_bits = 42;    // a little over 12 digits
+constexpr int summit_bits = 16;  // of its place; a summit is flat, so its height gets twice as many
 
 }  // namespace
 
@@ -38,7 +40,8 @@ std::optional<double> find_root(const Function& f, double low, double high) {
   if (!(f_low < 0 && f_high > 0) && !(f_low > 0 && f_high < 0)) return std::nullopt;
   std::uintmax_t iterations = max_iterations;
   const auto bracket = boost::math::tools::toms748_solve(
-      f, low, high, f_low, f_high, boost::math::tools::eps_tolerance<double>(42), iterations);
+      f, low, high, f_low, f_high, boost::math::tools::eps_tolerance<double>(root_bits),
+      iterations);
   return (bracket.first + bracket.second) / 2;
 }
 
@@ -72,7 +75,7 @@ Extremum local_maximum(const Function& f, double low, double high) {
   // Brent's stopping rule has an absolute term, so the interval is mapped onto [0, 1].
   std::uintmax_t iterations = max_iterations;
   const auto best = boost::math::tools::brent_find_minima(
-      [&](double t) { return -f(std::lerp(low, high, t)); }, 0.0, 1.0, 16, iterations);
+      [&](double t) { return -f(std::lerp(low, high, t)); }, 0.0, 1.0, summit_bits, iterations);
   return {.at = std::lerp(low, high, best.first), .value = -best.second};
 }
 

@@ -22,9 +22,8 @@ Vector steady_share(const LinearLoop& loop, const MatrixPolynomial& output) {
 /// The samples after which a step stays within 1e-5 of its end. The winding's pole is no longer
 /// cancelled exactly, so this may be set by L/R.
 int settling_of(const LinearLoop& loop) {
-  const MatrixPolynomial& current = loop.equation().shared->plant.current;
-  ImpulseResponse impulse(loop.equation(), current);
-  Vector left = steady_share(loop, current);
+  ImpulseResponse impulse(loop, plant_of(loop).current);
+  Vector left = steady_share(loop, plant_of(loop).current);
   int last = 0;
   for (int k = 0; k < 2 * last + 40 && k < 400'000; ++k) {
     left -= impulse.next().col(1);
@@ -86,7 +85,7 @@ LinearLoop nominal_loop(const Design& design, double speed) {
 }
 
 Dq settled_current(const LinearLoop& loop, double i_q) {
-  const DrivePlant& plant = loop.equation().shared->plant;
+  const DrivePlant& plant = plant_of(loop);
   const Vector current = plant.idle_current + i_q * steady_share(loop, plant.current);
   return {current.x(), current.y()};
 }
@@ -95,7 +94,7 @@ double true_mean_error(const Design& design) {
   // In a periodic state, the means of the voltage and the current obey the steady equations.
   const Motor& motor = design.spec.motor;
   const LinearLoop loop = nominal_loop(design, design.spec.envelope.speed_max);
-  const DrivePlant& plant = loop.equation().shared->plant;
+  const DrivePlant& plant = plant_of(loop);
   const double omega = loop.setting().omega;
   const double half_turn = omega * design.period() / 2;
   const Matrix to_mean = (half_turn == 0 ? 1 : std::sin(half_turn) / half_turn) *

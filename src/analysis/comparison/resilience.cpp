@@ -33,8 +33,7 @@ struct Feedback {
   }
 
   [[nodiscard]] bool stable_with(double inductance) const {
-    const DrivePlant plant = drive_plant(deviated(motor, {.L = inductance - 1}), setting);
-    return is_stable(sum(times(law.R, plant.command), times(law.S, plant.reading)));
+    return is_stable(law.around(drive_plant(deviated(motor, {.L = inductance - 1}), setting)));
   }
 
   Motor motor;
@@ -46,8 +45,7 @@ struct Feedback {
 class DisturbanceRun {
  public:
   explicit DisturbanceRun(const Feedback& feedback)
-      : loop_(feedback.disturbed()),
-        impulse_(loop_.equation(), loop_.equation().shared->plant.current) {}
+      : loop_(feedback.disturbed()), impulse_(loop_, plant_of(loop_).current) {}
 
   double next() {
     current_ += impulse_.next().col(1);
@@ -87,11 +85,8 @@ void add_disturbance(const Feedback& feedback, double slowest, Resilience& worst
 double sensitivity_peak_of(const LinearLoop& loop) {
   const LinearLoop::Equation& equation = loop.equation();
   const auto sensitivity = [&](double frequency) {
-    const SineResponse sine(equation, frequency);
-    const auto from_d = sine.of(equation.shared->plant.reading, 0);
-    const auto from_q = sine.of(equation.shared->plant.reading, 1);
-    return largest_gain(
-        Eigen::Matrix2cd{{1.0 - from_d[0], -from_q[0]}, {-from_d[1], 1.0 - from_q[1]}});
+    const Eigen::Matrix2cd answer = SineResponse(equation, frequency).of(plant_of(loop).reading);
+    return largest_gain(Eigen::Matrix2cd(Eigen::Matrix2cd::Identity() - answer));
   };
   return maximum(sensitivity, equation.shared->grid).value;
 }
@@ -100,7 +95,7 @@ double sensitivity_peak_of(const LinearLoop& loop) {
 double noise_gain_of(const LinearLoop& loop) {
   const LoopSetting& setting = loop.setting();
   const double share = setting.period / (setting.sensing.dq_filter + setting.period);
-  ImpulseResponse impulse(loop.equation(), loop.equation().shared->plant.current);
+  ImpulseResponse impulse(loop, plant_of(loop).current);
   Matrix filtered = Matrix::Zero();
   double total = 0;
   for (int length = 32; length < longest_response; length *= 2) {
@@ -138,7 +133,7 @@ std::optional<Resilience> resilience_of(const Design& design) {
   }
   Resilience worst{.lowest_inductance = inductance_limit(feedbacks, 1 / inductance_search_span),
                    .highest_inductance = inductance_limit(feedbacks, inductance_search_span)};
-  for (std::size_t k = 0; k < feedbacks.size(); k += 4) {
+  for (std::size_t k = 0; k < feedbacks.size(); k += 4) {  // top speed, half of it, standstill
     add_disturbance(feedbacks[k], slowest_time(design, design.spec.motor), worst);
     const LinearLoop misread = feedbacks[k].driven_by(feedbacks[k].law.S);
     worst.sensitivity_peak = std::max(worst.sensitivity_peak, sensitivity_peak_of(misread));
