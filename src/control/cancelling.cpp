@@ -15,7 +15,6 @@
 #include "control/drive_constants.hpp"
 #include "control/hosted_firmware.hpp"
 #include "control/reading.hpp"
-#include "control/speed_fit.hpp"
 #include "firmware/text.inc"
 #include "model/loop_equation.hpp"
 #include "numerics/search.hpp"
@@ -96,11 +95,6 @@ class CancellingLaw final : public HostedLaw<CancellingFirmware> {
   [[nodiscard]] std::string_view gain_name() const override { return "K"; }
 
   [[nodiscard]] double longest_delay() const override { return longest_loop_delay; }
-
-  [[nodiscard]] std::optional<double> observer_bandwidth(const Specification& /*spec*/,
-                                                         double /*f_s*/) const override {
-    return std::nullopt;
-  }
 
   [[nodiscard]] double nominal_gain(const Specification& spec, double f_s) const override {
     const double n = spec.drive.loop_delay(1 / f_s);
@@ -220,7 +214,7 @@ int settling_samples(double K, int n) {
   // The slowest pole lies at least K inside the unit circle for a small K, and comes back to the
   // circle as K nears the stability limit.
   const double decay = std::min(K, (1 - K / stability_limit(n)) / (2 * n + 1));
-  return static_cast<int>(std::min(14 / decay, 1e9)) + 4 * (n + 1);
+  return samples_to_settle(decay, n);
 }
 
 }  // namespace pmsm_synth

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -31,8 +32,10 @@ class Law {
   /// An observer allows for the filters, and has a bandwidth of its own.
   [[nodiscard]] virtual bool has_observer() const { return false; }
   /// Empty for a law without an observer.
-  [[nodiscard]] virtual std::optional<double> observer_bandwidth(const Specification& spec,
-                                                                 double f_s) const = 0;
+  [[nodiscard]] virtual std::optional<double> observer_bandwidth(const Specification& /*spec*/,
+                                                                 double /*f_s*/) const {
+    return std::nullopt;
+  }
 
   /// The K for the target's bandwidth on the nominal motor, or a safe one if that is out of reach.
   [[nodiscard]] virtual double nominal_gain(const Specification& spec, double f_s) const = 0;
@@ -80,6 +83,11 @@ inline constexpr ControlLaw published_law = ControlLaw::cancelling;
 /// The delay of an ideal drive, in samples.
 inline int whole_delay(const Specification& spec) {
   return static_cast<int>(spec.drive.delay().periods);
+}
+
+/// For a pole `decay` inside the unit circle and `n` samples of delay. exp(-14) is just under 1e-6.
+inline int samples_to_settle(double decay, int n) {
+  return static_cast<int>(std::min(14 / decay, 1e9)) + 4 * (n + 1);
 }
 
 const Law& cancelling_law();

@@ -15,7 +15,6 @@
 #include "control/drive_constants.hpp"
 #include "control/hosted_firmware.hpp"
 #include "control/reading.hpp"
-#include "control/speed_fit.hpp"
 #include "firmware/text.inc"
 #include "model/loop_equation.hpp"
 #include "numerics/search.hpp"
@@ -220,7 +219,7 @@ class PredictiveLaw final : public HostedLaw<PredictiveFirmware> {
   }
 
   [[nodiscard]] int settling(const Specification& spec, double K) const override {
-    return static_cast<int>(std::min(14 / K, 1e9)) + 4 * (whole_delay(spec) + 1);
+    return samples_to_settle(K, whole_delay(spec));
   }
 
   [[nodiscard]] Coefficients coefficients(const Specification& spec, double f_s, const Gains& gains,

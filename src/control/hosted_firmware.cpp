@@ -1,10 +1,28 @@
-#include "control/firmware_model.hpp"
+#include "control/hosted_firmware.hpp"
 
 #include <algorithm>
 
-#include "control/interrupt.hpp"
-
 namespace pmsm_synth {
+namespace {
+
+int to_firmware(bool value) { return value ? 1 : 0; }
+int to_firmware(int value) { return value; }
+float to_firmware(float value) { return value; }
+
+pmsm_series to_firmware(const Coefficients::Series& terms) {
+  pmsm_series series{.terms = std::max(static_cast<int>(terms.size()), 1), .c = {}};
+  std::ranges::copy(terms, std::begin(series.c));
+  return series;
+}
+
+pmsm_matrix_fit to_firmware(const Coefficients::MatrixSeries& entries) {
+  pmsm_matrix_fit matrix{};
+  std::ranges::transform(entries, std::begin(matrix.entry),
+                         [](const Coefficients::Series& entry) { return to_firmware(entry); });
+  return matrix;
+}
+
+}  // namespace
 
 static_assert(Coefficients::max_terms == PMSM_MAX_TERMS);
 
@@ -46,19 +64,6 @@ std::size_t Coefficients::longest_series() const {
 }
 
 pmsm_dq to_firmware(Dq value) { return {static_cast<float>(value.d), static_cast<float>(value.q)}; }
-
-pmsm_series to_firmware(const Coefficients::Series& terms) {
-  pmsm_series series{.terms = std::max(static_cast<int>(terms.size()), 1), .c = {}};
-  std::ranges::copy(terms, std::begin(series.c));
-  return series;
-}
-
-pmsm_matrix_fit to_firmware(const Coefficients::MatrixSeries& entries) {
-  pmsm_matrix_fit matrix{};
-  std::ranges::transform(entries, std::begin(matrix.entry),
-                         [](const Coefficients::Series& entry) { return to_firmware(entry); });
-  return matrix;
-}
 
 pmsm_model to_firmware(const Coefficients& coefficients) {
 #define PMSM_SYNTH_VALUE(part, type, name, comment) to_firmware(coefficients.name),
