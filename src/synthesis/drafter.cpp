@@ -7,7 +7,6 @@
 #include "pmsm_synth/model/switching.hpp"
 #include "pmsm_synth/synthesis/joint.hpp"
 #include "pmsm_synth/synthesis/pwm.hpp"
-#include "synthesis/design_checks.hpp"
 #include "synthesis/gain_search.hpp"
 #include "synthesis/true_loop.hpp"
 

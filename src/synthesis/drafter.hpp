@@ -3,6 +3,7 @@
 #include <list>
 #include <map>
 #include <optional>
+#include <vector>
 
 #include "pmsm_synth/synthesis/design.hpp"
 
@@ -59,5 +60,8 @@ class Drafter {
 
 /// A draft with the figures added that are only reported.
 Design completed(Design draft);
+
+/// Holds a design against its bounds, the hardware given, the tolerances and the joint.
+std::vector<Check> design_checks(const Design& design);
 
 }  // namespace pmsm_synth

@@ -15,7 +15,7 @@ namespace {
 /// edge below it. A joint that needs no torque control at all ends at a hundredth of the mode.
 std::optional<double> lowest_bandwidth(const Joint& joint, const Predicate& meets) {
   const double mode = ideal_mode(joint).natural_frequency / two_pi;
-  std::vector<double> path = log_grid(1e5 * mode, 1e-2 * mode, 112);
+  std::vector<double> path = log_grid(1e5 * mode, 1e-2 * mode, 112);  // 16 to a decade
   path.erase(path.begin(), std::ranges::find_if(path, std::cref(meets)));
   return edge_along(Edge::last_good, meets, path, 1e-7);
 }
@@ -45,7 +45,7 @@ std::optional<double> largest_delay(const Joint& joint, double bandwidth) {
     return meets_requirement(joint, {1 / (two_pi * bandwidth), delay});
   };
   const double time_scale = 1 / ideal_mode(joint).natural_frequency;
-  std::vector<double> path = log_grid(1e-3 * time_scale, 10 * time_scale, 24);
+  std::vector<double> path = log_grid(1e-3 * time_scale, 10 * time_scale, 24);  // 6 to a decade
   path.insert(path.begin(), 0);
   return edge_along(Edge::last_good, meets, path, 1e-5);
 }

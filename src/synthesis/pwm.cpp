@@ -27,7 +27,7 @@ std::optional<double> series_inductance(const Design& design, double pwm_frequen
     return ripple_with(spec, need, pwm_frequency) <= spec.pwm_ripple_limit();
   };
   const double L = design.spec.motor.L_min();
-  std::vector<double> path = log_grid(L, 65536 * L, 8);
+  std::vector<double> path = log_grid(L, 65536 * L, 8);  // each four times the last
   path.insert(path.begin(), 0);
   const std::optional<double> least = edge_along(Edge::first_good, is_enough, path, 0.01);
   return least > 0 ? std::optional{round_up(*least, 2)} : std::nullopt;

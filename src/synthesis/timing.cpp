@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "pmsm_synth/synthesis/sampling.hpp"
+#include "pmsm_synth/model/bound.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-constexpr double frequency_step = 100;
+constexpr double frequency_step = 100;  // Hz; a free sampling frequency is a multiple of it
 
 /// Rounds down, unless only rounding error keeps `ratio` from the next whole number.
 double whole_part(double ratio) { return std::floor(ratio * (1 + bound_slack / 2)); }

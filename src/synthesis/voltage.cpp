@@ -1,7 +1,6 @@
 #include "pmsm_synth/synthesis/voltage.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "model/voltage_demand.hpp"
@@ -32,10 +31,10 @@ VoltageNeed need_of(const Specification& spec, const LinearLoop& loop, double sp
                     demand.steady(0), demand.steady(references.current));
 }
 
-void raise_to(VoltageNeed& worst, const VoltageNeed& need) {
+void raise_each(VoltageNeed& worst, const VoltageNeed& need) {
   for (const auto figure : {&VoltageNeed::g_max, &VoltageNeed::feedforward, &VoltageNeed::steady,
                             &VoltageNeed::sinusoidal, &VoltageNeed::worst_case}) {
-    if (std::isnan(need.*figure) || need.*figure > worst.*figure) worst.*figure = need.*figure;
+    raise_to(worst.*figure, need.*figure);
   }
 }
 
@@ -62,7 +61,8 @@ VoltageNeed voltage_need(const Specification& spec, const Motor& motor, double o
 VoltageNeed nominal_voltage(const Specification& spec, double sampling_frequency, double K) {
   VoltageNeed worst;
   for (const double speed : with_falling_part({spec.envelope.speed_max}, spec.envelope)) {
-    raise_to(worst, need_of(spec, unit_loop(spec, {}, sampling_frequency, speed).scaled(K), speed));
+    raise_each(worst,
+               need_of(spec, unit_loop(spec, {}, sampling_frequency, speed).scaled(K), speed));
   }
   return worst;
 }
@@ -77,7 +77,7 @@ CornerVoltage corner_voltage(const Specification& spec, double sampling_frequenc
       const LinearLoop loop = unit_loop(spec, corner, sampling_frequency, speed).scaled(K);
       if (!loop.stable()) continue;
       const VoltageNeed need = need_of(spec, loop, speed);
-      raise_to(worst.need, need);
+      raise_each(worst.need, need);
       keep_highest(worst.sized, {need.sized(sizing), corner, speed});
     }
   }

@@ -1,4 +1,4 @@
-#include "synthesis/design_checks.hpp"
+#include "synthesis/drafter.hpp"
 
 #include "support/testing.hpp"
 

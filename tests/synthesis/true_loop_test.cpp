@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "support/testing.hpp"
-#include "synthesis/design_checks.hpp"
+#include "synthesis/drafter.hpp"
 
 namespace pmsm_synth::test {
 namespace {

@@ -110,15 +110,6 @@ struct Shape {
 
 constexpr int setting_digits = 3;
 
-void drop_resistance_feedforward(ExistingDrive& drive) {
-  PiGains& gains = drive.gains;
-  // One switch turns on both there.
-  if (drive.firmware->family == Firmware::Family::odrive && gains.resistance_feedforward > 0) {
-    gains.decoupling = Decoupling::none;
-  }
-  gains.resistance_feedforward = 0;
-}
-
 /// `drive` with a loop gain of about K, in settings as they would be written.
 ExistingDrive tuned(ExistingDrive drive, const Shape& shape, double K) {
   const Firmware& firmware = *drive.firmware;
@@ -127,7 +118,11 @@ ExistingDrive tuned(ExistingDrive drive, const Shape& shape, double K) {
   PiGains& gains = drive.gains;
   drive.has_gains = true;
   drive.spec.drive.sensing.dq_filter = shape.dq_filter;
-  drop_resistance_feedforward(drive);
+  // On an ODrive, one switch turns on both the feedforward and the decoupling.
+  if (firmware.family == Firmware::Family::odrive && gains.resistance_feedforward > 0) {
+    gains.decoupling = Decoupling::none;
+  }
+  gains.resistance_feedforward = 0;
   if (firmware.tuning == Firmware::Tuning::bandwidth) {
     const double unit = firmware.bandwidth_unit;
     gains.set_bandwidth(unit * round_down(K / T / unit, setting_digits));
@@ -159,11 +154,10 @@ std::vector<Shape> shapes_for(const ExistingDrive& drive) {
       if (filter < present && (drive.targets.bandwidth || periods == 1)) filters.push_back(filter);
     }
   }
-  const bool tied = drive.firmware->tuning == Firmware::Tuning::bandwidth;
   std::vector<Shape> shapes(filters.size());
   std::ranges::transform(filters, shapes.begin(),
                          [](double filter) { return Shape{.dq_filter = filter}; });
-  if (tied) return shapes;
+  if (drive.firmware->tuning == Firmware::Tuning::bandwidth) return shapes;
   for (const double zero : {0.8, 1.25, 0.63, 0.5, 0.35, 0.25, 0.15, 0.1}) {
     shapes.push_back({.zero = zero, .dq_filter = filters.back(), .last_resort = zero < 0.5});
   }
