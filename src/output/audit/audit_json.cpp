@@ -5,17 +5,13 @@
 namespace pmsm_synth {
 namespace {
 
-std::optional<double> given(bool known, double value) {
-  return known ? std::optional{value} : std::nullopt;
-}
-
 void describe_winding(JsonWriter& out, const ExistingDrive& drive) {
   const Motor& motor = drive.spec.motor;
   out.number("resistance_ohm", motor.R, "per phase");
   out.number("inductance_d_h", motor.L_d, "per phase");
   out.number("inductance_q_h", motor.L_q, "per phase");
-  out.nullable("pole_pairs", given(drive.knows_poles, motor.n_p), "null if it is not known");
-  out.nullable("flux_linkage_wb", given(motor.psi > 0, motor.psi),
+  out.nullable("pole_pairs", only_if(drive.knows_poles, motor.n_p), "null if it is not known");
+  out.nullable("flux_linkage_wb", only_if(motor.psi > 0, motor.psi),
                "likewise; the audit does not need it");
 }
 
@@ -55,7 +51,7 @@ void describe_pi(JsonWriter& out, const ExistingDrive& drive) {
 
 void describe_point(JsonWriter& out, const PointFigures& point) {
   const auto figure = [&](const char* key, double value, const char* help) {
-    out.nullable(key, given(point.stable, value), help);
+    out.nullable(key, only_if(point.stable, value), help);
   };
   out.flag("stable", point.stable, "if not, the next five are null");
   figure("bandwidth_hz", point.bandwidth, "-3 dB of the true sampled i_q");
@@ -72,9 +68,10 @@ void describe_corner(JsonWriter& out, const ExistingDrive& drive, const CornerAs
   out.nullable("stable_omega_e_rad_s", corner.unstable_from,
                "the lowest electrical speed of instability; null if there is none up to ωT = 1 or "
                "the top speed");
-  out.nullable("stable_speed_rpm",
-               given(corner.unstable_from && drive.knows_poles, omega / drive.spec.motor.n_p / rpm),
-               "the same for the shaft; null also if the poles are not known");
+  out.nullable(
+      "stable_speed_rpm",
+      only_if(corner.unstable_from && drive.knows_poles, omega / drive.spec.motor.n_p / rpm),
+      "the same for the shaft; null also if the poles are not known");
   out.list("speeds", corner.points, "from standstill up",
            [](JsonWriter& o, const PointFigures& point) {
              o.number("omega_e_rad_s", point.omega, "electrical");
@@ -84,8 +81,8 @@ void describe_corner(JsonWriter& out, const ExistingDrive& drive, const CornerAs
 
 void describe_assessment(JsonWriter& out, const ExistingDrive& drive, const Assessment& figures) {
   describe_corner(out, drive, figures.corners.empty() ? CornerAssessment{} : figures.nominal());
-  out.object("worst", "the worst of each figure over the corners",
-             [&](JsonWriter& o) { describe_corner(o, drive, figures.worst); });
+  out.object("worst", "the worst of each figure over the corners", describe_corner, drive,
+             figures.worst);
   out.list("corners", figures.corners, "the nominal motor first",
            [&](JsonWriter& o, const CornerAssessment& each) {
              o.number("R", each.corner.R, "relative change");
@@ -102,8 +99,7 @@ void describe_proposal(JsonWriter& out, const ExistingDrive& drive, const Propos
              o.text("name", setting.name, "of the setting");
              o.text("value", setting.value, "as it is typed");
            });
-  out.object("gains", "that those settings give",
-             [&](JsonWriter& o) { describe_pi(o, proposal.drive); });
+  out.object("gains", "that those settings give", describe_pi, proposal.drive);
   out.number("dq_filter_s", proposal.drive.spec.drive.sensing.dq_filter, "that goes with them");
   describe_assessment(out, drive, proposal.figures);
 }
@@ -124,25 +120,25 @@ void describe_audit(JsonWriter& out, const AuditReport& report) {
   out.texts("assumptions", report.file.assumptions, "what was derived, or taken by default");
   out.list("checks", audit.checks,
            "of the drive as it was read, in the worst of any stated tolerances", describe_check);
-  out.object("motor", "as understood", [&](JsonWriter& o) { describe_winding(o, drive); });
+  out.object("motor", "as understood", describe_winding, drive);
   out.object("envelope", "as understood", [&](JsonWriter& o) {
     const double i_max = drive.spec.envelope.i_max;
-    o.nullable("i_max_a", given(i_max > 0, i_max), "null if it is not known");
+    o.nullable("i_max_a", only_if(i_max > 0, i_max), "null if it is not known");
     o.nullable("omega_e_max_rad_s", drive.omega_max, "top electrical speed, likewise");
     o.flag("speed_confirmed", drive.omega_max && !drive.doubts_any(doubt::speed),
            "false for a limit that is a default or out of reach");
   });
-  out.object("drive", "as understood", [&](JsonWriter& o) { describe_hardware(o, drive); });
-  out.object("gains", "that the drive runs now", [&](JsonWriter& o) { describe_pi(o, drive); });
+  out.object("drive", "as understood", describe_hardware, drive);
+  out.object("gains", "that the drive runs now", describe_pi, drive);
   out.object("audit",
              "their figures; those outside its lists are the nominal motor's at standstill",
-             [&](JsonWriter& o) { describe_assessment(o, drive, audit.present); });
+             describe_assessment, drive, audit.present);
   out.object_if("proposed", audit.proposal,
-                "better settings, unless none is safe even at standstill",
-                [&](JsonWriter& o, const Proposal& each) { describe_proposal(o, drive, each); });
-  out.object_if(
-      "synthesised", audit.own, "this program's controller on the same hardware, if it is safe",
-      [&](JsonWriter& o, const Assessment& each) { describe_assessment(o, drive, each); });
+                "better settings, unless none is safe even at standstill", describe_proposal,
+                drive);
+  out.object_if("synthesised", audit.own,
+                "this program's controller on the same hardware, if it is safe",
+                describe_assessment, drive);
 }
 
 }  // namespace

@@ -18,14 +18,11 @@ namespace {
 std::array<std::pair<std::string_view, std::optional<double>>, 7> fleet_columns(
     const FleetFigures& figures) {
   const PointFigures& now = figures.now;
-  const auto if_stable = [&](double value) {
-    return now.stable ? std::optional{value} : std::nullopt;
-  };
   return {{{"sampling_frequency_hz", figures.sampling_frequency},
-           {"bandwidth_hz", if_stable(now.bandwidth)},
-           {"overshoot", if_stable(now.overshoot)},
-           {"phase_margin_deg", if_stable(now.phase_margin)},
-           {"gain_margin_db", if_stable(now.gain_margin)},
+           {"bandwidth_hz", only_if(now.stable, now.bandwidth)},
+           {"overshoot", only_if(now.stable, now.overshoot)},
+           {"phase_margin_deg", only_if(now.stable, now.phase_margin)},
+           {"gain_margin_db", only_if(now.stable, now.gain_margin)},
            {"stable_omega_e_rad_s", figures.unstable_from},
            {"proposed_bandwidth_hz", figures.proposed_bandwidth}}};
 }

@@ -44,9 +44,7 @@ void describe_drive(JsonWriter& out, const Drive& drive) {
   out.nullable("pwm_frequency_hz", drive.pwm_frequency, "if given");
   out.nullable("dc_voltage_v", drive.dc_voltage, "if given");
   out.nullable("timer_clock_hz", drive.timer_clock, "if given");
-  const auto if_positive = [](double value) {
-    return value > 0 ? std::optional{value} : std::nullopt;
-  };
+  const auto if_positive = [](double value) { return only_if(value > 0, value); };
   out.if_any("update_delay_s", drive.update_delay, "it replaces delay_samples");
   out.if_any("update_delay_periods", drive.update_delay_periods, "likewise");
   out.if_any("current_filter_s", if_positive(drive.sensing.current_filter), "its time constant");
@@ -83,10 +81,8 @@ void describe_joint_input(JsonWriter& out, const Joint& joint) {
 }
 
 void describe_specification(JsonWriter& out, const Specification& spec) {
-  const auto if_falling = [&](double value) {
-    return spec.envelope.falls() ? std::optional{value} : std::nullopt;
-  };
-  out.object("motor", "as understood", [&](JsonWriter& o) { describe_motor(o, spec.motor); });
+  const auto if_falling = [&](double value) { return only_if(spec.envelope.falls(), value); };
+  out.object("motor", "as understood", describe_motor, spec.motor);
   out.object("envelope", "as understood", [&](JsonWriter& o) {
     o.number("i_max_a", spec.envelope.i_max, "phase peak");
     o.number("speed_max_rad_s", spec.envelope.speed_max, "mechanical");
@@ -99,8 +95,8 @@ void describe_specification(JsonWriter& out, const Specification& spec) {
     o.nullable("acceleration_max_rad_s2", spec.acceleration_max(), "mechanical");
     o.number("electrical_frequency_hz", spec.omega_max() / two_pi, "at top speed");
   });
-  out.object("target", "as understood", [&](JsonWriter& o) { describe_target(o, spec); });
-  out.object("drive", "as understood", [&](JsonWriter& o) { describe_drive(o, spec.drive); });
+  out.object("target", "as understood", describe_target, spec);
+  out.object("drive", "as understood", describe_drive, spec.drive);
 }
 
 std::string specification_json(const Specification& spec) {

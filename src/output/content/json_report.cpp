@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "control/law.hpp"
 #include "output/content/error_output.hpp"
@@ -70,7 +71,7 @@ void describe_controller(Out& out, const Evaluation& evaluation) {
       evaluation.verification ? std::optional{evaluation.verification->rise_time()} : std::nullopt,
       "of a simulated step at standstill, from 10 to 90 %");
   describe_axis(out, gains.q);
-  out.object("d_axis", "the same for the d axis", [&](Out& o) { describe_axis(o, gains.d); });
+  out.object("d_axis", "the same for the d axis", describe_axis, gains.d);
   out.number("gain_margin_db", gains.gain_margin, "the least over the speeds");
   out.number("phase_margin_deg", gains.phase_margin, "likewise");
   out.later().nullable("total_delay_s", total_delay(evaluation.design),
@@ -141,7 +142,7 @@ void describe_pwm(Out& out, const Evaluation& evaluation) {
   out.nullable("series_inductance_h", advice.series_inductance,
                "per phase; meets the limit at series_inductance_frequency_hz");
   out.nullable("series_inductance_frequency_hz",
-               advice.series_inductance ? std::optional{advice.inductor_frequency} : std::nullopt,
+               only_if(advice.series_inductance.has_value(), advice.inductor_frequency),
                "a practical or given PWM frequency");
 }
 
@@ -227,13 +228,21 @@ void describe_tolerance(Out& out, const Evaluation& evaluation, const Robustness
 
 void describe_sensitivity(Out& out, const Sensitivity& row) {
   const bool stable = row.figures.unstable.value == 0;
-  const auto if_stable = [&](double value) { return stable ? std::optional{value} : std::nullopt; };
   describe_corner(out, row.deviation);
   out.flag("stable", stable, "at all speeds examined");
-  out.nullable("bandwidth_hz", if_stable(row.figures.bandwidth.value), "the lowest");
-  out.nullable("peak_db", if_stable(row.figures.peak.value), "the highest");
-  out.later().nullable("d_axis_coupling", if_stable(row.figures.coupling.value),
+  out.nullable("bandwidth_hz", only_if(stable, row.figures.bandwidth.value), "the lowest");
+  out.nullable("peak_db", only_if(stable, row.figures.peak.value), "the highest");
+  out.later().nullable("d_axis_coupling", only_if(stable, row.figures.coupling.value),
                        "the largest |H_dq|");
+}
+
+void describe_model(Out& out, const ModelResult& model) {
+  const Mode mode = model.mode.value_or(Mode{NAN, NAN});
+  out.text("model", model.name, "ideal, delay_only, bandwidth_only or both");
+  out.nullable("natural_frequency_rad_s", mode.natural_frequency,
+               "null if the mode merges with another root");
+  out.nullable("damping_ratio", mode.damping_ratio, "likewise");
+  out.flag("stable", model.stable, "all roots, on the exact delay");
 }
 
 void describe_joint(Out& out, const Design& design, const JointAnalysis& analysis) {
@@ -242,17 +251,7 @@ void describe_joint(Out& out, const Design& design, const JointAnalysis& analysi
   out.number("shaping_damping_nm_s_per_rad", analysis.shaping_damping, "d_s");
   out.number("delay_ceiling_s", analysis.delay_ceiling, "allowed with an infinite bandwidth");
   const std::vector models(analysis.models.begin(), analysis.models.end());
-  out.list("modes", models, "the torque mode under four motor models",
-           [](Out& o, const ModelResult& model) {
-             o.text("model", model.name, "ideal, delay_only, bandwidth_only or both");
-             o.nullable("natural_frequency_rad_s",
-                        model.mode ? std::optional{model.mode->natural_frequency} : std::nullopt,
-                        "null if the mode merges with another root");
-             o.nullable("damping_ratio",
-                        model.mode ? std::optional{model.mode->damping_ratio} : std::nullopt,
-                        "likewise");
-             o.flag("stable", model.stable, "all roots, on the exact delay");
-           });
+  out.list("modes", models, "the torque mode under four motor models", describe_model);
   out.list("trade_off", analysis.trade_off, "what the joint allows",
            [](Out& o, const TradeOff& point) {
              o.number("bandwidth_hz", point.bandwidth, "of the current loop");
@@ -277,14 +276,14 @@ void describe_report(Out& out, const Report& report) {
                     "keys inside a section that had no effect");
   out.texts("assumptions", report.assumptions, "each default that was used");
   describe_specification(out, design.spec);
-  out.object("sampling", "step 2", [&](Out& o) { describe_sampling(o, evaluation); });
+  out.object("sampling", "step 2", describe_sampling, evaluation);
   out.object("controller",
              "step 1; a, b, kp and ki are the q axis's. The predictive law is no PI, so with it kp "
              "and ki are those of a plain PI for the same timing",
-             [&](Out& o) { describe_controller(o, evaluation); });
-  out.object("voltage", "step 3; with tolerances, the largest over the corners",
-             [&](Out& o) { describe_voltage(o, evaluation); });
-  out.object("pwm", "step 4", [&](Out& o) { describe_pwm(o, evaluation); });
+             describe_controller, evaluation);
+  out.object("voltage", "step 3; with tolerances, the largest over the corners", describe_voltage,
+             evaluation);
+  out.object("pwm", "step 4", describe_pwm, evaluation);
   out.object_if(
       "output", report.gear_ratio, "after the gear and before its losses, with joint.gear_ratio",
       [&](Out& o, double ratio) {
@@ -308,15 +307,11 @@ void describe_report(Out& out, const Report& report) {
   out.object_if("other_law", evaluation.other_law, "the law not asked for, on the same hardware",
                 describe_other_law);
   describe_drive_runs(out, evaluation);
-  out.object("conventional", "for comparison only",
-             [&](Out& o) { describe_conventional(o, evaluation); });
-  out.object_if("tolerance", design.robustness, "with tolerances",
-                [&](Out& o, const Robustness& worst) { describe_tolerance(o, evaluation, worst); });
+  out.object("conventional", "for comparison only", describe_conventional, evaluation);
+  out.object_if("tolerance", design.robustness, "with tolerances", describe_tolerance, evaluation);
   out.list("sensitivity", evaluation.sensitivity, "without tolerances: off-nominal motors",
            describe_sensitivity);
-  out.object_if(
-      "joint", evaluation.joint, "with a joint",
-      [&](Out& o, const JointAnalysis& analysis) { describe_joint(o, design, analysis); });
+  out.object_if("joint", evaluation.joint, "with a joint", describe_joint, design);
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "output/render/json_writer.hpp"
 
-#include <limits>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 namespace pmsm_synth {
@@ -30,71 +30,56 @@ JsonWriter JsonWriter::later() const {
   return writer;
 }
 
-void JsonWriter::declare(std::string_view key, std::string_view help, bool required, Json schema) {
+void JsonWriter::declare(std::string_view key, std::string_view help, Json schema) {
   schema["description"] = help;
   target_["properties"][std::string(key)] = std::move(schema);
-  if (required && !is_later_) target_["required"].push_back(key);
+  if (!is_later_) target_["required"].push_back(key);
 }
 
 template <typename T>
 void JsonWriter::put(std::string_view key, const T& value, std::string_view help,
-                     const char* type) {
+                     const char* schema) {
   if (is_schema_) {
-    declare(key, help, true, {{"type", type}});
+    declare(key, help, Json::parse(schema));
   } else {
     target_[std::string(key)] = value;
   }
 }
 
 void JsonWriter::number(std::string_view key, double value, std::string_view help) {
-  put(key, value, help, "number");
+  put(key, value, help, R"({"type": "number"})");
 }
 
 void JsonWriter::nullable(std::string_view key, std::optional<double> value,
                           std::string_view help) {
   // The library writes a number that is not finite as null.
-  if (is_schema_) {
-    declare(key, help, true, {{"type", {"number", "null"}}});
-  } else {
-    number(key, value.value_or(std::numeric_limits<double>::quiet_NaN()), help);
-  }
+  put(key, value.value_or(NAN), help, R"({"type": ["number", "null"]})");
 }
 
-void JsonWriter::if_any(std::string_view key, std::optional<double> value, std::string_view help) {
-  if (is_schema_) {
-    declare(key, help, false, {{"type", {"number", "null"}}});
-  } else if (value) {
-    number(key, *value, help);
-  }
+void JsonWriter::if_any(std::string_view key, std::optional<double> value,
+                        std::string_view help) const {
+  if (value || is_schema_) later().nullable(key, value, help);
 }
 
 void JsonWriter::integer(std::string_view key, long long value, std::string_view help) {
-  put(key, value, help, "integer");
+  put(key, value, help, R"({"type": "integer"})");
 }
 
 void JsonWriter::flag(std::string_view key, bool value, std::string_view help) {
-  put(key, value, help, "boolean");
+  put(key, value, help, R"({"type": "boolean"})");
 }
 
-void JsonWriter::flag_if_set(std::string_view key, bool value, std::string_view help) {
-  if (is_schema_) {
-    declare(key, help, false, {{"type", "boolean"}});
-  } else if (value) {
-    flag(key, value, help);
-  }
+void JsonWriter::flag_if_set(std::string_view key, bool value, std::string_view help) const {
+  if (value || is_schema_) later().flag(key, value, help);
 }
 
 void JsonWriter::text(std::string_view key, std::string_view value, std::string_view help) {
-  put(key, value, help, "string");
+  put(key, value, help, R"({"type": "string"})");
 }
 
 void JsonWriter::texts(std::string_view key, const std::vector<std::string>& values,
                        std::string_view help) {
-  if (is_schema_) {
-    declare(key, help, true, {{"type", "array"}, {"items", {{"type", "string"}}}});
-  } else {
-    target_[std::string(key)] = values;
-  }
+  put(key, values, help, R"({"type": "array", "items": {"type": "string"}})");
 }
 
 Json JsonWriter::filled(const Fill& fill) const {
@@ -105,14 +90,9 @@ Json JsonWriter::filled(const Fill& fill) const {
   return inner;
 }
 
-void JsonWriter::object(std::string_view key, std::string_view help, const Fill& fill) {
-  nest(key, help, true, fill);
-}
-
-void JsonWriter::nest(std::string_view key, std::string_view help, bool required,
-                      const Fill& fill) {
+void JsonWriter::nest(std::string_view key, std::string_view help, const Fill& fill) {
   if (is_schema_) {
-    declare(key, help, required, filled(fill));
+    declare(key, help, filled(fill));
   } else {
     target_[std::string(key)] = filled(fill);
   }
@@ -122,7 +102,7 @@ void JsonWriter::nest_each(std::string_view key, std::string_view help, std::siz
                            const std::function<void(JsonWriter&, std::size_t)>& fill) {
   const auto item = [&](std::size_t k) { return filled([&](JsonWriter& out) { fill(out, k); }); };
   if (is_schema_) {
-    declare(key, help, true, {{"type", "array"}, {"items", item(0)}});
+    declare(key, help, {{"type", "array"}, {"items", item(0)}});
     return;
   }
   Json items = Json::array();

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <memory>
 #include <nlohmann/json_fwd.hpp>
 #include <optional>
 #include <string>
@@ -9,6 +8,11 @@
 #include <vector>
 
 namespace pmsm_synth {
+
+/// For a figure that is null or left out unless it is `known`.
+inline std::optional<double> only_if(bool known, double value) {
+  return known ? std::optional{value} : std::nullopt;
+}
 
 /// Writes a JSON object, or its JSON Schema, from one description, so that the two cannot part.
 /// For the schema, each optional part and each list is described once from a blank value.
@@ -28,22 +32,28 @@ class JsonWriter {
   /// Null if `value` is empty or not finite.
   void nullable(std::string_view key, std::optional<double> value, std::string_view help);
   /// Left out if `value` is empty, and null if it is not finite.
-  void if_any(std::string_view key, std::optional<double> value, std::string_view help);
+  void if_any(std::string_view key, std::optional<double> value, std::string_view help) const;
   void integer(std::string_view key, long long value, std::string_view help);
   void flag(std::string_view key, bool value, std::string_view help);
   /// Left out if `value` is false.
-  void flag_if_set(std::string_view key, bool value, std::string_view help);
+  void flag_if_set(std::string_view key, bool value, std::string_view help) const;
   void text(std::string_view key, std::string_view value, std::string_view help);
   void texts(std::string_view key, const std::vector<std::string>& values, std::string_view help);
-  void object(std::string_view key, std::string_view help, const Fill& fill);
 
-  /// Left out if `value` is empty.
-  template <typename T, typename Describe>
+  /// The object that `describe(writer, context...)` writes.
+  template <typename Describe, typename... Context>
+  void object(std::string_view key, std::string_view help, Describe describe,
+              const Context&... context) {
+    nest(key, help, [&](JsonWriter& out) { describe(out, context...); });
+  }
+
+  /// The same with `value` after the `context`. Left out if `value` is empty.
+  template <typename T, typename Describe, typename... Context>
   void object_if(std::string_view key, const std::optional<T>& value, std::string_view help,
-                 Describe describe) {
-    if (!value && !is_schema_) return;
+                 Describe describe, const Context&... context) {
     const T blank{};
-    nest(key, help, false, [&](JsonWriter& out) { describe(out, value ? *value : blank); });
+    if (value || is_schema_)
+      later().object(key, help, describe, context..., value ? *value : blank);
   }
 
   template <typename T, typename Describe>
@@ -57,12 +67,12 @@ class JsonWriter {
 
  private:
   JsonWriter(nlohmann::ordered_json& target, bool is_schema);
-  void declare(std::string_view key, std::string_view help, bool required,
-               nlohmann::ordered_json schema);
+  void declare(std::string_view key, std::string_view help, nlohmann::ordered_json schema);
+  /// `schema` is the JSON text of its type.
   template <typename T>
-  void put(std::string_view key, const T& value, std::string_view help, const char* type);
+  void put(std::string_view key, const T& value, std::string_view help, const char* schema);
   [[nodiscard]] nlohmann::ordered_json filled(const Fill& fill) const;
-  void nest(std::string_view key, std::string_view help, bool required, const Fill& fill);
+  void nest(std::string_view key, std::string_view help, const Fill& fill);
   void nest_each(std::string_view key, std::string_view help, std::size_t count,
                  const std::function<void(JsonWriter&, std::size_t)>& fill);
 
