@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "analysis/audit/audit_curves.hpp"
 #include "output/audit/audit_report.hpp"
 #include "output/render/chart.hpp"

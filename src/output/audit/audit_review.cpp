@@ -5,42 +5,25 @@
 #include "output/audit/audit_report.hpp"
 #include "output/content/phrases.hpp"
 #include "pmsm_synth/input/text.hpp"
-#include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-Table::Row figure_row(std::string label, const PointFigures& figures, std::string last) {
-  Table::Row row = figure_cells(figures);
-  row.insert(row.begin(), std::move(label));
-  row.push_back(std::move(last));
-  return row;
-}
-
 void add_details(Document& document, const ExistingDrive& drive, const Contender& contender) {
-  const auto head = [](const char* first, const char* last) -> Table::Row {
-    return {first, "Bandwidth", "Overshoot", "Phase margin", "Gain margin", last};
-  };
   document.heading(contender.label + ": over speed and in the corners");
-  Table speeds{.head = head("Nominal motor at", "Coupling into i_d")};
+  Table speeds{.head = figure_head("Nominal motor at", "Coupling into i_d")};
   for (const PointFigures& point : contender.figures->nominal().points) {
     speeds.rows.push_back(
         figure_row(turning_text(drive, point.omega), point,
                    point.stable ? fmt::format("{:.0f} %", 100 * point.coupling) : "-"));
   }
   document.table(std::move(speeds));
-  Table each{.head = head("At standstill", "Stable up to")};
+  Table each{.head = figure_head("At standstill", "Stable up to")};
   for (const CornerAssessment& corner : contender.figures->corners) {
     each.rows.push_back(figure_row(corner_text(corner.corner), corner.points.front(),
                                    stable_range_text(drive, corner.unstable_from)));
   }
   document.table(std::move(each));
-}
-
-void add_list(Document& document, std::string heading, std::vector<std::string> items) {
-  if (items.empty()) return;
-  document.heading(std::move(heading));
-  document.bullets(std::move(items));
 }
 
 }  // namespace
@@ -51,9 +34,9 @@ Reviews audit_reviews(const AuditReport& report, const std::vector<Plot>& plots,
   const std::vector<Contender> contenders = contenders_of(report.audit);
   Document document{.title = "Current loop audit: " + report.file.name};
   document.paragraph(fmt::format("{}. {}", uppered(report.verdict()), linear_model_caveat));
-  add_list(document, "Why it fails", report.failures);
-  add_list(document, "Warnings", report.warnings());
-  add_list(document, "What to set", advice_lines(report));
+  document.list("Why it fails", report.failures);
+  document.list("Warnings", report.warnings());
+  document.list("What to set", advice_lines(report));
 
   document.heading("Comparison");
   document.table(comparison_table(drive, contenders));
@@ -71,7 +54,7 @@ Reviews audit_reviews(const AuditReport& report, const std::vector<Plot>& plots,
     if (!text.empty()) document.paragraph(text);
   }
   document.table({.head = {"Part", "As understood"}, .rows = drive_rows(drive)});
-  add_list(document, "Assumptions", report.file.assumptions);
+  document.list("Assumptions", report.file.assumptions);
   document.paragraph(fmt::format("Made by pmsm-synth {}.", version()));
   return {to_markdown(document, plots, stem), plots.empty() ? "" : to_html(document, plots)};
 }

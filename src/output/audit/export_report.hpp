@@ -3,7 +3,6 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "analysis/audit/tuning.hpp"
 #include "pmsm_synth/input/motor_file.hpp"

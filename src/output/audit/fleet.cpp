@@ -7,7 +7,6 @@
 
 #include "output/content/catalog_forms.hpp"
 #include "output/render/escape.hpp"
-#include "output/render/text_table.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -36,9 +35,8 @@ Table fleet_table(const Fleet& fleet) {
     Table::Row& cells = table.rows.emplace_back(Table::Row{as_utf8(row.stem), "ERROR"});
     if (row.status != CatalogRow::Status::error) {
       cells.back() = figures.verdict == "pass" ? "pass" : uppered(figures.verdict);
-      cells.push_back(std::to_string(row.warnings));
-      for (std::string& cell : figure_cells(figures.now)) cells.push_back(std::move(cell));
-      cells.push_back(figures.stable_range);
+      std::ranges::move(figure_row(std::to_string(row.warnings), figures.now, figures.stable_range),
+                        std::back_inserter(cells));
       if (figures.proposed_bandwidth)
         cells.push_back(engineering(*figures.proposed_bandwidth, "Hz"));
     }

@@ -2,13 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "output/audit/audit_report.hpp"
 #include "output/audit/export_report.hpp"
 #include "output/audit/wording.hpp"
 #include "output/render/screen.hpp"
-#include "output/render/text_table.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {

@@ -2,10 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 
-#include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -69,29 +67,32 @@ std::string stable_range_text(const ExistingDrive& drive, std::optional<double> 
   return *unstable_from == 0 ? "no speed" : turning_text(drive, *unstable_from);
 }
 
-Table::Row figure_cells(const PointFigures& figures) {
-  if (!figures.stable) return {"unstable", "-", "-", "-"};
-  return {engineering(figures.bandwidth, "Hz"), fmt::format("{:.1f} %", 100 * figures.overshoot),
+Table::Row figure_row(std::string first, const PointFigures& figures, std::string last) {
+  if (!figures.stable) return {std::move(first), "unstable", "-", "-", "-", std::move(last)};
+  return {std::move(first),
+          engineering(figures.bandwidth, "Hz"),
+          fmt::format("{:.1f} %", 100 * figures.overshoot),
           fmt::format("{:.0f}°", figures.phase_margin),
-          fmt::format("{:.1f} dB", figures.gain_margin)};
+          fmt::format("{:.1f} dB", figures.gain_margin),
+          std::move(last)};
+}
+
+Table::Row figure_head(std::string first, std::string last) {
+  return {std::move(first), "Bandwidth",   "Overshoot",
+          "Phase margin",   "Gain margin", std::move(last)};
 }
 
 Table comparison_table(const ExistingDrive& drive, const std::vector<Contender>& contenders) {
-  Table table{
-      .head = {"", "Bandwidth", "Overshoot", "Phase margin", "Gain margin", "Stable up to"}};
-  const auto add = [&](const std::string& label, const PointFigures& figures, std::string range) {
-    Table::Row& row = table.rows.emplace_back(figure_cells(figures));
-    row.insert(row.begin(), label);
-    row.push_back(std::move(range));
+  Table table{.head = figure_head("", "Stable up to")};
+  const auto add = [&](const std::string& label, const CornerAssessment& corner) {
+    table.rows.push_back(
+        figure_row(label, corner.points.front(), stable_range_text(drive, corner.unstable_from)));
   };
-  const double top = speed_shown(drive);
+  const std::string at_top = "  at " + short_turning_text(drive, speed_shown(drive));
   for (const auto& [label, figures] : contenders) {
-    add(label, figures->standstill(), stable_range_text(drive, figures->nominal().unstable_from));
-    if (figures->corners.size() > 1) {
-      add("  worst case", figures->worst.points.front(),
-          stable_range_text(drive, figures->worst.unstable_from));
-    }
-    add("  at " + short_turning_text(drive, top), figures->nominal().points.back(), "");
+    add(label, figures->nominal());
+    if (figures->corners.size() > 1) add("  worst case", figures->worst);
+    table.rows.push_back(figure_row(at_top, figures->nominal().points.back(), ""));
   }
   return table;
 }

@@ -21,8 +21,9 @@ std::string short_turning_text(const ExistingDrive& drive, double omega);
 /// Both figures for a speed of instability, which may be standstill or out of sight.
 std::string stable_range_text(const ExistingDrive& drive, std::optional<double> unstable_from);
 
-/// Bandwidth, overshoot, phase margin and gain margin.
-Table::Row figure_cells(const PointFigures& figures);
+/// Bandwidth, overshoot, phase margin and gain margin, between two other cells; and their head.
+Table::Row figure_row(std::string first, const PointFigures& figures, std::string last);
+Table::Row figure_head(std::string first, std::string last);
 
 /// A controller that stands in the comparison.
 struct Contender {

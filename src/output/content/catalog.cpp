@@ -8,7 +8,6 @@
 #include "output/content/catalog_forms.hpp"
 #include "output/content/phrases.hpp"
 #include "output/render/escape.hpp"
-#include "output/render/text_table.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -109,10 +108,7 @@ void add_summary_table(Document& document, Table table, const Catalog& catalog,
     }
   }
   document.table(std::move(table));
-  if (!problems.empty()) {
-    document.heading("What does not pass");
-    document.bullets(std::move(problems));
-  }
+  document.list("What does not pass", std::move(problems));
 }
 
 CatalogRow catalog_row(const Report& report, std::string stem) {

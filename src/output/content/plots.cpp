@@ -40,6 +40,17 @@ Series chosen_point(std::string label, double x, double y) {
   return {std::move(label), colour::black, Mark::point, {x}, {y}};
 }
 
+/// A horizontal line at `y`.
+Series level(std::string label, const Style& style, Values span, double y) {
+  return {std::move(label), style.colour, style.mark, std::move(span), {y, y}};
+}
+
+Series conventional_series(std::size_t k, std::string_view remark, const Values& x,
+                           const Values& y) {
+  return {fmt::format("conventional, {}{}", variant_text(variants.at(k)), remark),
+          variant_styles.at(k).colour, variant_styles.at(k).mark, x, y};
+}
+
 Plot sampling_plot(const Design& design, const Curves& curves) {
   const double top = design.spec.envelope.speed_max;
   Panel panel{.y = {.quantity = "Sampling frequency",
@@ -58,11 +69,8 @@ Plot sampling_plot(const Design& design, const Curves& curves) {
                                    std::pair{BoundKind::verification, Mark::dotted}}) {
     const double frequency = frequency_of(design.bounds, kind);
     if (frequency == 0 || !std::isfinite(frequency)) continue;
-    panel.series.push_back({fmt::format("{} (for the whole envelope)", bound_label(kind)),
-                            colour::grey,
-                            mark,
-                            {0, curves.speed.back()},
-                            {frequency, frequency}});
+    panel.series.push_back(level(fmt::format("{} (for the whole envelope)", bound_label(kind)),
+                                 {colour::grey, mark}, {0, curves.speed.back()}, frequency));
   }
   return {"sampling", "The lower bounds on the sampling frequency, as the top speed rises.",
           to_svg({"Bounds on the sampling frequency", speed_axis(), {panel}})};
@@ -77,10 +85,8 @@ Plot bode_plot(const Design& design, const Curves& curves) {
          curves.target.*part}};
     for (std::size_t k = 0; k < variants.size(); ++k) {
       const Values& values = curves.conventional.at(k).*part;
-      result.series.push_back({fmt::format("conventional, {}{}", variant_text(variants.at(k)),
-                                           values.empty() ? " (unstable: not drawn)" : ""),
-                               variant_styles.at(k).colour, variant_styles.at(k).mark,
-                               curves.frequency, values});
+      result.series.push_back(conventional_series(k, values.empty() ? " (unstable: not drawn)" : "",
+                                                  curves.frequency, values));
     }
     if (!curves.corner_low.gain.empty()) {
       result.series.push_back({"tolerance corners, all speeds", colour::sky, Mark::band,
@@ -110,10 +116,8 @@ Plot step_plot(const Evaluation& evaluation, const Curves& curves) {
     for (std::size_t k = 0; k < variants.size(); ++k) {
       const bool stable =
           evaluation.conventional.at(k).stable_up_to == design.spec.envelope.speed_max;
-      result.series.push_back({fmt::format("conventional, {}{}", variant_text(variants.at(k)),
-                                           stable ? "" : " (unstable)"),
-                               variant_styles.at(k).colour, variant_styles.at(k).mark, curves.time,
-                               curves.conventional_step.at(k).*part});
+      result.series.push_back(conventional_series(k, stable ? "" : " (unstable)", curves.time,
+                                                  curves.conventional_step.at(k).*part));
     }
     return result;
   };
@@ -142,11 +146,9 @@ Plot voltage_plot(const Design& design, const Curves& curves) {
       {"for the target", colour::blue, Mark::solid, curves.speed, curves.dc_link},
       {"to hold the current", colour::green, Mark::dashed, curves.speed, curves.steady_dc_link}};
   if (const std::optional<double> supply = design.spec.drive.dc_voltage) {
-    panel.series.push_back({"given: " + precise(*supply, "V"),
-                            colour::vermilion,
-                            Mark::dash_dot,
-                            {0, curves.speed.back()},
-                            {*supply, *supply}});
+    panel.series.push_back(level("given: " + precise(*supply, "V"),
+                                 {colour::vermilion, Mark::dash_dot}, {0, curves.speed.back()},
+                                 *supply));
   }
   return {"voltage",
           "The DC link needed at each speed, with this design's sampling frequency and gain.",
@@ -192,20 +194,14 @@ Plot joint_plot(const Design& design, const JointAnalysis& joint) {
                     std::max(1.5 * f_bw, region.x.empty() ? f_bw : region.x.back())};
   const double communication = design.spec.drive.communication_delay;
   Panel panel{.y = {.quantity = "Equivalent delay", .unit = "s", .spans = {0}}};
-  panel.series = {chosen_point("this design", f_bw, design.gains.equivalent_delay),
-                  {"limit at infinite bandwidth",
-                   colour::grey,
-                   Mark::dotted,
-                   span,
-                   {joint.delay_ceiling, joint.delay_ceiling}},
-                  region};
+  panel.series = {chosen_point("this design", f_bw, design.gains.equivalent_delay)};
   if (communication > 0) {
-    panel.series.insert(panel.series.begin() + 1, {"communication delay alone",
-                                                   colour::vermilion,
-                                                   Mark::dashed,
-                                                   span,
-                                                   {communication, communication}});
+    panel.series.push_back(
+        level("communication delay alone", {colour::vermilion, Mark::dashed}, span, communication));
   }
+  panel.series.push_back(level("limit at infinite bandwidth", {colour::grey, Mark::dotted}, span,
+                               joint.delay_ceiling));
+  panel.series.push_back(region);
   return {"joint",
           "The bandwidths and delays of the current loop with which the joint's torque loop meets "
           "its requirement.",
@@ -215,6 +211,36 @@ Plot joint_plot(const Design& design, const JointAnalysis& joint) {
 }
 
 }  // namespace
+
+Plot current_error_plot(const Design& design, const CurrentError& error) {
+  const auto series = [&](std::string label, std::string_view colour, Mark mark,
+                          const ErrorFigures& figures) {
+    Series line{.label = std::move(label), .colour = colour, .mark = mark, .y = figures.trace};
+    for (std::size_t k = 0; k < line.y.size(); ++k) {
+      line.x.push_back(static_cast<double>(k) * design.period());
+    }
+    return line;
+  };
+  Chart chart{.title = "Error of i_q on a switching inverter",
+              .x = {.quantity = "Time", .unit = "s"}};
+  // The panels share their range, so that the speeds can be compared by eye.
+  std::vector<double> range{0, 0};
+  for (const ErrorPoint& point : error.points) {
+    Panel panel{.y = {.quantity = "At " + significant(point.speed) + " rad/s", .unit = "A"}};
+    panel.series.push_back(series("all causes", colour::blue, Mark::solid, point.all));
+    if (point.uncompensated) {
+      panel.series.push_back(series("without dead-time compensation", colour::orange, Mark::dashed,
+                                    *point.uncompensated));
+    }
+    for (const Series& line : panel.series) {
+      for (const double y : line.y) range = {std::min(range[0], y), std::max(range[1], y)};
+    }
+    chart.panels.push_back(std::move(panel));
+  }
+  for (Panel& panel : chart.panels) panel.y.spans = range;
+  return {"error", "The true i_q less its reference, averaged over each sampling period.",
+          to_svg(chart)};
+}
 
 std::vector<Plot> plots_of(const Report& report) {
   const Evaluation& evaluation = report.evaluation;

@@ -51,6 +51,13 @@ struct Document {
   void table(Table table) { blocks.emplace_back(std::move(table)); }
   void formula(std::string text) { blocks.emplace_back(Formula{std::move(text)}); }
   void figure(std::string name) { blocks.emplace_back(Figure{std::move(name)}); }
+
+  /// Bullets under a heading of their own; nothing if there are no `items`.
+  void list(std::string name, std::vector<std::string> items) {
+    if (items.empty()) return;
+    heading(std::move(name));
+    bullets(std::move(items));
+  }
 };
 
 /// Plots are linked as files called `stem`.NAME.svg.
@@ -59,5 +66,8 @@ std::string to_markdown(const Document& document, const std::vector<Plot>& plots
 
 /// One page with the plots inline, which loads nothing and runs nothing.
 std::string to_html(const Document& document, const std::vector<Plot>& plots = {});
+
+/// The table in aligned columns for a terminal, with `indent` before each line.
+std::string to_text(Table table, std::string_view indent = {});
 
 }  // namespace pmsm_synth

@@ -1,7 +1,6 @@
-#include "output/render/text_table.hpp"
-
 #include <algorithm>
 
+#include "output/render/document.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
