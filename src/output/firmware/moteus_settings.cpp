@@ -35,9 +35,7 @@ Steps moteus_steps(const ExistingDrive& drive, const std::string& path) {
 
 }  // namespace
 
-const SettingsWriter& moteus_writer() {
-  static constexpr SettingsWriter writer{moteus_settings, moteus_file, "gains.cfg", moteus_steps};
-  return writer;
-}
+constinit const SettingsWriter moteus_writer{moteus_settings, moteus_file, "gains.cfg",
+                                             moteus_steps};
 
 }  // namespace pmsm_synth

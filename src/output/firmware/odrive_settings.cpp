@@ -41,9 +41,7 @@ Steps odrive_steps(const ExistingDrive& /*drive*/, const std::string& path) {
 
 }  // namespace
 
-const SettingsWriter& odrive_writer() {
-  static constexpr SettingsWriter writer{odrive_settings, odrive_file, "gains.json", odrive_steps};
-  return writer;
-}
+constinit const SettingsWriter odrive_writer{odrive_settings, odrive_file, "gains.json",
+                                             odrive_steps};
 
 }  // namespace pmsm_synth

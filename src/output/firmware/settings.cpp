@@ -13,13 +13,13 @@ namespace {
 const SettingsWriter& writer_for(const Firmware& firmware) {
   switch (firmware.family) {
     case Firmware::Family::vesc:
-      return vesc_writer();
+      return vesc_writer;
     case Firmware::Family::odrive:
-      return odrive_writer();
+      return odrive_writer;
     case Firmware::Family::moteus:
-      return moteus_writer();
+      return moteus_writer;
     case Firmware::Family::simplefoc:
-      return simplefoc_writer();
+      return simplefoc_writer;
     default:
       throw std::invalid_argument("a PI of no known firmware has no file of settings");
   }

@@ -35,10 +35,10 @@ struct SettingsWriter {
   Steps (*steps)(const ExistingDrive& drive, const std::string& path);
 };
 
-const SettingsWriter& vesc_writer();
-const SettingsWriter& odrive_writer();
-const SettingsWriter& moteus_writer();
-const SettingsWriter& simplefoc_writer();
+extern const SettingsWriter vesc_writer;
+extern const SettingsWriter odrive_writer;
+extern const SettingsWriter moteus_writer;
+extern const SettingsWriter simplefoc_writer;
 
 /// The settings that take a drive from its present gains to proposed ones, and back.
 struct SettingsChange {

@@ -41,10 +41,7 @@ Steps simplefoc_steps(const ExistingDrive& drive, const std::string& /*path*/) {
 
 }  // namespace
 
-const SettingsWriter& simplefoc_writer() {
-  static constexpr SettingsWriter writer{simplefoc_settings, simplefoc_file, "gains.inc",
-                                         simplefoc_steps};
-  return writer;
-}
+constinit const SettingsWriter simplefoc_writer{simplefoc_settings, simplefoc_file, "gains.inc",
+                                                simplefoc_steps};
 
 }  // namespace pmsm_synth

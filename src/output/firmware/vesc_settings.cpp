@@ -29,9 +29,6 @@ Steps vesc_steps(const ExistingDrive& /*drive*/, const std::string& path) {
 
 }  // namespace
 
-const SettingsWriter& vesc_writer() {
-  static constexpr SettingsWriter writer{vesc_settings, vesc_file, "gains.xml", vesc_steps};
-  return writer;
-}
+constinit const SettingsWriter vesc_writer{vesc_settings, vesc_file, "gains.xml", vesc_steps};
 
 }  // namespace pmsm_synth
