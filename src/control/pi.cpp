@@ -38,7 +38,7 @@ ControllerForm pi_form(const PiGains& gains, const LoopSetting& setting) {
 
 double cancelling_ratio(Integrator integrator, double R, double L, double period, double ratio) {
   // The zero lies at z = 1 - ki T / (kp + s ki T).
-  const double step = std::min(-std::expm1(-ratio * R * period / L), 0.99);
+  const double step = std::min(-std::expm1(-ratio * R * period / L), 0.99);  // kp stays above 0
   return step / (1 - integrator_share(integrator) * step) / period;
 }
 

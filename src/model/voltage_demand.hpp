@@ -21,6 +21,9 @@ struct References {
 /// Those of `spec` at the mechanical `speed`.
 References references_at(const Specification& spec, double speed);
 
+/// A search puts its `floor` at this share of its limit, so that demands near the limit are exact.
+inline constexpr double floor_share = 0.98;
+
 class VoltageDemand {
  public:
   /// `loop` has to be stable.

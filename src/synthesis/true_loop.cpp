@@ -25,6 +25,7 @@ int settling_of(const LinearLoop& loop) {
   ImpulseResponse impulse(loop, plant_of(loop).current);
   Vector left = steady_share(loop, plant_of(loop).current);
   int last = 0;
+  // The run ends once it has been settled for longer than it took to get there.
   for (int k = 0; k < 2 * last + 40 && k < 400'000; ++k) {
     left -= impulse.next().col(1);
     if (left.squaredNorm() > 1e-10) last = k;

@@ -92,7 +92,7 @@ WorstCase exact_voltage(const Specification& spec, const LoopMaker& loop_at) {
   const auto demand = [&](const Deviation& corner, double speed) {
     const LinearLoop loop = loop_at(corner, speed);
     if (!loop.stable()) return 0.0;
-    return VoltageDemand(loop).most(references_at(spec, speed), 0.98 * worst.value);
+    return VoltageDemand(loop).most(references_at(spec, speed), floor_share * worst.value);
   };
   // The worst place is most often at top speed. Knowing it early lets the others be cut short.
   const std::vector<Deviation> all = distinct_corners(corners(spec.tolerance));

@@ -122,7 +122,7 @@ std::vector<double> stability_grid(double top, double period) {
   double omega = 1e-3 / period;
   while (omega < std::min(top, pi / period)) {
     grid.push_back(omega);
-    omega += std::min(omega / 8, 0.02 / period);
+    omega += std::min(omega / 8, 0.02 / period);  // logarithmic at first, then even
   }
   if (top > 0) grid.push_back(top);
   return grid;

@@ -13,7 +13,7 @@ StepCurve unit_step(const LinearLoop& loop, std::size_t count) {
   StepCurve curve;
   const bool stable = loop.stable();
   for (const Dq& current : loop.step(static_cast<int>(count))) {
-    if (!stable && !(std::hypot(current.d, current.q) < 3)) break;
+    if (!stable && !(std::hypot(current.d, current.q) < 3)) break;  // it has diverged
     curve.i_q.push_back(current.q);
     curve.i_d.push_back(current.d);
   }

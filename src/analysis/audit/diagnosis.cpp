@@ -53,7 +53,7 @@ Diagnosis diagnose_ringing(const ExistingDrive& drive) {
 }
 
 Diagnosis diagnose_runaway(const ExistingDrive& drive, const Deviation& corner, double omega) {
-  double furthest = 1.1 * omega;
+  double furthest = 1.1 * omega;  // a cause has to account for a tenth more speed
   Diagnosis result;
   // What can be set comes first, and settles the matter if it clears the envelope.
   for (const Cause cause :

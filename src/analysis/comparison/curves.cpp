@@ -100,7 +100,7 @@ void add_step_curves(const Design& design, const Coefficients& coefficients, Cur
       design.true_loop
           ? 12 + static_cast<int>(2.5 * design.sampling_frequency() / design.gains.bandwidth)
           : std::numeric_limits<int>::max());
-  const int stride = 1 + count / 300;
+  const int stride = 1 + count / 300;  // a plot needs no more points
   for (int k = 0; k < count; k += stride) curves.time.push_back(k * design.period());
 
   const auto step_of = [&](const ControllerFactory& controller) {
@@ -143,7 +143,7 @@ double largest_current(const Demands& demands, const Specification& spec, double
   for (std::size_t k = demands.size(); k-- > 0;) {
     const Function excess = [&](double current) {
       return demands[k].most({current, std::min(signal, current), spec.target.voltage_sizing},
-                             0.98 * available) -
+                             floor_share * available) -
              available;
     };
     if (excess(most) > 0) most = find_root(excess, 0, most).value_or(0);

@@ -16,6 +16,7 @@ std::vector<double> round_steps(double first, double last) {
        ++decade) {
     for (const double digits : {1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.0}) {
       const double step = digits * std::pow(10.0, decade);
+      // A round number very close to `first` would only repeat it.
       if (step > 1.02 * first && steps.back() < last) steps.push_back(step);
     }
   }
