@@ -12,29 +12,24 @@ namespace {
 /// No argument can hold this.
 constexpr char disguise = '\0';
 
-const Parameter* option_named(const Syntax& command, const std::string& name) {
-  const auto found = std::ranges::find_if(command.parameters, [&](const Parameter& parameter) {
-    return std::ranges::count(parameter.names, name) > 0;
-  });
-  return found == command.parameters.end() ? nullptr : &*found;
-}
-
 /// Throws if `argument` is an option that needs a value and has none. Returns whether that value is
 /// the `next` argument.
-bool takes_next(const Syntax& command, const std::string& argument, const std::string* next) {
+bool takes_next(const CLI::App& command, const std::string& argument, const std::string* next) {
   const bool joined = argument.starts_with("--") && argument.ends_with('=');
   const std::string name = argument.substr(0, argument.size() - (joined ? 1 : 0));
-  const Parameter* option = option_named(command, name);
-  if (option == nullptr || option->value.empty()) return false;
-  const std::string start = fmt::format("{}: its value ({}) is ", name, option->value);
+  const CLI::Option* option = command.get_option_no_throw(name);
+  if (option == nullptr || option->get_expected_max() == 0) return false;
+  const std::string start = fmt::format("{}: its value ({}) is ", name, option->get_type_name());
+  const std::string cure = "; give one, or leave the option out";
   if (joined || (next != nullptr && next->empty())) {
-    throw UsageError(start + "empty; give one, or leave the option out");
+    throw CLI::ArgumentMismatch(start + "empty" + cure);
   }
-  if (next == nullptr) throw UsageError(start + "missing; give one, or leave the option out");
-  if (next->starts_with("--") || option_named(command, next->substr(0, 2)) != nullptr) {
-    throw UsageError(start + fmt::format("missing before {0}; give one, or write {1}={0} if that "
-                                         "is the value",
-                                         *next, option->names.back()));
+  if (next == nullptr) throw CLI::ArgumentMismatch(start + "missing" + cure);
+  if (next->starts_with("--") || command.get_option_no_throw(next->substr(0, 2)) != nullptr) {
+    throw CLI::ArgumentMismatch(
+        start + fmt::format("missing before {0}; give one, or write {1}={0} if that "
+                            "is the value",
+                            *next, option->get_name()));
   }
   return true;
 }
@@ -45,13 +40,14 @@ bool looks_like_option(const std::string& argument) {
 
 }  // namespace
 
-std::vector<std::string> screened(const Syntax& program,
+std::vector<std::string> screened(const CLI::App& program,
                                   const std::vector<std::string>& arguments) {
   if (arguments.empty()) return {};
-  const auto command = std::ranges::find(program.commands, arguments.front(), &Syntax::name);
-  if (command == program.commands.end()) return arguments;
-  const bool takes_list = std::ranges::any_of(command->parameters, [](const Parameter& parameter) {
-    return parameter.names.empty() && parameter.repeats;
+  const std::vector<const CLI::App*> commands = program.get_subcommands({});
+  const auto command = std::ranges::find(commands, arguments.front(), &CLI::App::get_name);
+  if (command == commands.end()) return arguments;
+  const bool takes_list = std::ranges::any_of((*command)->get_options(), [](const auto* option) {
+    return option->get_positional() && option->get_expected_max() > 1;
   });
 
   std::vector<std::string> result{arguments.front()};
@@ -65,7 +61,7 @@ std::vector<std::string> screened(const Syntax& program,
       if (!takes_list) result.push_back(argument);
     } else {
       result.push_back(argument);
-      if (takes_next(*command, argument, k + 1 < arguments.size() ? &arguments[k + 1] : nullptr)) {
+      if (takes_next(**command, argument, k + 1 < arguments.size() ? &arguments[k + 1] : nullptr)) {
         result.push_back(arguments[++k]);
       }
     }

@@ -1,12 +1,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <atomic>
+#include <map>
+#include <mutex>
+#include <thread>
 
 #include "cli/discovery.hpp"
 #include "cli/job.hpp"
-#include "cli/orphans.hpp"
-#include "cli/parallel.hpp"
-#include "cli/signals.hpp"
+#include "cli/progress.hpp"
+#include "cli/streams.hpp"
 #include "output/audit/fleet.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/catalog.hpp"
@@ -44,6 +47,39 @@ void require_use_of(const std::vector<ColumnRule>& rules, const std::vector<Foun
   }
 }
 
+/// Calls `work` for each motor's index below `count`, until it is interrupted, and counts them on a
+/// terminal. It takes up to `jobs` threads, or for 0 one to a core. The messages that `work`
+/// returns go to standard error in the order of the indices, whichever thread is first.
+void for_each_motor(std::size_t count, unsigned jobs,
+                    const std::function<std::string(std::size_t)>& work) {
+  ProgressLine progress(std::chrono::seconds(0));
+  std::mutex mutex;
+  std::map<std::size_t, std::string> waiting;
+  std::size_t said = 0;
+  const auto finish = [&](std::size_t k, std::string messages) {
+    const std::scoped_lock lock(mutex);
+    waiting.emplace(k, std::move(messages));
+    for (; waiting.contains(said); ++said) progress.say(waiting.extract(said).mapped());
+    progress.show(fmt::format("{} of {} motors", said + waiting.size(), count));
+  };
+  std::atomic<std::size_t> next = 0;
+  const auto worker = [&] {
+    while (!InterruptGuard::interrupted()) {
+      const std::size_t k = next++;
+      if (k >= count) return;
+      finish(k, work(k));
+    }
+  };
+
+  progress.show(fmt::format("0 of {} motors", count));
+  const unsigned wanted = jobs > 0 ? jobs : std::thread::hardware_concurrency();
+  std::vector<std::jthread> helpers;
+  for (std::size_t k = 1; k < std::min<std::size_t>(wanted, count); ++k) {
+    helpers.emplace_back(worker);
+  }
+  worker();
+}
+
 /// What comes of one motor.
 struct Product {
   CatalogRow row;
@@ -69,9 +105,7 @@ class Batch {
           {.stem = "batch", .message = without_folders(error.what(), options_.inputs.front())});
     }
     if (options_.junit) {
-      FileWriter writer(inputs_);
-      writer.add({*options_.junit, catalog_junit(results_), kinds::junit});
-      writer.write();
+      FileWriter(inputs_).write({{*options_.junit, catalog_junit(results_), kinds::junit}});
     }
     return static_cast<Exit>(std::ranges::max(results_, {}, &CatalogRow::status).status);
   }
@@ -151,8 +185,7 @@ class Batch {
     Product product{catalog_row(report, motor.stem), findings_of(report)};
     if (!folder_) return product;
     const fs::path header = kinds::header.path_for(base);
-    product.files =
-        reports_of(report, base, options_.plots ? plots_of(report) : std::vector<Plot>{});
+    product.files = reports_of(report, base, options_.plots);
     if (product.findings.accepted(options_)) {
       product.files.push_back(header_of(report, header, motor.prefix()));
     } else {
@@ -173,8 +206,7 @@ class Batch {
     figures = fleet_figures(report);
     Product product{fleet_row(report, motor.stem), findings_of(report)};
     if (folder_) {
-      product.files = reports_of(report, fs::path(base).concat(audit_suffix),
-                                 options_.plots ? audit_plots(report) : std::vector<Plot>{});
+      product.files = reports_of(report, fs::path(base).concat(audit_suffix), options_.plots);
     }
     return product;
   }

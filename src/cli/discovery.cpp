@@ -5,7 +5,6 @@
 #include <map>
 
 #include "cli/job.hpp"
-#include "cli/tables.hpp"
 #include "input/drives/readers/drive_files.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/catalog.hpp"
@@ -13,32 +12,49 @@
 namespace pmsm_synth::cli {
 namespace {
 
+std::string ending_of(const fs::path& path) { return lowered(path.extension().native()); }
+
+/// A motor's name as one part of a path that any file system and any shell takes as it is.
+std::string stem_from_name(std::string_view name) {
+  constexpr std::size_t longest = 100;
+  std::string stem;
+  bool gap = false;
+  while (!name.empty() && stem.size() < longest) {
+    // One character of UTF-8.
+    std::size_t length = 1;
+    while (length < name.size() && character_count(name.substr(length, 1)) == 0) ++length;
+    const std::string_view character = name.substr(0, length);
+    const char c = name.front();
+    const bool joins = (c == '.' || c == '-' || c == '_') && !stem.empty() && !gap &&
+                       !(c == '.' && stem.ends_with('.'));
+    const bool foreign =
+        length > 1 && leading_space(name) == 0 && printable(character) == character;
+    if (is_alphanumeric(c) || foreign || joins) {
+      if (gap && !stem.ends_with('-')) stem += '-';
+      stem += character;
+      gap = false;
+    } else {
+      gap = !stem.empty();
+    }
+    name.remove_prefix(length);
+  }
+  stem.erase(stem.find_last_not_of(".-_") + 1);
+  return stem.empty() ? "motor" : stem;
+}
+
 bool is_own_output(const fs::path& path) {
   const std::string name = path.filename();
   if (name.ends_with(".report.json")) return true;
-  try {
-    // A motor that happens to be called "summary" is not to be lost.
-    return name == "summary.json" && is_catalog_json(read_start(path, 100));
-  } catch (const FileError&) {
-    return false;
-  }
+  // A motor that happens to be called "summary" is not to be lost.
+  return name == "summary.json" && is_catalog_json(read_if_possible(path, 100));
 }
 
 /// Empty for a file that cannot be read. Its turn in the batch says why, if it has one.
 Source content_of(const fs::path& path) {
   std::error_code error;
-  try {
-    const bool fits =
-        fs::is_regular_file(path, error) && fs::file_size(path, error) <= max_file_bytes;
-    return fits ? read_source(path) : Source{};
-  } catch (const FileError&) {
-    return {};
-  }
-}
-
-bool has_drive_ending(const fs::path& path) {
-  const std::string ending = lowered(path.extension().native());
-  return ending == ".xml" || ending == ".cfg" || ending == ".log";
+  const bool fits =
+      fs::is_regular_file(path, error) && fs::file_size(path, error) <= max_file_bytes;
+  return {shown(path), fits ? read_if_possible(path, max_file_bytes + 1) : ""};
 }
 
 class Search {
@@ -61,7 +77,7 @@ class Search {
   void add_file(const fs::path& path) {
     Found file{.path = path, .stem = stem_of(path)};
     try {
-      if (may_be_table(path)) {
+      if (ending_of(path) != ".json") {
         Source content{shown(path), read_start(path, max_table_bytes + 1)};
         if (is_table(path, content, rules_.columns)) return add_rows(path, content);
         file.content = std::make_shared<const Source>(
@@ -91,7 +107,8 @@ class Search {
   /// A design does not take it, or one that lies beside its motor file would rename that one's
   /// header.
   void add_if_drive(const fs::path& path, const fs::path& stem) {
-    if (!rules_.drives && !has_drive_ending(path)) return;
+    const std::string ending = ending_of(path);
+    if (!rules_.drives && ending != ".xml" && ending != ".cfg" && ending != ".log") return;
     if (seen_.contains(path) || !is_drive_file(content_of(path))) return;
     if (rules_.drives) {
       seen_.insert(path);
@@ -136,7 +153,7 @@ class Search {
   void add_entry(const fs::path& path, const fs::path& relative, const FileSet& ancestors) {
     std::error_code error;
     const fs::file_status status = fs::status(path, error);
-    const bool is_json = lowered(path.extension().native()) == ".json";
+    const bool is_json = ending_of(path) == ".json";
     const fs::path stem = relative / path.stem();
     if (fs::is_directory(status)) {
       add_folder(path, relative / path.filename(), ancestors);
@@ -202,6 +219,12 @@ void make_stems_unique(std::vector<Found>& files) {
 }
 
 }  // namespace
+
+bool is_table(const fs::path& path, const Source& content, const std::vector<ColumnRule>& rules) {
+  const std::string ending = ending_of(path);
+  return ending != ".json" && !is_drive_file(content) &&
+         is_csv_table(content, ending == ".csv" || ending == ".tsv", rules);
+}
 
 std::string Found::origin() const {
   if (table) return table->origin(index);

@@ -12,6 +12,10 @@
 
 namespace pmsm_synth::cli {
 
+/// Whether a file on the command line is a CSV table. False for the ending .json, whatever it
+/// holds.
+bool is_table(const fs::path& path, const Source& content, const std::vector<ColumnRule>& rules);
+
 /// A motor of a batch: a file, or a row of a table.
 struct Found {
   std::string path;

@@ -44,6 +44,14 @@ std::string read_start(const fs::path& path, std::size_t limit) {
   throw FileError(path, "is a folder; name a file, or use \"pmsm-synth batch\"");
 }
 
+std::string read_if_possible(const fs::path& path, std::size_t limit) {
+  try {
+    return read_start(path, limit);
+  } catch (const FileError&) {
+    return "";
+  }
+}
+
 Source read_source(const fs::path& path) {
   return {shown(path), read_start(path, max_file_bytes + 1)};
 }

@@ -29,6 +29,9 @@ std::string shown(const fs::path& path);
 /// Up to `limit` bytes of a file, or of standard input if `path` is "-".
 std::string read_start(const fs::path& path, std::size_t limit);
 
+/// The same, but empty if the file cannot be read.
+std::string read_if_possible(const fs::path& path, std::size_t limit);
+
 /// A motor file, read just far enough for the reader to refuse it if it is too large.
 Source read_source(const fs::path& path);
 

@@ -89,14 +89,15 @@ std::string warning_line(const std::string& origin, const std::string& warning) 
   return fmt::format("{}: warning: {}\n", origin, warning);
 }
 
-std::vector<OutputFile> reports_of(const Report& report, const fs::path& base,
-                                   const std::vector<Plot>& plots) {
+std::vector<OutputFile> reports_of(const Report& report, const fs::path& base, bool with_plots) {
+  const std::vector<Plot> plots = with_plots ? plots_of(report) : std::vector<Plot>{};
   return report_files(base, json_report(report),
                       review_reports(report, plots, base.filename().native()), plots);
 }
 
 std::vector<OutputFile> reports_of(const AuditReport& report, const fs::path& base,
-                                   const std::vector<Plot>& plots) {
+                                   bool with_plots) {
+  const std::vector<Plot> plots = with_plots ? audit_plots(report) : std::vector<Plot>{};
   return report_files(base, audit_json(report),
                       audit_reviews(report, plots, base.filename().native()), plots);
 }

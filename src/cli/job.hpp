@@ -46,11 +46,10 @@ Findings findings_of(const AuditReport& report);
 std::string warning_line(const std::string& origin, const std::string& warning);
 
 /// The files of one motor but for its header. Their names are `base` and an ending. The HTML report
-/// comes with the `plots`, if there are any.
-std::vector<OutputFile> reports_of(const Report& report, const fs::path& base,
-                                   const std::vector<Plot>& plots);
+/// comes with the plots.
+std::vector<OutputFile> reports_of(const Report& report, const fs::path& base, bool with_plots);
 std::vector<OutputFile> reports_of(const AuditReport& report, const fs::path& base,
-                                   const std::vector<Plot>& plots);
+                                   bool with_plots);
 
 /// For a design that holds.
 OutputFile header_of(const Report& report, const fs::path& path, const std::string& prefix);

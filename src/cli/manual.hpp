@@ -1,13 +1,12 @@
 #pragma once
 
+#include <CLI/CLI.hpp>
 #include <string>
-#include <string_view>
-
-#include "cli/syntax.hpp"
 
 namespace pmsm_synth::cli {
 
-/// The help of the program and of all its commands, as a manual page in roff.
-std::string manual_page(const Syntax& program, std::string_view exit_codes);
+/// The help of the program and of all its commands, as a manual page in roff. The footer is
+/// taken for the exit codes.
+std::string manual_page(const CLI::App& program);
 
 }  // namespace pmsm_synth::cli

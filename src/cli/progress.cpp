@@ -3,23 +3,15 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <functional>
+
 #include "cli/files.hpp"
 
 namespace pmsm_synth::cli {
 
 ProgressLine::ProgressLine(std::chrono::seconds quiet) : quiet_(quiet) {
-  if (::isatty(STDERR_FILENO) != 0) ticker_ = std::thread([this] { tick(); });
-}
-
-ProgressLine::~ProgressLine() {
-  if (!ticker_.joinable()) return;
-  {
-    const std::scoped_lock lock(mutex_);
-    ended_ = true;
-    erase();
-  }
-  ending_.notify_one();
-  ticker_.join();
+  if (::isatty(STDERR_FILENO) != 0)
+    ticker_ = std::jthread(std::bind_front(&ProgressLine::tick, this));
 }
 
 void ProgressLine::show(std::string_view stage) {
@@ -40,10 +32,10 @@ std::chrono::seconds ProgressLine::elapsed() const {
   return std::chrono::floor<std::chrono::seconds>(Clock::now() - start_);
 }
 
-void ProgressLine::tick() {
+void ProgressLine::tick(const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
-  while (!ending_.wait_until(lock, start_ + elapsed() + std::chrono::seconds(1),
-                             [this] { return ended_; })) {
+  while (!ending_.wait_until(lock, stop, start_ + elapsed() + std::chrono::seconds(1),
+                             [&] { return stop.stop_requested(); })) {
     draw();
   }
 }

@@ -17,7 +17,7 @@ class ProgressLine {
   explicit ProgressLine(std::chrono::seconds quiet);
   ProgressLine(const ProgressLine&) = delete;
   ProgressLine& operator=(const ProgressLine&) = delete;
-  ~ProgressLine();
+  ~ProgressLine() { show(""); }
 
   /// An empty `stage` shows nothing.
   void show(std::string_view stage);
@@ -28,18 +28,17 @@ class ProgressLine {
   using Clock = std::chrono::steady_clock;
 
   [[nodiscard]] std::chrono::seconds elapsed() const;
-  void tick();
+  void tick(const std::stop_token& stop);
   void draw();
   void erase();
 
   Clock::time_point start_ = Clock::now();
   std::chrono::seconds quiet_;
   std::mutex mutex_;
-  std::condition_variable ending_;
+  std::condition_variable_any ending_;
   std::string stage_;
   bool drawn_ = false;
-  bool ended_ = false;
-  std::thread ticker_;  ///< runs only on a terminal
+  std::jthread ticker_;  ///< runs only on a terminal; the last member, so that it is stopped first
 };
 
 }  // namespace pmsm_synth::cli

@@ -1,44 +1,117 @@
-// The commands that design one motor, and the one that starts its file.
+// The commands that work on one file.
 
-#include <fmt/format.h>
+#include <fmt/core.h>
+#include <unistd.h>
 
-#include "cli/single_input.hpp"
+#include <algorithm>
+#include <chrono>
+#include <optional>
+
+#include "cli/discovery.hpp"
+#include "cli/job.hpp"
+#include "cli/progress.hpp"
+#include "cli/streams.hpp"
+#include "input/drives/drive_input.hpp"
+#include "input/drives/readers/drive_files.hpp"
+#include "output/audit/export_report.hpp"
+#include "output/audit/imported_file.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth::cli {
 namespace {
 
-Report report_for(const Options& options, ProgressLine& progress) {
-  const SingleInput input = read_single_input(options, progress);
-  const MotorFile file = read_for_design(input.reader, input.file);
-  return make_report(file,
-                     evaluate(file.spec, [&](std::string_view stage) { progress.show(stage); }));
+/// Most runs are done long before this, and show no progress.
+constexpr std::chrono::seconds patience{1};
+
+/// A command's input, read, and the line that shows its progress until that is reset.
+struct SingleRun {
+  explicit SingleRun(const Options& options) {
+    const std::string& path = options.inputs.front();
+    const bool reads_standard_input =
+        path == "-" || std::ranges::count(options.spec_files, "-") > 0;
+    // The line would overwrite what is being typed.
+    if (!reads_standard_input || ::isatty(STDIN_FILENO) == 0) progress->show("reading the motor");
+    reader = reader_for(options);
+    const Source source = read_source(path);
+    if (is_table(path, source, {})) {
+      throw FileError(
+          path,
+          "is a table of motors; design them with \"pmsm-synth batch\", or add --audit to that");
+    }
+    file = {source, read_drive_file(source, options.axis), stem_of(path)};
+  }
+
+  [[nodiscard]] const std::string& origin() const { return file.source.origin; }
+
+  Report design() {
+    const MotorFile motor = read_for_design(reader, file);
+    const auto show = [&](std::string_view stage) { progress->show(stage); };
+    return make_report(motor, evaluate(motor.spec, show));
+  }
+
+  std::optional<ProgressLine> progress{patience};
+  MotorReader reader;
+  AnyFile file;
+};
+
+/// The folder for the reports; none if they are only to be printed.
+std::optional<fs::path> report_folder(const Options& options) {
+  return options.output || !options.format ? output_folder(options) : std::nullopt;
+}
+
+/// Writes all of `files` or none, and never an input. Returns how many were not current.
+std::size_t write_guarded(const std::vector<OutputFile>& files, const Options& options) {
+  FileSet inputs = spec_inputs(options);
+  inputs.insert(options.inputs.front());
+  const InterruptGuard guard;
+  return FileWriter(inputs).write(files);
+}
+
+/// Writes `files`, whose names start with `base`, if there is a folder for them. Then prints the
+/// one that --format names, or else the `summary`.
+void deliver(const std::vector<OutputFile>& files, const fs::path& base, const std::string& summary,
+             const Findings& findings, const Options& options) {
+  const auto of_kind = [&](const OutputKind& kind) {
+    return std::ranges::find(files, kind.ending,
+                             [](const OutputFile& file) { return file.kind.ending; });
+  };
+  const bool writes = report_folder(options).has_value();
+  const std::size_t written = writes ? write_guarded(files, options) : 0;
+  if (options.format) {
+    complain(findings.text(shown(options.inputs.front())));
+    print(of_kind(options.format == "json" ? kinds::json_report : kinds::markdown_report)->content);
+    return;
+  }
+  print(summary);
+  if (!writes) return;
+  const auto header = of_kind(kinds::header);
+  print(fmt::format("{} {}{}.report.html (also as .md and .json)\n",
+                    written > 0 ? "Wrote" : "Unchanged:",
+                    header == files.end() ? "" : shown(header->path) + " and ", shown(base)));
 }
 
 }  // namespace
 
 Exit run_synthesize(const Options& options) {
-  const std::string origin = shown(options.inputs.front());
   const std::string stem = stem_of(options.inputs.front());
   const std::string prefix = identifier_from(stem);
   const std::optional<fs::path> folder = report_folder(options);
   const fs::path base = folder.value_or("") / stem;
   const fs::path header = kinds::header.path_for(base);
 
-  std::optional<ProgressLine> progress(patience);
-  const Report report = report_for(options, *progress);
+  SingleRun run(options);
+  const Report report = run.design();
   const Findings findings = findings_of(report);
   const bool holds = findings.accepted(options);
-  if (folder) progress->show("drawing the plots");
-  std::vector<OutputFile> files =
-      reports_of(report, base, folder ? plots_of(report) : std::vector<Plot>{});
+  if (folder) run.progress->show("drawing the plots");
+  std::vector<OutputFile> files = reports_of(report, base, folder.has_value());
   if (folder && holds) files.push_back(header_of(report, header, prefix));
-  progress.reset();
+  run.progress.reset();
 
   deliver(files, base, (options.verbose ? verbose_summary_text : summary_text)(report), findings,
           options);
   if (holds) return Exit::holds;
-  complain(findings.strict_notice(options, origin));
+  complain(findings.strict_notice(options, run.origin()));
   if (folder) complain(stale_header_notice(report, header, prefix));
   return Exit::fails;
 }
@@ -57,13 +130,12 @@ Exit run_header(const Options& options) {
     throw InputError({"--check: needs a header to compare with; add -o HEADER"});
   }
 
-  std::optional<ProgressLine> progress(patience);
-  const Report report = report_for(options, *progress);
-  progress.reset();
+  SingleRun run(options);
+  const Report report = run.design();
+  run.progress.reset();
 
-  const std::string origin = shown(options.inputs.front());
   const Findings findings = findings_of(report);
-  complain(findings.text(origin) + findings.strict_notice(options, origin));
+  complain(findings.text(run.origin()) + findings.strict_notice(options, run.origin()));
   if (!findings.accepted(options)) {
     if (to_file) complain(stale_header_notice(report, path, prefix));
     return Exit::fails;
@@ -91,6 +163,65 @@ Exit run_init(const Options& options) {
   write_guarded({{path, starter_file()}}, options);
   print(fmt::format("Wrote {0}. Put in your motor's values, then run: pmsm-synth synthesize {0}\n",
                     shown(path)));
+  return Exit::holds;
+}
+
+Exit run_audit(const Options& options) {
+  const std::optional<fs::path> folder = report_folder(options);
+  const fs::path base = folder.value_or("") / stem_of(options.inputs.front()).append(audit_suffix);
+
+  SingleRun run(options);
+  const DriveInput read = read_for_audit(run.reader, run.file);
+  run.progress->show("judging the gains");
+  const AuditReport report = make_audit_report(read.file, audit(read.drive));
+  if (folder) run.progress->show("drawing the plots");
+  const std::vector<OutputFile> files = reports_of(report, base, folder.has_value());
+  run.progress.reset();
+
+  const Findings findings = findings_of(report);
+  deliver(files, base, audit_summary(report, options.verbose), findings, options);
+  complain(findings.strict_notice(options, run.origin()));
+  return findings.accepted(options) ? Exit::holds : Exit::fails;
+}
+
+Exit run_import(const Options& options) {
+  SingleRun run(options);
+  run.progress.reset();
+  const Imported imported = read_for_import(run.reader, run.file);
+
+  const Findings findings{.warnings = imported.warnings};
+  complain(findings.text(run.origin()) + findings.strict_notice(options, run.origin()));
+  if (!findings.accepted(options)) return Exit::fails;
+  // It has no mark, as its owner goes on to edit it.
+  write_guarded({{options.output.value_or("-"), imported_file(imported)}}, options);
+  return Exit::holds;
+}
+
+Exit run_export(const Options& options) {
+  const fs::path path = options.output.value_or("-");
+  const bool to_file = !is_standard_output(path);
+
+  SingleRun run(options);
+  const DriveInput read = read_for_export(run.reader, run.file, options.firmware);
+  run.progress->show("searching for settings");
+  ExportReport report = make_export_report(read.file, read.drive, propose(read.drive));
+  run.progress.reset();
+
+  if (options.strict && report.proposal && !report.file.warnings.empty()) {
+    report.proposal.reset();
+    report.failure = "--strict allows no warning.";
+  }
+  if (!report.proposal) {
+    complain(export_summary(report, {}));
+    std::error_code error;
+    if (to_file && fs::is_regular_file(path, error)) {
+      complain(shown(path) + " is not from this run; do not apply it.\n");
+    }
+    return Exit::fails;
+  }
+  write_guarded({{path, report.settings}}, options);
+  // Standard output is to be the settings alone, if they go there.
+  (to_file ? print : complain)(export_summary(report, to_file ? path.native() : ""));
   return Exit::holds;
 }
 

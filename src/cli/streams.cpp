@@ -7,14 +7,27 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cerrno>
 #include <climits>
+#include <csignal>
 #include <utility>
-
-#include "cli/signals.hpp"
 
 namespace pmsm_synth::cli {
 namespace {
+
+constexpr std::array stop_signals{SIGINT, SIGTERM, SIGHUP};
+
+std::atomic<int> noted = 0;
+
+void note(int signal) { noted = signal; }
+
+/// Leaves alone what the parent asked to be ignored, as nohup does.
+void handle_stop_signals(void (*handler)(int)) {
+  for (const int signal : stop_signals) {
+    if (std::signal(signal, handler) == SIG_IGN) std::signal(signal, SIG_IGN);
+  }
+}
 
 /// A signal wakes only one thread, so the others look for it this often.
 constexpr int glance_ms = 50;
@@ -87,5 +100,19 @@ bool write_all(int fd, std::string_view bytes) {
   }
   return true;
 }
+
+void ignore_write_signals() {
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+InterruptGuard::InterruptGuard() { handle_stop_signals(note); }
+
+InterruptGuard::~InterruptGuard() {
+  handle_stop_signals(SIG_DFL);
+  if (interrupted()) std::raise(noted);
+}
+
+bool InterruptGuard::interrupted() { return noted != 0; }
 
 }  // namespace pmsm_synth::cli

@@ -79,64 +79,48 @@ bool is_current(const OutputFile& file) {
          read_start(file.path, file.content.size()) == file.content;
 }
 
-/// New content under a temporary name beside its file. It is removed unless it is committed.
-class FileWriter::StagedFile {
- public:
-  StagedFile(const OutputFile& file, fs::path target)
-      : path_(file.path), kind_(file.kind), target_(std::move(target)) {}
-  StagedFile(const StagedFile&) = delete;
-  StagedFile& operator=(const StagedFile&) = delete;
-  ~StagedFile() {
-    if (!temporary_.empty()) ::unlink(temporary_.c_str());
-  }
-
-  void stage(std::string_view content, const fs::file_status& old) {
-    static std::atomic<unsigned long> serial = 0;
-    const fs::path folder = target_.parent_path();
-    std::error_code error;
-    if (!folder.empty()) fs::create_directories(folder, error);
-    if (error) throw FileError(folder, "cannot create the folder", error.value());
-
-    const fs::path name = folder / fmt::format(".pmsm-synth-{}-{}.tmp", ::getpid(), serial++);
-    ::unlink(name.c_str());  // left by a killed run that had the same process number
-    Descriptor file(name, O_WRONLY | O_CREAT | O_EXCL);
-    if (file.get() < 0) throw FileError(path_, "cannot write", errno);
-    temporary_ = name;
-    if (fs::exists(old)) {
-      ::fchmod(file.get(), static_cast<mode_t>(old.permissions() & fs::perms::all));
-    }
-    if (!write_all(file.get(), content) || !file.close()) {
-      throw FileError(path_, "cannot write", errno);
-    }
-  }
-
-  void commit(const std::function<void(std::string_view)>& notify) {
-    std::error_code error;
-    if (fs::exists(target_, error) && !fs::is_empty(target_, error) && !kind_.wrote(target_)) {
-      const fs::path backup = backup_name(target_);
-      fs::rename(target_, backup, error);
-      if (error) throw FileError(path_, "cannot keep a backup", error.value());
-      notify(
-          fmt::format("{} {}; it is kept as {}.\n", shown(path_),
-                      kind_.mark.empty() ? "held something else" : "was not written by pmsm-synth",
-                      shown(backup)));
-    }
-    fs::rename(temporary_, target_, error);
-    if (error) throw FileError(path_, "cannot replace", error.value());
-    temporary_.clear();
-  }
-
- private:
-  fs::path path_;
-  OutputKind kind_;
-  fs::path target_;
-  fs::path temporary_;
-};
-
 FileWriter::FileWriter(const FileSet& inputs, std::function<void(std::string_view)> notify)
     : inputs_(inputs), notify_(std::move(notify)) {}
 
-FileWriter::~FileWriter() = default;
+FileWriter::~FileWriter() {
+  for (const StagedFile& file : staged_) {
+    if (!file.temporary.empty()) ::unlink(file.temporary.c_str());
+  }
+}
+
+void FileWriter::stage(const OutputFile& file, const fs::path& target, const fs::file_status& old) {
+  static std::atomic<unsigned long> serial = 0;
+  const fs::path folder = target.parent_path();
+  std::error_code error;
+  if (!folder.empty()) fs::create_directories(folder, error);
+  if (error) throw FileError(folder, "cannot create the folder", error.value());
+
+  const fs::path name = folder / fmt::format(".pmsm-synth-{}-{}.tmp", ::getpid(), serial++);
+  ::unlink(name.c_str());  // left by a killed run that had the same process number
+  Descriptor out(name, O_WRONLY | O_CREAT | O_EXCL);
+  if (out.get() < 0) throw FileError(file.path, "cannot write", errno);
+  staged_.push_back({file.path, file.kind, target, name});
+  if (fs::exists(old)) ::fchmod(out.get(), static_cast<mode_t>(old.permissions() & fs::perms::all));
+  if (!write_all(out.get(), file.content) || !out.close()) {
+    throw FileError(file.path, "cannot write", errno);
+  }
+}
+
+void FileWriter::commit(StagedFile& file) const {
+  auto& [path, kind, target, temporary] = file;
+  std::error_code error;
+  if (fs::exists(target, error) && !fs::is_empty(target, error) && !kind.wrote(target)) {
+    const fs::path backup = backup_name(target);
+    fs::rename(target, backup, error);
+    if (error) throw FileError(path, "cannot keep a backup", error.value());
+    notify_(fmt::format("{} {}; it is kept as {}.\n", shown(path),
+                        kind.mark.empty() ? "held something else" : "was not written by pmsm-synth",
+                        shown(backup)));
+  }
+  fs::rename(temporary, target, error);
+  if (error) throw FileError(path, "cannot replace", error.value());
+  temporary.clear();
+}
 
 void FileWriter::add(const OutputFile& file) {
   const Target target = target_of(file.path);
@@ -150,14 +134,14 @@ void FileWriter::add(const OutputFile& file) {
   if (target.descriptor || fs::is_other(old)) {
     in_place_.push_back(file);
   } else if (!is_current(file)) {
-    staged_.emplace_back(std::make_unique<StagedFile>(file, target.path))->stage(file.content, old);
+    stage(file, target.path, old);
   }
 }
 
 std::size_t FileWriter::write(const std::vector<OutputFile>& files) {
   for (const OutputFile& file : files) add(file);
   for (const OutputFile& file : in_place_) write_in_place(file);
-  for (const auto& file : staged_) file->commit(notify_);
+  for (StagedFile& file : staged_) commit(file);
   return staged_.size() + in_place_.size();
 }
 

@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <functional>
-#include <memory>
 #include <string>
 #include <vector>
 
@@ -40,11 +39,20 @@ class FileWriter {
   std::size_t write(const std::vector<OutputFile>& files = {});
 
  private:
-  class StagedFile;
+  /// New content under a temporary name beside its file. It is removed unless it is committed.
+  struct StagedFile {
+    fs::path path;
+    OutputKind kind;
+    fs::path target;
+    fs::path temporary;
+  };
+
+  void stage(const OutputFile& file, const fs::path& target, const fs::file_status& old);
+  void commit(StagedFile& file) const;
 
   const FileSet& inputs_;
   std::function<void(std::string_view)> notify_;
-  std::vector<std::unique_ptr<StagedFile>> staged_;
+  std::vector<StagedFile> staged_;
   std::vector<OutputFile> in_place_;
 };
 
