@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "input/drives/gains_block.hpp"
 #include "input/keys/assembly.hpp"
 #include "input/keys/conversions.hpp"
 #include "input/keys/layers.hpp"
@@ -96,7 +95,7 @@ MotorReader::MotorReader(const std::vector<Source>& shared,
 
 MotorFile MotorReader::read(const Source& file, std::string_view default_name) const {
   Statements statements = layers_->around(file);
-  if (has_gains_block(statements)) {
+  if (statements.has_section("gains") || !statements.gains_faults.empty()) {
     statements.warnings.emplace_back(
         "The gains in the input play no part in a design, which makes its own. To judge them, run "
         "\"pmsm-synth audit\".");

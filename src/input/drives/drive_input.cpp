@@ -9,6 +9,7 @@
 #include "input/drives/gains_block.hpp"
 #include "input/keys/layers.hpp"
 #include "input/keys/values.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
@@ -17,20 +18,20 @@ namespace pmsm_synth {
 namespace {
 
 StatedTargets stated_targets(const Statements& statements, const Target& target) {
-  const auto has = [&](std::string_view key) { return statements.find(key) != nullptr; };
   StatedTargets stated{.max_delay = target.max_delay};
-  if (has("target.bandwidth") && !target.highest_bandwidth) stated.bandwidth = target.bandwidth;
-  if (has("target.max_peak")) stated.max_peak = target.max_peak;
-  if (has("target.response")) stated.response = target.response;
+  if (statements.has("target.bandwidth") && !target.highest_bandwidth)
+    stated.bandwidth = target.bandwidth;
+  if (statements.has("target.max_peak")) stated.max_peak = target.max_peak;
+  if (statements.has("target.response")) stated.response = target.response;
   return stated;
 }
 
 void note_unjudged_keys(const Statements& statements, std::vector<std::string>& assumptions) {
-  static const std::vector<std::string_view> judged =
-      words_of("target.bandwidth target.max_delay target.max_peak target.response");
+  constexpr std::string_view judged =
+      "target.bandwidth target.max_delay target.max_peak target.response";
   std::vector<std::string_view> keys;
   for (const auto& [key, statement] : statements.by_key) {
-    if (statements.find(key) == nullptr || std::ranges::count(judged, key) > 0) continue;
+    if (!statements.has(key) || is_among(key, judged)) continue;
     if (key.starts_with("target.")) keys.push_back(key);
     if (key == "joint.stiffness") keys.emplace_back("joint");
   }
@@ -51,9 +52,7 @@ void settle_top_speed(DriveInput& input, bool stated) {
 }
 
 void settle_delay(DriveInput& input, const Statements& statements) {
-  if (statements.find("drive.update_delay") != nullptr ||
-      statements.find("drive.delay_samples") != nullptr)
-    return;
+  if (statements.has("drive.update_delay") || statements.has("drive.delay_samples")) return;
   const Firmware& firmware = *input.drive.firmware;
   const Drive& hardware = input.drive.spec.drive;
   // A VESC that samples twice in a period of its PWM has no earlier moment to load the duties.
@@ -81,7 +80,7 @@ void note_firmware(DriveInput& input, const Statements& statements) {
         firmware.name));
   }
   if (firmware.tuning == Firmware::Tuning::bandwidth &&
-      (!drive.has_gains || statements.find("gains.model_R") == nullptr)) {
+      (!drive.has_gains || !statements.has("gains.model_R"))) {
     input.file.assumptions.emplace_back(
         "gains.model_R, model_L_d, model_L_q = the motor's: the firmware makes its gains of the "
         "winding that it has measured itself");
@@ -95,7 +94,7 @@ void note_firmware(DriveInput& input, const Statements& statements) {
                     bandwidth->number));
   }
   if (firmware.family == Firmware::Family::simplefoc && drive.has_gains &&
-      statements.find("drive.dq_filter") == nullptr) {
+      !statements.has("drive.dq_filter")) {
     input.file.warnings.emplace_back(
         "SimpleFOC filters the currents inside the loop, but no filter is stated, so the present "
         "gains are judged without one. Give LPF_current_q.Tf as drive.dq_filter, with its unit.");
@@ -108,8 +107,7 @@ void change_firmware(DriveInput& input, std::string_view to, const std::string& 
   const Firmware& present = *drive.firmware;
   const Firmware& wanted = firmware_named(to);
   // The plain name of a family stands for whichever of its releases the file has.
-  const bool same_family =
-      present.family == wanted.family && to.find('-') == std::string_view::npos;
+  const bool same_family = present.family == wanted.family && !contains(to, '-');
   if (to.empty() || &wanted == &present || same_family) {
     if (!present.name.empty()) return;
     throw InputError({fmt::format(
@@ -138,35 +136,28 @@ DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
   AnyStatements any = statements_for(reader, file, Purpose::existing_loop);
   Statements& statements = any.statements;
   const std::string& origin = file.source.origin;
-  const auto has = [&](std::string_view key) { return statements.find(key) != nullptr; };
   const auto supply = [&](const std::string& key, const std::string& value) {
-    if (has(key)) return;
+    if (statements.has(key)) return;
     statements.by_key.erase(key);
     statements.fill_from(stating(key, value, origin));
   };
-  std::ranges::copy(gains_faults(statements, origin, !to), std::back_inserter(statements.faults));
+  add_gains_faults(statements, origin, !to);
   for (const Firmware* firmware :
        {&stated_firmware(statements), &firmware_named(to.value_or(""))}) {
     if (!firmware->sampling_frequency) continue;
     supply("drive.sampling_frequency", fmt::to_string(*firmware->sampling_frequency));
   }
-  if (const std::string_view key = "drive.sampling_frequency";
-      !has(key) && !statements.misspelt.contains(key)) {
-    statements.faults.push_back(
-        statements.unread.contains(key)
-            ? statements.unread.at(key)
-            : fmt::format("{}: {}: missing; gains hold for one loop rate only, so {}", origin, key,
-                          how_to_set(key)));
-  }
+  require_key(statements, "drive.sampling_frequency", origin,
+              "gains hold for one loop rate only, so");
 
   // The assembly asks for all that a design needs. What the loop does not need is stood in for.
   const Statement* speed = statements.find("envelope.speed_max");
   const Statement* magnet = statements.magnet();
   const bool has_speed = speed != nullptr;
-  const bool knows_poles = has("n_p") || has("poles");
+  const bool knows_poles = statements.has("n_p") || statements.has("poles");
   const bool knows_flux =
       magnet != nullptr && (knows_poles || magnet->field->key == "flux_linkage");
-  const bool knows_current = has("envelope.i_max");
+  const bool knows_current = statements.has("envelope.i_max");
   if (!knows_poles && (!has_speed || speed->relative || speed->number == 0)) supply("n_p", "1");
   if (magnet == nullptr) supply("flux_linkage", "1e-9");
   for (const char* key : {"envelope.torque_max", "envelope.speed_at_i_max"})
@@ -219,7 +210,7 @@ double unavoidable_ripple(const Specification& spec) {
 void concede_ripple(Statements& statements, const AnyFile& file) {
   constexpr double most_conceded = 0.1;
   const std::string key = "target.torque_ripple";
-  if (!file.drive || statements.find(key) != nullptr) return;
+  if (!file.drive || statements.has(key)) return;
   Specification spec;
   try {
     Statements trial = statements;
@@ -249,14 +240,12 @@ std::string provenance_of(const Statement& statement, const Reading* reading, co
 }
 
 std::vector<std::string> typed_values(const Statement& statement) {
-  switch (statement.field->kind) {
-    case Field::Kind::spread:
-      return {fmt::to_string(statement.spread.low), fmt::to_string(statement.spread.high)};
-    case Field::Kind::choice:
-      return {value_text(statement)};
-    default:
-      return {statement.is_word ? std::string(statement.field->word) : statement.text};
+  const Field::Kind kind = statement.field->kind;
+  if (kind == Field::Kind::spread) {
+    return {fmt::to_string(statement.spread.low), fmt::to_string(statement.spread.high)};
   }
+  return {kind == Field::Kind::choice || statement.is_word ? value_text(statement)
+                                                           : statement.text};
 }
 
 }  // namespace
@@ -285,8 +274,7 @@ Imported read_for_import(const MotorReader& reader, const AnyFile& file) {
   const AnyStatements any = statements_for(reader, file, Purpose::conversion);
   Statements statements = any.statements;
   concede_ripple(statements, file);
-  std::ranges::copy(gains_faults(statements, file.source.origin, false),
-                    std::back_inserter(statements.faults));
+  add_gains_faults(statements, file.source.origin, false);
   if (const std::vector<std::string> faults = statements.all_faults(); !faults.empty())
     throw InputError(faults);
   statements.fill_from(stating("name", as_utf8(file.default_name), file.source.origin));

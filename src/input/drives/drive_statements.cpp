@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "input/keys/layers.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -31,7 +32,7 @@ bool is_supplied(const Statements& statements, std::string_view key) {
   const Field& field = *find_field(key);
   return std::ranges::any_of(statements.by_key, [&](const auto& entry) {
     const bool alike = field.section().empty() && entry.second.field->group == field.group;
-    return (entry.first == key || alike) && statements.find(entry.first) != nullptr;
+    return (entry.first == key || alike) && statements.has(entry.first);
   });
 }
 
@@ -58,14 +59,12 @@ void yield_to_rate(Statements& statements, const DriveFile& drive) {
 }
 
 bool bears_on_loop(std::string_view key) {
-  static const std::vector<std::string_view> keys = words_of(
+  constexpr std::string_view keys =
       "R R_ll L L_ll L_d L_q n_p poles envelope.speed_max drive.sampling_frequency "
       "drive.update_delay drive.current_filter drive.dq_filter drive.current_delay tolerance.R "
-      "tolerance.L");
-  return key.starts_with("gains.") || std::ranges::count(keys, key) > 0;
+      "tolerance.L";
+  return key.starts_with("gains.") || is_among(key, keys);
 }
-
-std::string_view key_of_assumption(std::string_view text) { return text.substr(0, text.find(' ')); }
 
 }  // namespace
 
@@ -78,6 +77,15 @@ std::string how_to_set(std::string_view key, std::string_view example) {
   if (example.empty()) example = find_field(key)->example;
   return fmt::format("add --set \"{}={}\" with your own value", key,
                      replaced(std::string(example), "\"", ""));
+}
+
+void require_key(Statements& statements, std::string_view key, const std::string& origin,
+                 std::string_view advice) {
+  if (statements.has(key) || statements.misspelt.contains(key)) return;
+  statements.faults.push_back(
+      statements.unread.contains(key)
+          ? statements.unread.at(key)
+          : fmt::format("{}: {}: missing; {} {}", origin, key, advice, how_to_set(key)));
 }
 
 AnyStatements statements_for(const MotorReader& reader, const AnyFile& file, Purpose purpose) {
@@ -130,7 +138,7 @@ void AnyStatements::annotate(MotorFile& file) const {
     return designs ? !key.starts_with("gains.") : bears_on_loop(key);
   };
   std::erase_if(file.assumptions, [&](const std::string& text) {
-    const std::string_view key = key_of_assumption(text);
+    const std::string key = text.substr(0, text.find(' '));
     return !matters(key) || std::ranges::any_of(readings, [&](const Reading* reading) {
       return reading->key == key && !is_absent(*reading);
     });

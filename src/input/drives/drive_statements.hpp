@@ -33,4 +33,9 @@ Statements stating(const std::string& key, const std::string& value, const std::
 /// "add --set "KEY=EXAMPLE" with your own value", with the field's example if none is given.
 std::string how_to_set(std::string_view key, std::string_view example = {});
 
+/// Adds a fault if `key` is missing, unless a misspelling of it is reported already. `advice` leads
+/// up to `how_to_set`.
+void require_key(Statements& statements, std::string_view key, const std::string& origin,
+                 std::string_view advice);
+
 }  // namespace pmsm_synth

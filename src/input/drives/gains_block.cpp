@@ -3,27 +3,19 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
 #include "input/drives/drive_statements.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, unsigned>, 5> doubtful_keys{
-    {{"envelope.speed_max", doubt::speed},
-     {"drive.sampling_frequency", doubt::rate},
-     {"L", doubt::inductance},
-     {"L_d", doubt::inductance},
-     {"L_q", doubt::inductance}}};
-
 /// 0 for a key that cannot be in doubt.
 unsigned doubt_about(std::string_view key) {
-  for (const auto& [name, bit] : doubtful_keys) {
-    if (name == key) return bit;
-  }
-  return 0;
+  if (key == "envelope.speed_max") return doubt::speed;
+  if (key == "drive.sampling_frequency") return doubt::rate;
+  return is_among(key, "L L_d L_q") ? doubt::inductance : 0;
 }
 
 std::vector<std::string_view> unconfirmed_keys(const Statements& statements) {
@@ -45,36 +37,24 @@ unsigned stated_doubts(const Statements& statements) {
 
 }  // namespace
 
-bool has_gains_block(const Statements& statements) {
-  return !statements.gains_faults.empty() ||
-         std::ranges::any_of(statements.by_key, [&](const auto& entry) {
-           return entry.first.starts_with("gains.") && statements.find(entry.first) != nullptr;
-         });
-}
-
-std::vector<std::string> gains_faults(const Statements& statements, const std::string& origin,
-                                      bool required) {
-  std::vector<std::string> faults = statements.gains_faults;
+void add_gains_faults(Statements& statements, const std::string& origin, bool required) {
+  std::vector<std::string>& faults = statements.faults;
+  std::ranges::copy(statements.gains_faults, std::back_inserter(faults));
   for (const auto& [key, statement] : statements.by_key) {
     if (statement.is_deferred() && !statement.fault.empty()) faults.push_back(statement.fault);
   }
-  const auto has = [&](std::string_view key) { return statements.find(key) != nullptr; };
-  const bool has_pi = has("gains.kp") || has("gains.ki") || has("gains.kp_d") || has("gains.ki_d");
-  if (has("gains.bandwidth") && has_pi) {
+  const bool has_pi = statements.has("gains.kp") || statements.has("gains.ki") ||
+                      statements.has("gains.kp_d") || statements.has("gains.ki_d");
+  if (statements.has("gains.bandwidth") && has_pi) {
     faults.push_back(
         origin +
         ": gains.bandwidth: contradicts kp and ki, which follow from it; keep one or the other");
   }
-  for (const std::string_view key : {"gains.kp", "gains.ki"}) {
-    if (has(key) || has("gains.bandwidth") || !(required || has_pi) ||
-        statements.misspelt.contains(key))
-      continue;
-    faults.push_back(
-        statements.unread.contains(key)
-            ? statements.unread.at(key)
-            : fmt::format(
-                  "{}: {}: missing; put the gains that the drive runs now into the file, or {}",
-                  origin, key, how_to_set(key)));
+  if ((required || has_pi) && !statements.has("gains.bandwidth")) {
+    for (const std::string_view key : {"gains.kp", "gains.ki"}) {
+      require_key(statements, key, origin,
+                  "put the gains that the drive runs now into the file, or");
+    }
   }
   for (const std::string_view key : unconfirmed_keys(statements)) {
     if (key.empty() || doubt_about(key) != 0) continue;
@@ -83,16 +63,14 @@ std::vector<std::string> gains_faults(const Statements& statements, const std::s
                     "drive.sampling_frequency or L",
                     origin, quoted_excerpt(key)));
   }
-  return faults;
 }
 
 const Firmware& stated_firmware(const Statements& statements) {
   const Statement* named = statements.find("gains.firmware");
   if (named == nullptr || named->state != Statement::State::valid) return custom_firmware;
   const Firmware& firmware = firmwares.at(static_cast<std::size_t>(named->number));
-  const Statement* kp = statements.find("gains.kp");
   const bool older =
-      firmware.name == "moteus" && kp != nullptr && statements.find("gains.model_L_q") == nullptr;
+      firmware.name == "moteus" && statements.has("gains.kp") && !statements.has("gains.model_L_q");
   return older ? firmware_named("moteus-kp") : firmware;
 }
 
@@ -103,13 +81,8 @@ void read_gains_block(const Statements& statements, ExistingDrive& drive,
   PiGains& gains = drive.gains = factory_law(firmware, drive.spec.motor);
   const auto take = [&]<typename T>(std::string_view leaf, T& value) {
     const Statement* statement = statements.find(fmt::format("gains.{}", leaf));
-    if (statement == nullptr) return false;
-    if constexpr (std::is_same_v<T, double>) {
-      value = statement->number;
-    } else {
-      value = static_cast<T>(static_cast<int>(statement->number));
-    }
-    return true;
+    if (statement != nullptr) value = static_cast<T>(statement->number);
+    return statement != nullptr;
   };
   const auto take_or_assume = [&](std::string_view leaf, auto& value) {
     if (take(leaf, value) || !firmware.name.empty()) return;

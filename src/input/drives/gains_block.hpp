@@ -9,11 +9,8 @@
 // The `gains` block of a motor file.
 namespace pmsm_synth {
 
-bool has_gains_block(const Statements& statements);
-
-/// The faults that only an audit or an export stops at.
-std::vector<std::string> gains_faults(const Statements& statements, const std::string& origin,
-                                      bool required);
+/// Adds the faults that only an audit or an export stops at.
+void add_gains_faults(Statements& statements, const std::string& origin, bool required);
 
 /// The firmware that the block names. A moteus that has kp and ki is the older kind.
 const Firmware& stated_firmware(const Statements& statements);

@@ -42,7 +42,7 @@ class Assembler {
                               spread("tolerance.k_t")};
     }
     file_.gear_ratio = stated("joint.gear_ratio");
-    if (has_section("joint")) file_.spec.joint = read_joint();
+    if (statements_.has_section("joint")) file_.spec.joint = read_joint();
     if (faults_.empty()) return std::move(file_);
     // A key that was ignored may be the one that is missing.
     for (const std::string& warning : statements_.warnings)
@@ -53,15 +53,7 @@ class Assembler {
  private:
   [[nodiscard]] const Statement* find(std::string_view key) const { return statements_.find(key); }
 
-  [[nodiscard]] bool has(std::string_view key) const { return find(key) != nullptr; }
-
-  /// A gear ratio alone makes no joint.
-  [[nodiscard]] bool has_section(std::string_view section) const {
-    return std::ranges::any_of(statements_.by_key, [&](const auto& entry) {
-      return entry.second.field->section() == section && has(entry.first) &&
-             entry.first != "joint.gear_ratio";
-    });
-  }
+  [[nodiscard]] bool has(std::string_view key) const { return statements_.has(key); }
 
   [[nodiscard]] std::string text(std::string_view key) const {
     return has(key) ? find(key)->text : "";
@@ -79,9 +71,8 @@ class Assembler {
   }
 
   void fault(std::string_view key, std::string_view cause) {
-    const Statement* statement = find(key);
     faults_.push_back(
-        fmt::format("{}: {}: {}", statement != nullptr ? statement->origin : origin_, key, cause));
+        fmt::format("{}: {}: {}", has(key) ? find(key)->origin : origin_, key, cause));
   }
 
   void assume(std::string_view key, std::string_view value) {
@@ -145,7 +136,7 @@ class Assembler {
 
   template <typename Choice>
   Choice choice(std::string_view key) {
-    return static_cast<Choice>(static_cast<int>(or_default(key)));
+    return static_cast<Choice>(or_default(key));
   }
 
   /// The statements that count and hold a tolerance of their own for `key`.
@@ -161,7 +152,7 @@ class Assembler {
   }
 
   [[nodiscard]] bool has_tolerance() const {
-    return has_section("tolerance") || !carriers("tolerance.R").empty() ||
+    return statements_.has_section("tolerance") || !carriers("tolerance.R").empty() ||
            !carriers("tolerance.L").empty() || !carriers("tolerance.k_t").empty();
   }
 
@@ -268,7 +259,7 @@ class Assembler {
   }
 
   void read_target(Target& target) {
-    const bool joint_decides = has_section("joint") && !has("target.bandwidth");
+    const bool joint_decides = statements_.has_section("joint") && !has("target.bandwidth");
     if (joint_decides) assume("target.bandwidth", "what the joint needs");
     target.bandwidth = joint_decides ? 0 : or_default("target.bandwidth");
     target.max_delay = stated("target.max_delay");

@@ -3,26 +3,23 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <map>
 
 #include "input/keys/fields.hpp"
+#include "input/text/words.hpp"
+#include "input/units/measure.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-/// Names that leave open whether the value is per phase or between terminals, and their key.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 2> vague_names{
-    {{"resistance", "R"}, {"inductance", "L"}}};
-
 std::string_view leaf_of(std::string_view key) { return key.substr(key.find('.') + 1); }
 
+/// The key for a name that leaves open whether the value is per phase or between terminals.
 std::string_view key_of_vague_name(std::string_view leaf) {
-  for (const auto& [name, key] : vague_names) {
-    if (name == squeezed_key(leaf)) return key;
-  }
-  return {};
+  const std::string name = squeezed_key(leaf);
+  if (name == "resistance") return "R";
+  return name == "inductance" ? "L" : "";
 }
 
 const std::map<std::string, KeyMatch>& key_index() {
@@ -64,17 +61,14 @@ std::size_t slip(std::string_view typed, std::string_view known) {
 bool has_unit_suffix(std::string_view typed, const Field& field) {
   const std::string stem = lowered(field.leaf()) + "_";
   if (!lowered(typed).starts_with(stem)) return false;
-  static const std::vector<std::string_view> common = words_of(
+  constexpr std::string_view common =
       "percent % db ohm ohms mohm mohms kohm h mh uh nh henry wb mwb uwb weber vs mvs kv kgm2 gm2 "
       "kgcm2 kgmm2 gcm2 gmm2 a ma amp amps apk apeak arms v mv vdc volt volts rpm krpm rps s sec "
-      "ms msec us usec ns nsec hz khz mhz nms");
+      "ms msec us usec ns nsec hz khz mhz nms";
   const std::string_view unit = typed.substr(stem.size());
-  if (std::ranges::count(common, squeezed_key(unit)) == 0) return false;
-  try {
-    return parse_quantity("1 " + std::string(unit), field.dimension).has_unit;
-  } catch (const ValueError&) {
-    return false;
-  }
+  if (!is_among(squeezed_key(unit), common)) return false;
+  const auto one = if_valid(parse_quantity, "1 " + std::string(unit), field.dimension);
+  return one && one->has_unit;
 }
 
 bool is_alias(std::string_view typed, const Field& field) {

@@ -21,7 +21,7 @@ void check_delta(const Statements& statements, Warnings& warnings) {
   if (winding == nullptr || value_text(*winding) != "delta") return;
   std::vector<std::string_view> keys;
   for (const std::string_view key : {"R", "L", "L_d", "L_q"}) {
-    if (statements.find(key) != nullptr) keys.push_back(key);
+    if (statements.has(key)) keys.push_back(key);
   }
   if (keys.empty()) return;
   warnings.push_back(fmt::format(

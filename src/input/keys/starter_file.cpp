@@ -1,20 +1,14 @@
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <array>
-
 #include "input/keys/fields.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/motor_file.hpp"
 
 namespace pmsm_synth {
-namespace {
-
-constexpr std::array<std::string_view, 8> filled_in{
-    "name", "R", "L", "n_p", "k_t", "envelope.i_max", "envelope.speed_max", "target.bandwidth"};
-
-}  // namespace
 
 std::string starter_file() {
+  constexpr std::string_view filled_in =
+      "name R L n_p k_t envelope.i_max envelope.speed_max target.bandwidth";
   // Plain JSON without comments, so that any editor or pipeline takes it.
   std::string text =
       "{\n  \"description\": \"Put in your own values. R and L are per phase (use R_ll and L_ll "
@@ -22,7 +16,7 @@ std::string starter_file() {
       "Arms). Kv, Ke or flux_linkage may replace k_t. 'pmsm-synth schema motor' lists every key.\"";
   std::string_view section;
   for (const Field& field : fields()) {
-    if (std::ranges::find(filled_in, field.key) == filled_in.end()) continue;
+    if (!is_among(field.key, filled_in)) continue;
     if (field.section() != section) {
       text += fmt::format("{},\n  \"{}\": {{\n", section.empty() ? "" : "\n  }", field.section());
       section = field.section();

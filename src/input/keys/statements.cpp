@@ -64,16 +64,11 @@ class Sorter {
   Statements finish() {
     for (const Renamed& renamed : aliased_) place_alias(renamed);
     place_loose_names();
-    for (const Unknown& unknown : unknown_) place_unknown(unknown);
+    for (const std::string& key : unknown_) place_unknown(key);
     return std::move(result_);
   }
 
  private:
-  struct Unknown {
-    std::string key;
-    std::string_view meant;
-  };
-
   /// A statement under another name than its field's. It waits until all own names are known.
   struct Renamed {
     std::string key;
@@ -115,7 +110,7 @@ class Sorter {
   void add_key(const std::string& key, const Entry& entry) {
     const auto [field, name] = match_key(key);
     if (field == nullptr) {
-      add_unknown(key);
+      if (has_room(key)) unknown_.push_back(key);
       return;
     }
     const bool own = lowered(key) == lowered(field->key);
@@ -157,7 +152,7 @@ class Sorter {
     const Field& field = *renamed.statement.field;
     const auto own = result_.by_key.find(field.key);
     const bool beside = own != result_.by_key.end() && own->second.alias.empty();
-    if (beside && (field.section().empty() || result_.find(field.key) == nullptr)) {
+    if (beside && (field.section().empty() || !result_.has(field.key))) {
       loose_.push_back(renamed);
     } else {
       place(renamed.statement);
@@ -168,7 +163,7 @@ class Sorter {
   [[nodiscard]] std::string objection(const Renamed& renamed) const {
     const Statement& statement = renamed.statement;
     for (const auto& [key, other] : result_.by_key) {
-      if (result_.find(key) != nullptr && !other.loose && clash(other, statement)) {
+      if (result_.has(key) && !other.loose && clash(other, statement)) {
         return fmt::format("{} is given too", other.name());
       }
     }
@@ -198,25 +193,21 @@ class Sorter {
     }
   }
 
-  void place_unknown(const Unknown& unknown) {
+  void place_unknown(const std::string& key) {
+    const std::string_view meant = near_miss(key);
+    const Field* field = find_field(meant);
     // Beside the motor constant that it resembles, a key such as "resistance" is a note.
-    const bool beside =
-        result_.by_key.contains(unknown.meant) && find_field(unknown.meant)->section().empty();
-    const Field* meant = find_field(unknown.meant);
-    if (meant != nullptr && meant->lenient && extras_allowed_) {
-      ignore(unknown.key, fmt::format("was ignored, though it resembles {}", meant->key));
-    } else if (!unknown.meant.empty() && !(beside && extras_allowed_)) {
-      fault(unknown.key, key_advice(unknown.key, unknown.meant));
-      result_.misspelt.insert(unknown.meant);
+    const bool beside = result_.by_key.contains(meant) && field->section().empty();
+    if (field != nullptr && field->lenient && extras_allowed_) {
+      ignore(key, fmt::format("was ignored, though it resembles {}", field->key));
+    } else if (!meant.empty() && !(beside && extras_allowed_)) {
+      fault(key, key_advice(key, meant));
+      result_.misspelt.insert(meant);
     } else if (extras_allowed_) {
-      ignore(unknown.key, "is not known and was ignored");
+      ignore(key, "is not known and was ignored");
     } else {
-      fault(unknown.key, "unknown key; \"pmsm-synth schema motor\" lists the keys");
+      fault(key, "unknown key; \"pmsm-synth schema motor\" lists the keys");
     }
-  }
-
-  void add_unknown(const std::string& key) {
-    if (has_room(key)) unknown_.push_back({key, near_miss(key)});
   }
 
   bool has_room(const std::string& key) {
@@ -233,7 +224,7 @@ class Sorter {
   std::vector<std::string_view> sections_ = sections();
   Statements result_;
   std::map<std::string_view, int> section_lines_;
-  std::vector<Unknown> unknown_;
+  std::vector<std::string> unknown_;
   std::vector<Renamed> aliased_;
   std::vector<Renamed> loose_;
   std::size_t waiting_ = 0;
@@ -246,6 +237,13 @@ const Statement* Statements::find(std::string_view key) const {
   const auto found = by_key.find(key);
   const bool stated = found != by_key.end() && found->second.state != Statement::State::withdrawn;
   return stated ? &found->second : nullptr;
+}
+
+bool Statements::has_section(std::string_view section) const {
+  return std::ranges::any_of(by_key, [&](const auto& entry) {
+    return entry.second.field->section() == section && has(entry.first) &&
+           entry.first != "joint.gear_ratio";
+  });
 }
 
 const Statement* Statements::magnet() const {
@@ -273,9 +271,8 @@ std::vector<std::string> Statements::all_faults() const {
 void Statements::fill_from(const Statements& weaker) {
   std::vector<Statement> open;
   for (const auto& entry : weaker.by_key) {
-    const auto shuts_out = [&](const auto& own) {
-      return excludes(own.second, *entry.second.field);
-    };
+    const Field& field = *entry.second.field;
+    const auto shuts_out = [&](const auto& own) { return excludes(own.second, field); };
     if (std::ranges::none_of(by_key, shuts_out)) open.push_back(entry.second);
   }
   for (const Statement& statement : open) by_key.emplace(statement.field->key, statement);

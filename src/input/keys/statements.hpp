@@ -49,9 +49,8 @@ struct Statements {
   std::set<std::string_view> misspelt;  ///< keys and sections that were meant, and already reported
   /// Why a value under a loose name was passed over, in case that its key turns out to be missing.
   std::map<std::string_view, std::string> unread;
-  std::vector<std::string> faults;  ///< those that a stronger source cannot mend
-  std::vector<std::string>
-      gains_faults;  ///< the same in the `gains` block, which a design passes over
+  std::vector<std::string> faults;        ///< those that a stronger source cannot mend
+  std::vector<std::string> gains_faults;  ///< the same in `gains`, which a design passes over
   std::vector<std::string> warnings;
   std::set<std::string> ignored_keys;
 
@@ -60,6 +59,9 @@ struct Statements {
 
   /// The statement of `key`; null if there is none or it is withdrawn.
   [[nodiscard]] const Statement* find(std::string_view key) const;
+  [[nodiscard]] bool has(std::string_view key) const { return find(key) != nullptr; }
+  /// Whether any key of `section` is stated. A gear ratio alone makes no joint.
+  [[nodiscard]] bool has_section(std::string_view section) const;
 
   /// The magnet constant that counts: the first in the table, loose names last. Null if none.
   [[nodiscard]] const Statement* magnet() const;

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "input/text/typography.hpp"
+#include "input/text/words.hpp"
 #include "input/units/counts.hpp"
 #include "input/units/measure.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -92,7 +92,7 @@ Spread read_spread(const Field& field, const RawValue& value) {
 
 /// "star" or "delta" for the many names of the two, such as "Y" and "delta-parallel".
 std::string winding_name(const std::string& typed) {
-  const auto says = [&](std::string_view word) { return typed.find(word) != std::string::npos; };
+  const auto says = [&](std::string_view word) { return contains(typed, word); };
   if (typed == "d" || std::ranges::any_of(words_of("delta triangle dreieck Δ ∆ △"), says)) {
     return "delta";
   }
@@ -112,13 +112,9 @@ double read_choice(const Field& field, std::string_view text) {
 
 /// The value in the field's other dimension, if its unit leaves no doubt of that.
 std::optional<Measure> in_other_dimension(const Field& field, std::string_view text) {
-  try {
-    const Measure measure = read_measure(text, field.other_dimension);
-    const bool plain = !measure.has(mark::prefix_only) && measure.condition.empty();
-    return measure.has_unit && plain ? std::optional{measure} : std::nullopt;
-  } catch (const ValueError&) {
-    return std::nullopt;
-  }
+  const auto measure = if_valid(read_measure, text, field.other_dimension);
+  const bool plain = measure && !measure->has(mark::prefix_only) && measure->condition.empty();
+  return plain && measure->has_unit ? measure : std::nullopt;
 }
 
 void note_remarks(Statement& statement, const Measure& measure, std::string_view text) {
@@ -148,7 +144,7 @@ std::optional<std::string> in_thousands_of_rpm(std::string_view typed) {
     return std::nullopt;
   }
   const std::string unit = trimmed(text.substr(comma + 4));
-  const bool per_minute = std::ranges::count(words_of("rpm erpm r/min rev/min 1/min"), unit) > 0;
+  const bool per_minute = is_among(unit, "rpm erpm r/min rev/min 1/min");
   return per_minute ? std::optional{text.erase(comma, 1)} : std::nullopt;
 }
 
@@ -160,10 +156,7 @@ void read_number(Statement& statement, std::string_view text) {
     text = *speed;
   }
   Measure measure;
-  if (const std::optional<double> count =
-          field.kind == Kind::integer || field.key == "joint.gear_ratio"
-              ? count_in_words(field.key, text)
-              : std::nullopt) {
+  if (const std::optional<double> count = count_in_words(field.key, text)) {
     measure.value = *count;
     if (field.key != "phases") statement.notes.push_back("from " + quoted_excerpt(trimmed(text)));
   } else {
@@ -228,8 +221,7 @@ std::string value_text(const Statement& statement) {
     return std::string(field.choices[static_cast<std::size_t>(statement.number)]);
   }
   const std::string_view unit = base_unit(field.dimension);
-  const bool takes_prefix =
-      unit == "Ω" || unit == "H" || unit == "Wb" || unit == "Hz" || unit == "s";
+  const bool takes_prefix = is_among(unit, "Ω H Wb Hz s");
   return takes_prefix ? precise(statement.number, unit) : field.show(statement.number);
 }
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "input/tables/csv_units.hpp"
-#include "input/text/typography.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/motor_file.hpp"
 #include "pmsm_synth/input/text.hpp"
 
@@ -127,13 +127,11 @@ void take_foreign_unit(CsvColumn& column, const std::string& heading) {
     rest = name;
   }
   std::ranges::replace_if(
-      rest, [](char c) { return std::string_view("_,()[]").find(c) != std::string_view::npos; },
-      ' ');
+      rest, [](char c) { return contains("_,()[]", c); }, ' ');
   for (const std::string_view word : words_of(rest)) {
-    const bool like_unit =
-        word.find('/') != std::string_view::npos || (word.size() > 1 && as_unit(field, word));
-    const bool matters = (like_unit && column.unit.empty()) || lowered(word) == "rms" ||
-                         word.find("10") != std::string_view::npos;
+    const bool like_unit = contains(word, '/') || (word.size() > 1 && as_unit(field, word));
+    const bool matters =
+        (like_unit && column.unit.empty()) || lowered(word) == "rms" || contains(word, "10");
     if (matters && column.fault.empty()) {
       refuse_unit(column, quoted_excerpt(word) + " may be part of its unit");
     }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -18,7 +19,8 @@ struct MarkedNumber {
   std::string_view fraction;
 };
 
-char other_mark(char mark) { return mark == '.' ? ',' : '.'; }
+/// The one mark that was seen; 0 for neither or both.
+char sole_mark(const std::set<char>& seen) { return seen.size() == 1 ? *seen.begin() : '\0'; }
 
 std::vector<MarkedNumber> marked_numbers(std::string_view cell) {
   // What follows an @ is a test condition.
@@ -34,10 +36,10 @@ std::vector<MarkedNumber> marked_numbers(std::string_view cell) {
                         digits.substr(last + 1)};
     const bool has_exponent = end < cell.size() && (cell[end] == 'e' || cell[end] == 'E') &&
                               cell.find_first_of("+-0123456789", end) == end + 1;
-    if (number.whole.find(number.decimal) != std::string_view::npos) {
+    if (contains(number.whole, number.decimal)) {
       // Two equal marks set off thousands, unless this is a date or the like.
       if (number.fraction.size() != 3) continue;
-      number.decimal = other_mark(number.decimal);
+      number.decimal = number.decimal == '.' ? ',' : '.';
     } else if (number.fraction.size() == 3 && last >= 1 && last <= 3 && digits.front() != '0' &&
                std::ranges::all_of(number.whole, is_digit) && !has_exponent) {
       number.decimal = 0;
@@ -61,28 +63,22 @@ bool is_bare_number(std::string_view cell) {
   return cell.find_first_not_of("0123456789.,+-eE") == std::string_view::npos;
 }
 
-char DecimalMarks::Seen::mark() const {
-  if (point == comma) return 0;
-  return point ? '.' : ',';
-}
-
 void DecimalMarks::learn(std::size_t column, std::string_view cell) {
   for (const MarkedNumber& number : marked_numbers(cell)) {
     if (number.decimal == 0) continue;
-    bool Seen::*const seen = number.decimal == '.' ? &Seen::point : &Seen::comma;
-    anywhere_.*seen = true;
-    by_column_[column].*seen = true;
-    if (is_bare_number(cell)) in_bare_numbers_.*seen = true;
+    anywhere_.insert(number.decimal);
+    by_column_[column].insert(number.decimal);
+    if (is_bare_number(cell)) in_bare_numbers_.insert(number.decimal);
   }
 }
 
 std::string DecimalMarks::settled(std::size_t column, std::string_view cell,
                                   Dimension dimension) const {
-  const bool mixed = anywhere_.point && anywhere_.comma;
-  char decimal = (is_bare_number(cell) ? in_bare_numbers_ : anywhere_).mark();
-  if (mixed) decimal = by_column_.contains(column) ? by_column_.at(column).mark() : '\0';
+  const bool mixed = anywhere_.size() > 1;
+  char decimal = sole_mark(is_bare_number(cell) ? in_bare_numbers_ : anywhere_);
+  if (mixed) decimal = by_column_.contains(column) ? sole_mark(by_column_.at(column)) : '\0';
   const bool may_be_thousands = decimal != 0 && !mixed && runs_to_thousands(dimension);
-  if (delimiter_ == ',' && !anywhere_.comma) decimal = '.';
+  if (delimiter_ == ',' && !anywhere_.contains(',')) decimal = '.';
 
   std::string text(cell);
   std::size_t dropped = 0;

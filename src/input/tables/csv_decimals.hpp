@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -27,13 +28,7 @@ class DecimalMarks {
                                     Dimension dimension) const;
 
  private:
-  struct Seen {
-    bool point = false;
-    bool comma = false;
-
-    /// The one mark that was seen; 0 for neither or both.
-    [[nodiscard]] char mark() const;
-  };
+  using Seen = std::set<char>;
 
   char delimiter_;
   Seen anywhere_;

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "input/tables/csv_units.hpp"
-#include "input/text/typography.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -90,11 +90,6 @@ void apply_unit_row(CsvLayout& layout) {
 }
 
 }  // namespace
-
-std::size_t CsvLayout::known_columns() const {
-  return static_cast<std::size_t>(std::ranges::count_if(
-      columns, [](const CsvColumn& column) { return column.field != nullptr; }));
-}
 
 bool CsvLayout::is_unit_row(const CsvRecord& record) const {
   bool has_unit = false;

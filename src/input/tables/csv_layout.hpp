@@ -20,8 +20,6 @@ struct CsvLayout {
   std::size_t last_row = 0;     ///< the heading's, or that of the units below it
   std::size_t length = 0;       ///< in bytes, up to the end of that row
 
-  /// The number of columns that stand for a key.
-  [[nodiscard]] std::size_t known_columns() const;
   /// Whether `record` has a unit for some numeric column, and a value for none.
   [[nodiscard]] bool is_unit_row(const CsvRecord& record) const;
   /// Tables that were joined or printed have their heading and their units more than once.

@@ -9,7 +9,7 @@
 
 #include "input/tables/csv_units.hpp"
 #include "input/text/json_entries.hpp"
-#include "input/text/typography.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -17,11 +17,10 @@ namespace {
 
 /// What tables hold in place of a figure that is not known, or a limit that does not exist.
 bool is_gap(const Field& field, std::string_view cell) {
-  static constexpr std::array<std::string_view, 11> fillers{
-      "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "null", "none", "inf"};
   if (cell.empty() || field.kind == Field::Kind::text) return cell.empty();
   const std::string typed = lowered(cell);
-  return std::ranges::count(fillers, typed) > 0 && std::ranges::count(field.choices, typed) == 0;
+  return is_among(typed, "- -- – — n/a n.a. na nan null none inf") &&
+         std::ranges::count(field.choices, typed) == 0;
 }
 
 /// A tolerance with two limits, typed as in a motor file.
@@ -41,7 +40,7 @@ std::string json_quoted(std::string_view text) {
 /// Whether two neighbours could be the halves of a number with a decimal comma.
 bool are_halves(const std::string& whole, const std::string& fraction) {
   return !whole.empty() && std::ranges::all_of(whole, is_digit) && !fraction.empty() &&
-         is_digit(fraction.front()) && fraction.find('.') == std::string::npos;
+         is_digit(fraction.front()) && !contains(fraction, '.');
 }
 
 /// Whether the row sums up those above it. Its figures would make a motor that does not exist.
@@ -80,7 +79,9 @@ bool is_csv_table(const Source& file, bool named_so, const std::vector<ColumnRul
   }
   const std::string text = decode_text(file.bytes).value_or("");
   const std::optional<CsvLayout> layout = find_layout(text, rules);
-  return layout && layout->known_columns() >= 2 && !trimmed(text).starts_with('{');
+  const auto is_known = [](const CsvColumn& column) { return column.field != nullptr; };
+  return layout && std::ranges::count_if(layout->columns, is_known) >= 2 &&
+         !trimmed(text).starts_with('{');
 }
 
 CsvTable::CsvTable(const Source& file, const std::vector<ColumnRule>& rules)
@@ -295,10 +296,8 @@ MotorFile CsvTable::read_with(std::size_t motor, const RowReading& reading) cons
     return file;
   } catch (const InputError& error) {
     std::vector<std::string> faults;
-    for (std::string_view lines = error.what(); !lines.empty();) {
-      const std::string_view line = lines.substr(0, lines.find('\n'));
+    for (const std::string_view line : parts_of(error.what(), "\n")) {
       faults.push_back(row_fault(source.origin, line));
-      lines.remove_prefix(std::min(line.size() + 1, lines.size()));
     }
     throw InputError(faults);
   }

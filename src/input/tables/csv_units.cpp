@@ -6,6 +6,7 @@
 
 #include "input/keys/values.hpp"
 #include "input/tables/csv_decimals.hpp"
+#include "input/text/words.hpp"
 #include "input/units/measure.hpp"
 #include "pmsm_synth/input/text.hpp"
 
@@ -19,25 +20,17 @@ std::string unbracketed(std::string_view text) {
 }
 
 std::optional<Statement> statement_if_any(const Field& field, const std::string& text) {
-  try {
-    return read_value(field, {.type = RawValue::Type::string, .text = text});
-  } catch (const ValueError&) {
-    return std::nullopt;
-  }
+  return if_valid(read_value, field, RawValue{.type = RawValue::Type::string, .text = text});
 }
 
 /// What `unit` says besides its size, if it is one that `field` takes.
 std::optional<unsigned> marks_of_unit(const Field& field, const std::string& unit) {
   for (const Dimension dimension : {field.dimension, field.other_dimension}) {
-    try {
-      const Measure one = read_measure("1 " + unit, dimension);
-      // Text such as "100 rpm" or "-5 mH" would run together with the number before it.
-      const bool scales =
-          std::abs(read_measure("2 " + unit, dimension).value / one.value - 2) < 1e-9;
-      if (one.has_unit && scales && !one.has(mark::prefix_only)) return one.marks;
-    } catch (const ValueError&) {
-      continue;
-    }
+    const auto one = if_valid(read_measure, "1 " + unit, dimension);
+    if (!one || !one->has_unit || one->has(mark::prefix_only)) continue;
+    // Text such as "100 rpm" or "-5 mH" would run together with the number before it.
+    const auto two = if_valid(read_measure, "2 " + unit, dimension);
+    if (two && std::abs(two->value / one->value - 2) < 1e-9) return one->marks;
   }
   return std::nullopt;
 }
@@ -68,15 +61,14 @@ std::optional<std::string> as_unit(const Field& field, std::string_view text) {
 
 bool means_no_unit(std::string_view text) {
   const std::string unit = unbracketed(text);
-  return unit.empty() || unit == "-" || unit == "–" || unit == "—" || unit == "1";
+  return unit.empty() || is_among(unit, "- – — 1");
 }
 
 std::string with_unit(const Field& field, const std::string& cell, const std::string& unit) {
   const std::size_t first_digit = cell.find_first_of("0123456789");
   if (unit.empty() || first_digit == std::string::npos) return cell;
   std::string appended = cell + " " + unit;
-  if (field.kind == Field::Kind::spread)
-    return cell.find('%') != std::string::npos ? cell : appended;
+  if (field.kind == Field::Kind::spread) return contains(cell, '%') ? cell : appended;
 
   const std::optional<Statement> alone = statement_if_any(field, cell);
   if (alone && alone->has_unit) {

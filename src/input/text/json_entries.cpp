@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "input/text/strict_json.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -26,21 +27,19 @@ std::string diagnosis(std::string_view text, std::size_t position, std::string_v
     return "these quotes are not JSON's; use straight double quotes";
   }
   if (here.starts_with("```")) return "this is a Markdown code fence; remove the lines with ```";
-  const auto says = [&](std::string_view words) {
-    return complaint.find(words) != std::string_view::npos;
-  };
-  if (says("control character")) return "a text runs past the end of its line; close its quotes";
-  if (says("invalid string")) {
+  if (contains(complaint, "control character"))
+    return "a text runs past the end of its line; close its quotes";
+  if (contains(complaint, "invalid string")) {
     return "a text holds a bad escape; write a backslash as \\\\, and save the file as UTF-8";
   }
-  if (says("; expected end of input")) {
+  if (contains(complaint, "; expected end of input")) {
     return "more follows the closing bracket; keep one motor to a file";
   }
-  if (says("; expected string literal")) {
+  if (contains(complaint, "; expected string literal")) {
     return "a key in double quotes is expected; a number with a decimal comma needs quotes too";
   }
-  if (says("; expected ':'")) return "a key needs a colon after it";
-  if (says("; expected '}'") || says("; expected ']'")) {
+  if (contains(complaint, "; expected ':'")) return "a key needs a colon after it";
+  if (contains(complaint, "; expected '}'") || contains(complaint, "; expected ']'")) {
     return "a comma or closing bracket is missing here or just before; a value with a unit needs "
            "quotes";
   }

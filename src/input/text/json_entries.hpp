@@ -14,8 +14,7 @@ struct RawValue {
 
   Type type = Type::null;
   std::string text;
-  std::vector<std::string>
-      items;  ///< of a list; empty text for an item that is no number or string
+  std::vector<std::string> items;  ///< of a list; empty text for what is no number or string
 };
 
 /// A key of the top-level object, or of an object directly inside it.

@@ -10,6 +10,8 @@
 #include <numeric>
 #include <vector>
 
+#include "input/text/words.hpp"
+
 namespace pmsm_synth {
 namespace {
 
@@ -62,18 +64,15 @@ bool is_mostly_utf8(std::string_view bytes) {
 /// Kana and the common kanji are pairs that start with a byte from 0x81 to 0x9F. In Windows-1252,
 /// those are quotes and dashes, a few letters that come singly, or unused.
 bool has_japanese_pairs(std::string_view bytes) {
-  const auto is_among = [](char c, std::string_view set) {
-    return set.find(c) != std::string::npos;
-  };
   const auto is_plain = [&](char c) {
     return static_cast<unsigned char>(c) < 0x80 ||
-           is_among(c, "\x84\x85\x91\x92\x93\x94\x95\x96\x97");
+           contains("\x84\x85\x91\x92\x93\x94\x95\x96\x97", c);
   };
   bool after_pair = false;
   for (std::size_t k = 0; k + 1 < bytes.size(); ++k) {
     const auto byte = static_cast<unsigned char>(bytes[k]);
     const bool leads = byte >= 0x81 && byte <= 0x9F;
-    if (is_among(bytes[k], "\x81\x83\x8D\x8F\x90\x9D") ||
+    if (contains("\x81\x83\x8D\x8F\x90\x9D", bytes[k]) ||
         (leads && after_pair && !std::ranges::all_of(bytes.substr(k - 2, 4), is_plain))) {
       return true;
     }
@@ -185,14 +184,7 @@ std::string replaced(std::string text, std::string_view from, std::string_view t
   return result.append(text, done);
 }
 
-std::vector<std::string_view> words_of(std::string_view list) {
-  std::vector<std::string_view> words;
-  while (!list.empty()) {
-    words.push_back(list.substr(0, list.find(' ')));
-    list.remove_prefix(std::min(words.back().size() + 1, list.size()));
-  }
-  return words;
-}
+std::vector<std::string_view> words_of(std::string_view list) { return parts_of(list, " "); }
 
 std::string printable(std::string_view text) {
   std::string result;

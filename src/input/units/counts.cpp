@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "input/text/typography.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/input/units.hpp"
 
@@ -16,10 +16,6 @@ namespace {
 struct Count {
   double number = 0;
   std::string word;
-
-  [[nodiscard]] bool is(std::string_view names) const {
-    return std::ranges::count(words_of(names), word) > 0;
-  }
 };
 
 std::vector<Count> counts_of(std::string_view text) {
@@ -30,7 +26,7 @@ std::vector<Count> counts_of(std::string_view text) {
     in_number = is_digit(c);
     if (in_number) {
       counts.back().number = 10 * counts.back().number + (c - '0');
-    } else if (std::string_view(" -/,").find(c) == std::string_view::npos) {
+    } else if (!contains(" -/,", c)) {
       counts.back().word += c;
     }
   }
@@ -40,8 +36,9 @@ std::vector<Count> counts_of(std::string_view text) {
 std::optional<double> phase_count(std::string text) {
   text = replaced(replaced(replaced(std::move(text), "three", "3"), "two", "2"), "single", "1");
   const std::vector<Count> counts = counts_of(text);
-  const bool named = counts.size() == 1 && counts[0].number > 0 &&
-                     (counts[0].word.empty() || counts[0].is("ph phase phases ~ Ø ø φ"));
+  const bool named =
+      counts.size() == 1 && counts[0].number > 0 &&
+      (counts[0].word.empty() || is_among(counts[0].word, "ph phase phases ~ Ø ø φ"));
   return named ? std::optional{counts[0].number} : std::nullopt;
 }
 
@@ -63,18 +60,19 @@ std::optional<double> count_in_words(std::string_view key, std::string_view text
   if (key == "drive.angle_counts") {
     const std::vector<Count> counts = counts_of(folded);
     if (counts.size() != 1 || !is_digit(folded[0])) return std::nullopt;
-    if (counts[0].is("bit bits")) return std::exp2(counts[0].number);
-    return counts[0].is("counts cpr steps") ? std::optional{counts[0].number} : std::nullopt;
+    if (is_among(counts[0].word, "bit bits")) return std::exp2(counts[0].number);
+    return is_among(counts[0].word, "counts cpr steps") ? std::optional{counts[0].number}
+                                                        : std::nullopt;
   }
   if ((key != "n_p" && key != "poles") || folded.empty() || !is_digit(folded[0])) return {};
   std::vector<Count> counts = counts_of(folded);
-  const std::size_t slots =
-      std::erase_if(counts, [](const Count& count) { return count.is("n s slot slots"); });
+  const std::size_t slots = std::erase_if(
+      counts, [](const Count& count) { return is_among(count.word, "n s slot slots"); });
   if (counts.size() != 1 || slots > 1) return std::nullopt;
   const Count& count = counts.front();
   const double per_pair = key == "poles" ? 2 : 1;
-  if (count.is("pp pair pairs polepair polepairs")) return count.number * per_pair;
-  if (!count.is("p pole poles magnets")) return std::nullopt;
+  if (is_among(count.word, "pp pair pairs polepair polepairs")) return count.number * per_pair;
+  if (!is_among(count.word, "p pole poles magnets")) return std::nullopt;
   if (key == "n_p" && count.word == "p" && slots == 0) {
     throw ValueError("may count poles or pole pairs; write \"poles\" or \"pole pairs\" after it");
   }

@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numbers>
 #include <optional>
 
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/motor.hpp"
 
@@ -95,7 +97,7 @@ constexpr std::array<Shape, 28> shapes{{
 }};
 
 bool is_contradictory(unsigned marks) {
-  const auto several = [&](unsigned of) { return ((marks & of) & ((marks & of) - 1)) != 0; };
+  const auto several = [&](unsigned of) { return std::popcount(marks & of) > 1; };
   // "12 Arms peak" is a short-time rating in rms.
   return several(mark::rms | mark::peak_to_peak) || several(mark::peak | mark::peak_to_peak) ||
          several(terminals) || several(mark::electrical | mark::mechanical);
@@ -149,7 +151,7 @@ std::string intended_unit(std::string typed, Dimension dimension) {
   std::erase(typed, ' ');
   const std::string list = replaced(std::string(text_of(dimension).examples), ",", "");
   for (const std::string_view example : words_of(list)) {
-    if (example == "or" || example == "no" || example == "unit") continue;
+    if (is_among(example, "or no unit")) continue;
     const std::string a = lowered(typed);
     const std::string b = lowered(example);
     if (a.size() == b.size() && a[0] == b[0] && std::ranges::is_permutation(a, b) &&
@@ -235,8 +237,7 @@ Scale scale_of(std::string_view unit, Dimension dimension) {
         fmt::format("needs a unit, as datasheets differ; use {}", text_of(dimension).examples));
   }
   const char prefix = plain == "K" ? 'k' : plain[0];
-  if (plain.size() == 1 &&
-      text_of(dimension).lone_prefixes.find(prefix) != std::string_view::npos) {
+  if (plain.size() == 1 && contains(text_of(dimension).lone_prefixes, prefix)) {
     return {.shift = prefix_shift(prefix), .marks = mark::prefix_only, .has_unit = true};
   }
   reject_unit(plain, readings, dimension);

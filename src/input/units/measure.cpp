@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "input/text/typography.hpp"
+#include "input/text/words.hpp"
 #include "input/units/dimensions.hpp"
 #include "input/units/number.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -36,22 +36,6 @@ Measure measure_of(const TypedNumber& number, Dimension dimension) {
   return {.value = number.value(scale.shift) * scale.factor,
           .has_unit = scale.has_unit,
           .marks = scale.marks};
-}
-
-std::optional<TypedNumber> number_if_any(std::string_view text) {
-  try {
-    return split_number(text);
-  } catch (const ValueError&) {
-    return std::nullopt;
-  }
-}
-
-std::optional<Measure> measure_if_any(const TypedNumber& number, Dimension dimension) {
-  try {
-    return measure_of(number, dimension);
-  } catch (const ValueError&) {
-    return std::nullopt;
-  }
 }
 
 /// Reads two numbers that belong together. A unit after the second also serves the first.
@@ -141,9 +125,9 @@ Measure middle_of(const TypedNumber& from, const TypedNumber& to, Dimension dime
 std::optional<Measure> read_range(std::string_view text, Dimension dimension) {
   for (const std::string_view dash : {"...", "..", "~", " to ", "-"}) {
     for (std::size_t at = text.find(dash, 1); at != nowhere; at = text.find(dash, at + 1)) {
-      const std::optional<TypedNumber> from = number_if_any(stripped(text.substr(0, at)));
-      const std::optional<TypedNumber> to = number_if_any(text.substr(at + dash.size()));
-      if (from && to && (from->rest.empty() || measure_if_any(*from, dimension))) {
+      const auto from = if_valid(split_number, stripped(text.substr(0, at)));
+      const auto to = if_valid(split_number, text.substr(at + dash.size()));
+      if (from && to && (from->rest.empty() || if_valid(measure_of, *from, dimension))) {
         return middle_of(*from, *to, dimension);
       }
     }
@@ -161,10 +145,10 @@ bool is_temperature(std::string_view text) {
   static constexpr std::array<std::string_view, 4> names{"rt", "ambient", "room temp",
                                                          "room temperature"};
   if (std::ranges::count(names, lowered(text)) > 0) return true;
-  const std::optional<TypedNumber> number = number_if_any(text.substr(text.find('=') + 1));
+  const auto number = if_valid(split_number, text.substr(text.find('=') + 1));
   if (!number) return false;
   const std::string unit = replaced(lowered(plain_unit(number->rest)), " ", "");
-  return unit == "c" || unit == "degc" || unit == "degf" || unit == "degcambient";
+  return is_among(unit, "c degc degf degcambient");
 }
 
 /// Whether `text` lists temperatures, and quantities of another kind than the value's. Anything
@@ -177,10 +161,10 @@ bool is_condition(std::string_view text, Dimension dimension) {
   }
   if (is_temperature(text)) return true;
   if (dimension == D::bandwidth && replaced(lowered(text), " ", "") == "-3db") return true;
-  const std::optional<TypedNumber> number =
-      number_if_any(replaced(std::string(text.substr(text.find('=') + 1)), "Vrms", "V"));
+  const auto number =
+      if_valid(split_number, replaced(std::string(text.substr(text.find('=') + 1)), "Vrms", "V"));
   const auto is = [&](Dimension kind) {
-    return number && measure_if_any(*number, kind).value_or(Measure{}).has_unit;
+    return number && if_valid(measure_of, *number, kind).value_or(Measure{}).has_unit;
   };
   return !is(dimension) &&
          std::ranges::any_of(std::array{D::frequency, D::current, D::voltage, D::speed, D::time},
@@ -195,7 +179,7 @@ std::pair<std::string, std::string> split_condition(std::string_view text, Dimen
     const std::string_view rest = stripped(text.substr(k), " ,()/");
     const std::string_view condition = stripped(after_any(rest, {"@", "at ", "bei "}));
     const bool announced = text[k] == '(' || condition.size() < rest.size();
-    if ((announced || condition.find("°") != nowhere) && is_condition(condition, dimension)) {
+    if ((announced || contains(condition, "°")) && is_condition(condition, dimension)) {
       return {std::string(value), std::string(condition)};
     }
     // In "0.72 Ω @ 25 °C ±10 %" the tolerance is the value's.
@@ -210,12 +194,11 @@ std::pair<std::string, std::string> split_condition(std::string_view text, Dimen
 
 Measure read_with_condition(std::string_view text, Dimension dimension) {
   const auto [value, condition] = split_condition(text, dimension);
-  if (value.find('@') != nowhere) {
+  if (contains(value, '@')) {
     throw ValueError("has a condition that may change its meaning; give the value alone");
   }
   // "6.7 V @ 1000 rpm" is a quotient.
-  if (dimension == D::back_emf && value.find('/') == nowhere &&
-      lowered(condition).ends_with("rpm")) {
+  if (dimension == D::back_emf && !contains(value, '/') && lowered(condition).ends_with("rpm")) {
     return read_spread_value(value + "/" + condition, dimension);
   }
   Measure measure = read_spread_value(value, dimension);
@@ -260,8 +243,8 @@ Measure read_measure(std::string_view text, Dimension dimension) {
     throw ValueError("is a limit and not a value; give the value to design for");
   }
   if (plain.size() > 200) return measure_of(split_number(plain), dimension);
-  if (const std::optional<TypedNumber> number = number_if_any(plain)) {
-    if (const std::optional<Measure> measure = measure_if_any(*number, dimension)) return *measure;
+  if (const auto number = if_valid(split_number, plain)) {
+    if (const auto measure = if_valid(measure_of, *number, dimension)) return *measure;
   }
   return read_with_condition(plain, dimension);
 }

@@ -24,4 +24,15 @@ struct Measure {
 /// Reads texts such as "59.5 µH", "~22-25 mΩ" and "0.72 Ω ±10 % @ 25 °C". Throws ValueError.
 Measure read_measure(std::string_view text, Dimension dimension);
 
+/// What `read` makes of `arguments`; empty if it throws ValueError.
+template <typename Read, typename... Arguments>
+auto if_valid(Read read, const Arguments&... arguments)
+    -> std::optional<decltype(read(arguments...))> {
+  try {
+    return read(arguments...);
+  } catch (const ValueError&) {
+    return std::nullopt;
+  }
+}
+
 }  // namespace pmsm_synth

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/motor.hpp"
 
@@ -92,18 +93,20 @@ constexpr std::array<std::pair<std::string_view, char>, 12> prefix_spellings{{
 
 struct Spelling {
   std::string_view text;
-  std::size_t word;
+  const Word& word;
+  std::uint64_t bit;  ///< the word's own
   bool has_plural;
 };
 
 const std::vector<Spelling>& word_spellings() {
   static const std::vector<Spelling> all = [] {
     std::vector<Spelling> spellings;
-    for (std::size_t word = 0; word < unit_words.size(); ++word) {
-      const std::vector<std::string_view> names = words_of(unit_words.at(word).spellings);
-      for (const std::string_view name : names) {
-        spellings.push_back({name, word, std::ranges::count(names, std::string(name) + "s") > 0});
+    std::uint64_t bit = 1;
+    for (const Word& word : unit_words) {
+      for (const std::string_view name : words_of(word.spellings)) {
+        spellings.push_back({name, word, bit, is_among(std::string(name) + "s", word.spellings)});
       }
+      bit <<= 1U;
     }
     return spellings;
   }();
@@ -176,23 +179,19 @@ class UnitParser {
     try_count(state);
   }
 
-  static std::uint64_t bit_of(const Spelling& spelling) {
-    return std::uint64_t{1} << spelling.word;
-  }
-
   /// Ohm and henry take no other unit beside them, so that "Ah" is no flux linkage.
   static bool is_solitary(const Word& word) { return word.powers.ends_with('a'); }
 
   static bool may_follow(const State& state, char prefix, const Spelling& spelling) {
-    const Word& word = unit_words.at(spelling.word);
-    if (prefix != ' ' && word.prefixes.find(prefix) == std::string_view::npos) return false;
+    const Word& word = spelling.word;
+    if (prefix != ' ' && !contains(word.prefixes, prefix)) return false;
     // In front, m and p are prefixes: "mN" is no metre-newton, and "pH" no peak henry.
     const bool leads = prefix == ' ' && !state.unit.has_word;
     if (leads && (spelling.text == "m" || spelling.text == "p")) return false;
     if (state.closed ? !word.powers.empty() : is_solitary(word) && state.unit.has_word)
       return false;
     // Only the second comes twice, so that "mm" is no square metre.
-    return (state.used & bit_of(spelling)) == 0 || word.powers == "S";
+    return (state.used & spelling.bit) == 0 || word.powers == "S";
   }
 
   void try_words(const State& state, char prefix) {
@@ -201,10 +200,10 @@ class UnitParser {
       if (!end || !may_follow(state, prefix, spelling)) continue;
       // "volts" is no volt-second.
       if (spelling.has_plural && at(*end) == 's' && !match(*end, "sec")) continue;
-      const Word& word = unit_words.at(spelling.word);
+      const Word& word = spelling.word;
       State next = state;
       next.at = *end;
-      next.used |= bit_of(spelling);
+      next.used |= spelling.bit;
       next.unit.marks |= word.marks | (prefix == 'M' ? mark::mega : 0);
       if (!word.powers.empty()) multiply(next, word, prefix);
       step(next);
@@ -327,8 +326,8 @@ std::string plain_unit(std::string_view typed) {
   for (const auto& [from, to] : same) text = replaced(std::move(text), from, to);
   std::string plain;
   for (std::size_t k = 0; k < text.size(); ++k) {
-    const bool joins = std::string_view(" \t*._,()[]").find(text[k]) != std::string_view::npos ||
-                       (text[k] == '-' && !is_digit(text[k + 1]));
+    const bool joins =
+        contains(" \t*._,()[]", text[k]) || (text[k] == '-' && !is_digit(text[k + 1]));
     if (!joins) {
       plain += text[k];
     } else if (!plain.ends_with(' ')) {

@@ -1,4 +1,4 @@
-#include "input/text/typography.hpp"
+#include "input/text/words.hpp"
 
 #include <algorithm>
 #include <array>
@@ -54,6 +54,19 @@ std::string plain_typography(std::string_view text) {
   }
   for (const auto& [from, to] : look_alikes) plain = replaced(std::move(plain), from, to);
   return trimmed(plain);
+}
+
+bool is_among(std::string_view word, std::string_view list) {
+  return std::ranges::count(words_of(list), word) > 0;
+}
+
+std::vector<std::string_view> parts_of(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> parts;
+  while (!text.empty()) {
+    parts.push_back(text.substr(0, text.find_first_of(separators)));
+    text.remove_prefix(std::min(parts.back().size() + 1, text.size()));
+  }
+  return parts;
 }
 
 }  // namespace pmsm_synth
