@@ -5,7 +5,6 @@
 #include <charconv>
 #include <cmath>
 
-#include "pmsm_synth/input/motor_file.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -26,9 +25,8 @@ std::optional<double> Configuration::number(std::string_view key) const {
   const auto [end, error] =
       std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), last, value);
   if (error != std::errc{} || end != last) {
-    refuse(
-        fmt::format("{}: {} is not a plain number; save the file again with the drive's own tool",
-                    key, quoted_excerpt(found->second)));
+    refuse("{}: {} is not a plain number; save the file again with the drive's own tool", key,
+           quoted_excerpt(found->second));
   }
   return std::isfinite(value) ? std::optional{value} : std::nullopt;
 }
@@ -36,14 +34,10 @@ std::optional<double> Configuration::number(std::string_view key) const {
 double Configuration::required(std::string_view key) const {
   const std::optional<double> value = number(key);
   if (!value) {
-    refuse(fmt::format("{}: {}; save the whole configuration with the drive's own tool", key,
-                       has(key) ? "has no finite value" : "missing"));
+    refuse("{}: {}; save the whole configuration with the drive's own tool", key,
+           has(key) ? "has no finite value" : "missing");
   }
   return *value;
-}
-
-void Configuration::refuse(std::string_view cause) const {
-  throw InputError({fmt::format("{}: {}", origin, cause)});
 }
 
 bool is_about(double value, double constant) {
@@ -58,6 +52,10 @@ Reading& Readings::add(std::string key, std::string value, std::string from, Tru
 Reading& Readings::add(std::string key, double value, std::string from, Trust trust) {
   // A float holds no more digits.
   return add(std::move(key), fmt::format("{:.7g}", value), std::move(from), trust);
+}
+
+void Readings::copy(std::string key, std::string_view from, Trust trust) {
+  add(std::move(key), source.required(from), std::string(from), trust);
 }
 
 void Readings::lacks(std::string key, std::string why, std::string example) {

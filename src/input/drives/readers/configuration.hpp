@@ -1,14 +1,19 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <map>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "input/drives/drive_file.hpp"
+#include "pmsm_synth/input/motor_file.hpp"
 
 // What the readers of drives' files share.
 namespace pmsm_synth {
+
+using Trust = Reading::Trust;
 
 /// A file as dotted keys and their values. Of two equal keys the later counts, as in the drives'
 /// tools.
@@ -24,7 +29,11 @@ struct Configuration {
   [[nodiscard]] double required(std::string_view key) const;
   /// Whether it is there and not 0.
   [[nodiscard]] bool on(std::string_view key) const { return number(key).value_or(0) != 0; }
-  [[noreturn]] void refuse(std::string_view cause) const;
+  /// Throws InputError with the origin and this cause.
+  template <typename... Arguments>
+  [[noreturn]] void refuse(fmt::format_string<Arguments...> cause, Arguments&&... arguments) const {
+    throw InputError({origin + ": " + fmt::format(cause, std::forward<Arguments>(arguments)...)});
+  }
 };
 
 /// Whether `value` is `constant` but for the rounding to a float or to six digits.
@@ -46,13 +55,13 @@ struct SpeedLimit {
 /// Collects a file's readings.
 class Readings {
  public:
-  using Trust = Reading::Trust;
-
   Readings(const Configuration& configuration, std::string format)
-      : file{.origin = configuration.origin, .format = std::move(format)} {}
+      : file{.origin = configuration.origin, .format = std::move(format)}, source(configuration) {}
 
   Reading& add(std::string key, std::string value, std::string from, Trust trust = Trust::stated);
   Reading& add(std::string key, double value, std::string from, Trust trust = Trust::stated);
+  /// The number that the file has to have under `from`.
+  void copy(std::string key, std::string_view from, Trust trust = Trust::stated);
   void lacks(std::string key, std::string why, std::string example = {});
   /// L, or L_d and L_q where they differ. The same for the firmware's own model with
   /// "gains.model_".
@@ -60,6 +69,7 @@ class Readings {
   void add_speed_limit(const SpeedLimit& limit);
 
   DriveFile file;
+  const Configuration& source;
 };
 
 }  // namespace pmsm_synth

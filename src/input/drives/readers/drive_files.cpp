@@ -1,11 +1,10 @@
 #include "input/drives/readers/drive_files.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "input/drives/readers/formats.hpp"
 #include "input/text/json_entries.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -24,9 +23,7 @@ Recognised recognise(const Source& file) {
   // One that is too large is left to the motor reader, which refuses it.
   if (file.bytes.size() > max_file_bytes) return result;
   result.text = decode_text(file.bytes).value_or("");
-  const auto mentions = [&](const char* word) {
-    return result.text.find(word) != std::string::npos;
-  };
+  const auto mentions = [&](const char* word) { return contains(result.text, word); };
   if (trimmed(result.text).starts_with('<')) {
     result.format = DriveFormat::vesc;
   } else if (is_moteus_dump(result.text)) {
@@ -77,24 +74,20 @@ std::optional<DriveFile> read_drive_file(const Source& file, std::optional<int> 
 }
 
 std::vector<int> drive_axes(const Source& file) {
-  const Recognised found = recognise(file);
-  std::vector<int> axes = odrive_axes(found.json);
   try {
-    std::erase_if(axes, [&](int axis) { return !odrive_is_calibrated(found.json, axis); });
+    const std::vector<int> axes = calibrated_odrive_axes(recognise(file).json);
+    return axes.size() > 1 ? axes : std::vector<int>{};
   } catch (const InputError&) {
     return {};
   }
-  return axes.size() > 1 ? axes : std::vector<int>{};
 }
 
 bool is_drive_file(const Source& file) {
   const Recognised found = recognise(file);
   // These two are also taken for other XML, and for a few settings, so as to explain what is
   // missing.
-  if (found.format == DriveFormat::vesc)
-    return found.text.find("<foc_motor_r") != std::string::npos;
-  if (found.format == DriveFormat::moteus_dump)
-    return found.text.find("motor.") != std::string::npos;
+  if (found.format == DriveFormat::vesc) return contains(found.text, "<foc_motor_r");
+  if (found.format == DriveFormat::moteus_dump) return contains(found.text, "motor.");
   return found.format != DriveFormat::none;
 }
 

@@ -14,7 +14,7 @@ DriveFile read_vesc(const std::string& text, const std::string& origin);
 
 /// Empty if `json` is no ODrive's.
 std::vector<int> odrive_axes(const Configuration& json);
-bool odrive_is_calibrated(const Configuration& json, int axis);
+std::vector<int> calibrated_odrive_axes(const Configuration& json);
 DriveFile read_odrive(const Configuration& json, std::optional<int> axis);
 
 bool is_moteus_dump(std::string_view text);

@@ -2,17 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 
 #include "input/drives/readers/formats.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/motor.hpp"
 
 namespace pmsm_synth {
 namespace {
-
-using MoteusTrust = Reading::Trust;
 
 constexpr std::string_view moteus_resistance = "motor.resistance_ohm";
 /// The first version of the firmware's interface that takes a bandwidth in place of kp and ki.
@@ -21,9 +19,7 @@ constexpr double moteus_bandwidth_abi = 0x010e;
 /// Calls `take` with the key and the value of each line, be it "key value" or "conf set key value".
 template <typename Take>
 void for_each_moteus_line(std::string_view text, Take take) {
-  while (!text.empty()) {
-    const std::string_view raw = text.substr(0, text.find_first_of("\r\n"));
-    text.remove_prefix(std::min(raw.size() + 1, text.size()));
+  for (const std::string_view raw : parts_of(text, "\r\n")) {
     std::string line = replaced(std::string(raw.substr(0, raw.find('#'))), "\t", " ");
     line = trimmed(replaced(line, "\u00a0", " "));
     if (line.starts_with("conf set ")) line = trimmed(line.substr(9));
@@ -36,17 +32,17 @@ void require_moteus_calibration(const Configuration& file,
                                 std::initializer_list<std::string_view> keys) {
   for (const std::string_view key : keys) {
     if (file.required(key) > 0) continue;
-    file.refuse(fmt::format(
+    file.refuse(
         "the drive is not calibrated: {} is not above 0; run \"moteus_tool --calibrate\" first",
-        key));
+        key);
   }
 }
 
 void require_moteus_current_loop(const Configuration& file, std::string_view key) {
   if (!file.on(key)) return;
-  file.refuse(fmt::format(
+  file.refuse(
       "{}: this drive commands voltages and has no current loop; set the key to 0 to have one",
-      key));
+      key);
 }
 
 /// Returns Kv. The tool itself corrects the old constant by 1.09 when it upgrades a drive.
@@ -55,30 +51,27 @@ double add_moteus_magnet(Readings& out, const Configuration& file, const std::st
   const bool old = file.has(old_key);
   require_moteus_calibration(file, {old ? old_key : key});
   const double Kv = old ? 1.09 * 30 / file.required(old_key) : file.required(key);
-  out.add("Kv", Kv, old ? "1.09 · 30 / " + old_key : key,
-          old ? MoteusTrust::derived : MoteusTrust::stated);
+  out.add("Kv", Kv, old ? "1.09 · 30 / " + old_key : key, old ? Trust::derived : Trust::stated);
   return Kv;
 }
 
-void add_moteus_resistance(Readings& out, const Configuration& file, std::string_view key,
-                           bool old) {
-  out.add(
-      "R", file.required(key),
-      fmt::format("{}{}", key, old ? "; calibrations of that age are off by 32 % on average" : ""),
-      old ? MoteusTrust::derived : MoteusTrust::stated);
+void add_moteus_resistance(Readings& out, std::string_view key, bool old) {
+  const char* const remark = old ? "; calibrations of that age are off by 32 % on average" : "";
+  out.add("R", out.source.required(key), std::string(key) + remark,
+          old ? Trust::derived : Trust::stated);
 }
 
 /// The firmware makes its gains of the bandwidth and of the winding that it has stored.
-void add_moteus_bandwidth(Readings& out, const Configuration& file, const std::string& key, Dq L) {
+void add_moteus_bandwidth(Readings& out, const std::string& key, Dq L) {
   out.add("gains.firmware", "moteus", "it takes a bandwidth");
-  out.add("gains.bandwidth", fmt::format("{:.7g} Hz", file.required(key)), key);
+  out.add("gains.bandwidth", fmt::format("{:.7g} Hz", out.source.required(key)), key);
   out.add_inductances("gains.model_", L.d, L.q, {.from = "the stored inductance"});
 }
 
-void add_moteus_gains(Readings& out, const Configuration& file, const std::string& stem) {
+void add_moteus_gains(Readings& out, const std::string& stem) {
   out.add("gains.firmware", "moteus-kp", "it takes kp and ki");
-  out.add("gains.kp", file.required(stem + "kp"), stem + "kp");
-  out.add("gains.ki", file.required(stem + "ki"), stem + "ki");
+  out.copy("gains.kp", stem + "kp");
+  out.copy("gains.ki", stem + "ki");
 }
 
 void add_inferred_inductance(Readings& out, const Configuration& dump) {
@@ -90,7 +83,7 @@ void add_inferred_inductance(Readings& out, const Configuration& dump) {
                      "it could be told from; the calibration log has it");
   }
   Reading& L = out.add("L", kp * dump.required(moteus_resistance) / ki,
-                       "kp R / ki, as this firmware does not store it", MoteusTrust::fallback);
+                       "kp R / ki, as this firmware does not store it", Trust::fallback);
   L.unconfirmed = true;
   L.warning =
       "L is inferred from the gains, so they match it by construction, and it is wrong if they "
@@ -109,12 +102,11 @@ double add_moteus_timing(Readings& out, const Configuration& dump, bool whole) {
   const bool halved = pwm > (recent ? 30000 : 40000);
   const std::string from =
       stored ? "servo.pwm_rate_hz" : "usual for firmware without servo.pwm_rate_hz";
-  const MoteusTrust trust = stored ? MoteusTrust::stated : MoteusTrust::fallback;
+  const Trust trust = stored ? Trust::stated : Trust::fallback;
   out.add("drive.sampling_frequency", halved ? pwm / 2 : pwm, halved ? from + " / 2" : from, trust);
   out.add("drive.pwm_frequency", pwm, from, trust);
   out.add("drive.max_modulation", 1 - 4 * 1.03e-6 * pwm,
-          "what 1.03 µs for each current sample leaves; it depends on the board",
-          MoteusTrust::fallback);
+          "what 1.03 µs for each current sample leaves; it depends on the board", Trust::fallback);
   return halved ? pwm / 2 : pwm;
 }
 
@@ -125,7 +117,7 @@ void add_moteus_limits(Readings& out, const Configuration& dump, double Kv,
     out.lacks("envelope.i_max", "servo.max_current_A is missing");
   } else if (*current == 100 || *current == 20 || *current == 120) {
     out.add("envelope.i_max", *current, "servo.max_current_A, at a board's default",
-            MoteusTrust::fallback)
+            Trust::fallback)
         .warning = fmt::format(
         "The current limit of {:g} A is a board's default, not the motor's; give that with --set "
         "envelope.i_max=...",
@@ -157,19 +149,19 @@ void add_moteus_feedforward(Readings& out, const Configuration& dump, bool whole
     out.add("gains.resistance_feedforward", dump.number(key).value_or(0),
             dump.has(key) ? key : "this firmware has no " + key);
   } else {
-    out.add("gains.resistance_feedforward", 1, "the default of " + key, MoteusTrust::fallback);
+    out.add("gains.resistance_feedforward", 1, "the default of " + key, Trust::fallback);
   }
   const std::string cross = "servo.cross_coupling_feedforward";
   out.add("gains.decoupling", dump.on(cross) ? "reference" : "none",
           dump.has(cross) ? cross : "there is no " + cross);
-  if (dump.on(cross)) out.add("gains.decoupling_gain", dump.required(cross), cross);
+  if (dump.on(cross)) out.copy("gains.decoupling_gain", cross);
 }
 
 }  // namespace
 
 bool is_moteus_dump(std::string_view text) {
   if (text.starts_with("conf set ")) return true;
-  if (text.find(moteus_resistance) == std::string_view::npos) return false;
+  if (!contains(text, moteus_resistance)) return false;
   bool found = false;
   bool in_json = trimmed(text).starts_with('{');
   for_each_moteus_line(text, [&](const std::string& key, const std::string& /*value*/) {
@@ -194,24 +186,24 @@ DriveFile read_moteus_dump(std::string_view text, const std::string& origin) {
 
   const bool by_bandwidth = dump.has("servo.pid_dq_hz");
   Readings out(dump, "moteus dump");
-  add_moteus_resistance(out, dump, moteus_resistance, dump.has("motor.v_per_hz"));
+  add_moteus_resistance(out, moteus_resistance, dump.has("motor.v_per_hz"));
   if (by_bandwidth) {
     require_moteus_calibration(dump, {"motor.inductance_d_H", "motor.inductance_q_H"});
     const Dq L{dump.required("motor.inductance_d_H"), dump.required("motor.inductance_q_H")};
     out.add_inductances("", L.d, L.q, {.from = "motor.inductance_d_H and _q_H"});
-    add_moteus_bandwidth(out, dump, "servo.pid_dq_hz", L);
+    add_moteus_bandwidth(out, "servo.pid_dq_hz", L);
   } else {
     add_inferred_inductance(out, dump);
-    add_moteus_gains(out, dump, "servo.pid_dq.");
+    add_moteus_gains(out, "servo.pid_dq.");
   }
-  out.add("gains.model_R", dump.required(moteus_resistance), std::string(moteus_resistance));
-  out.add("poles", dump.required("motor.poles"), "motor.poles");
+  out.copy("gains.model_R", moteus_resistance);
+  out.copy("poles", "motor.poles");
   const double Kv = add_moteus_magnet(out, dump, "motor.v_per_hz", "motor.Kv");
   // These come after all other keys that are read here.
   const bool whole = dump.has("id.id") && dump.has("servo.max_current_A");
   add_moteus_limits(out, dump, Kv, add_moteus_timing(out, dump, whole));
   add_moteus_feedforward(out, dump, whole);
-  if (dump.has("id.id")) out.add("gains.address", dump.required("id.id"), "id.id");
+  if (dump.has("id.id")) out.copy("gains.address", "id.id");
   out.lacks("drive.dc_voltage", "servo.max_voltage is only a trip level");
   return std::move(out.file);
 }
@@ -226,9 +218,9 @@ DriveFile read_moteus_log(const Configuration& json) {
   require_moteus_calibration(json, {"winding_resistance", "calibration.poles"});
   require_moteus_current_loop(json, "voltage_mode_control");
   Readings out(json, "moteus calibration log");
-  add_moteus_resistance(out, json, "winding_resistance", json.has("v_per_hz"));
-  out.add("gains.model_R", json.required("winding_resistance"), "winding_resistance");
-  out.add("poles", json.required("calibration.poles"), "calibration.poles");
+  add_moteus_resistance(out, "winding_resistance", json.has("v_per_hz"));
+  out.copy("gains.model_R", "winding_resistance");
+  out.copy("poles", "calibration.poles");
   add_moteus_magnet(out, json, "v_per_hz", "kv");
 
   const bool by_axis = json.on("inductance_d") && json.on("inductance_q");
@@ -241,17 +233,16 @@ DriveFile read_moteus_log(const Configuration& json) {
   }
   // From then on the logged kp is not what the firmware runs.
   if (json.number("abi_version").value_or(0) >= moteus_bandwidth_abi && L.q > 0) {
-    add_moteus_bandwidth(out, json, "torque_bw_hz", L);
-    out.add("gains.decoupling", "reference", "the default of recent firmware",
-            MoteusTrust::fallback);
+    add_moteus_bandwidth(out, "torque_bw_hz", L);
+    out.add("gains.decoupling", "reference", "the default of recent firmware", Trust::fallback);
   } else if (json.on("pid_dq_kp")) {
-    add_moteus_gains(out, json, "pid_dq_");
+    add_moteus_gains(out, "pid_dq_");
   } else {
     out.lacks("gains.kp", "this calibration set no gains");
   }
   if (json.on("pid_dq_kp") || L.q > 0) {
     out.add("gains.resistance_feedforward", 1, "the default of servo.current_feedforward",
-            MoteusTrust::fallback)
+            Trust::fallback)
         .warning =
         "A log shows the gains as they were calibrated, and not the feedforward. For what the "
         "drive runs now, use the output of \"moteus_tool --dump-config\".";

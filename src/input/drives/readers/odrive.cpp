@@ -12,22 +12,19 @@ namespace pmsm_synth {
 namespace {
 
 /// The keys of one axis.
-class OdriveAxis {
- public:
-  OdriveAxis(const Configuration& json, int number)
-      : axis_(fmt::format("axis{}.", number)),
-        closed_(json.has(axis_ + "config.motor.pole_pairs")) {}
+struct OdriveAxis {
+  OdriveAxis(const Configuration& json, int axis)
+      : number(axis), closed(json.has(key("config.motor.pole_pairs"))) {}
 
-  /// Whether the firmware is 0.6, whose source is not published.
-  [[nodiscard]] bool closed() const { return closed_; }
-  [[nodiscard]] std::string key(const std::string& name) const { return axis_ + name; }
+  [[nodiscard]] std::string key(const std::string& name) const {
+    return fmt::format("axis{}.{}", number, name);
+  }
   [[nodiscard]] std::string motor(const std::string& name) const {
-    return key((closed_ ? "config.motor." : "motor.config.") + name);
+    return key((closed ? "config.motor." : "motor.config.") + name);
   }
 
- private:
-  std::string axis_;
-  bool closed_;
+  int number;
+  bool closed;  ///< whether the firmware is 0.6, whose source is not published
 };
 
 /// The value, if it is above 0 and no flag beside it says that it is not valid; otherwise 0.
@@ -36,35 +33,37 @@ double valid_value(const Configuration& json, const std::string& key) {
   return std::max(json.number(key).value_or(0), 0.0);
 }
 
+bool is_calibrated(const Configuration& json, const OdriveAxis& axis) {
+  return valid_value(json, axis.motor("phase_resistance")) > 0 &&
+         valid_value(json, axis.motor("phase_inductance")) > 0;
+}
+
 std::string odrive_version(const Configuration& json, const OdriveAxis& axis) {
-  if (axis.closed()) return "ODrive 0.6";
+  if (axis.closed) return "ODrive 0.6";
   if (json.has(axis.motor("R_wL_FF_enable"))) return "ODrive 0.5.2 to 0.5.6";
   return json.has(axis.motor("torque_constant")) ? "ODrive 0.5.1" : "ODrive 0.4 or 0.5.0";
 }
 
 class OdriveReader {
  public:
-  using Trust = Reading::Trust;
-
   OdriveReader(const Configuration& json, int number)
       : json_(json),
-        number_(number),
         axis_(json, number),
-        firmware_(firmware_named(axis_.closed() ? "odrive-0.6" : "odrive")),
+        firmware_(firmware_named(axis_.closed ? "odrive-0.6" : "odrive")),
         out_(json, odrive_version(json, axis_)) {}
 
   DriveFile run() {
     const std::string type_key = axis_.motor("motor_type");
     if (const double type = json_.number(type_key).value_or(0); type != 0) {
-      json_.refuse(fmt::format(
-          "{}: {:g} is {}; only type 0 runs a current loop for a permanent-magnet motor", type_key,
-          type, type == 2 ? "gimbal mode, which has no current loop" : "not a supported motor"));
+      json_.refuse("{}: {:g} is {}; only type 0 runs a current loop for a permanent-magnet motor",
+                   type_key, type,
+                   type == 2 ? "gimbal mode, which has no current loop" : "not a supported motor");
     }
-    if (!odrive_is_calibrated(json_, number_)) {
+    if (!is_calibrated(json_, axis_)) {
       json_.refuse(
-          fmt::format("axis {} is not calibrated: it has no valid phase_resistance and "
-                      "phase_inductance; run the motor calibration, and save the backup again",
-                      number_));
+          "axis {} is not calibrated: it has no valid phase_resistance and "
+          "phase_inductance; run the motor calibration, and save the backup again",
+          axis_.number);
     }
     read_motor();
     read_drive();
@@ -74,17 +73,13 @@ class OdriveReader {
   }
 
  private:
-  void copy(const char* key, const std::string& from, Trust trust = Trust::stated) {
-    out_.add(key, json_.required(from), from, trust);
-  }
-
   void read_motor() {
-    copy("R", axis_.motor("phase_resistance"));
+    out_.copy("R", axis_.motor("phase_resistance"));
     if (json_.on(axis_.motor("motor_model_l_dq_valid"))) {
-      copy("L_d", axis_.motor("motor_model_l_d"), Trust::derived);
-      copy("L_q", axis_.motor("motor_model_l_q"), Trust::derived);
+      out_.copy("L_d", axis_.motor("motor_model_l_d"), Trust::derived);
+      out_.copy("L_q", axis_.motor("motor_model_l_q"), Trust::derived);
     } else {
-      copy("L", axis_.motor("phase_inductance"));
+      out_.copy("L", axis_.motor("phase_inductance"));
     }
     const std::string poles = axis_.motor("pole_pairs");
     pole_pairs_ = json_.required(poles);
@@ -109,7 +104,7 @@ class OdriveReader {
 
   void read_drive() {
     out_.lacks("drive.dc_voltage", "dc_bus_overvoltage_trip_level is only an upper bound");
-    if (axis_.closed()) {
+    if (axis_.closed) {
       out_.lacks("drive.sampling_frequency", "ODrive 0.6 does not store it (0.5 runs at 8 kHz)",
                  "8 kHz");
       out_.lacks("drive.pwm_frequency", "ODrive 0.6 does not store it (0.5 switches at 24 kHz)",
@@ -138,7 +133,7 @@ class OdriveReader {
   [[nodiscard]] bool has_turns() const { return json_.has(axis_.motor("torque_constant")); }
 
   void read_limits() {
-    const std::string key = axis_.motor(axis_.closed() ? "current_soft_max" : "current_lim");
+    const std::string key = axis_.motor(axis_.closed ? "current_soft_max" : "current_lim");
     const std::string board = "config.inverter0.current_soft_max";
     const std::optional<double> limit = json_.number(key);
     if (json_.number(board).value_or(HUGE_VAL) < limit.value_or(HUGE_VAL)) {
@@ -170,16 +165,16 @@ class OdriveReader {
 
   void read_gains() {
     out_.add("gains.firmware", std::string(firmware_.name), "the layout of the keys");
-    out_.add("gains.address", number_, "the axis");
+    out_.add("gains.address", axis_.number, "the axis");
     const std::string key = axis_.motor("current_control_bandwidth");
     out_.add("gains.bandwidth", fmt::format("{:.7g} rad/s", json_.required(key)), key);
-    copy("gains.model_R", axis_.motor("phase_resistance"));
-    copy("gains.model_L_d", axis_.motor("phase_inductance"));
-    copy("gains.model_L_q", axis_.motor("phase_inductance"));
-    const std::string feedforward = axis_.motor(axis_.closed() ? "wL_FF_enable" : "R_wL_FF_enable");
+    out_.copy("gains.model_R", axis_.motor("phase_resistance"));
+    out_.copy("gains.model_L_d", axis_.motor("phase_inductance"));
+    out_.copy("gains.model_L_q", axis_.motor("phase_inductance"));
+    const std::string feedforward = axis_.motor(axis_.closed ? "wL_FF_enable" : "R_wL_FF_enable");
     if (json_.on(feedforward)) {
       out_.add("gains.decoupling", "reference", feedforward);
-      if (!axis_.closed()) out_.add("gains.resistance_feedforward", 1, feedforward);
+      if (!axis_.closed) out_.add("gains.resistance_feedforward", 1, feedforward);
     }
     if (json_.on(axis_.motor("dI_dt_FF_enable"))) {
       out_.file.warnings.emplace_back(
@@ -189,7 +184,6 @@ class OdriveReader {
   }
 
   const Configuration& json_;
-  int number_;
   OdriveAxis axis_;
   const Firmware& firmware_;
   Readings out_;
@@ -207,21 +201,19 @@ std::vector<int> odrive_axes(const Configuration& json) {
   return axes;
 }
 
-bool odrive_is_calibrated(const Configuration& json, int axis) {
-  const OdriveAxis keys(json, axis);
-  return valid_value(json, keys.motor("phase_resistance")) > 0 &&
-         valid_value(json, keys.motor("phase_inductance")) > 0;
+std::vector<int> calibrated_odrive_axes(const Configuration& json) {
+  std::vector<int> axes = odrive_axes(json);
+  std::erase_if(axes, [&](int axis) { return !is_calibrated(json, {json, axis}); });
+  return axes;
 }
 
 DriveFile read_odrive(const Configuration& json, std::optional<int> axis) {
   const std::vector<int> axes = odrive_axes(json);
   if (axis && std::ranges::count(axes, *axis) == 0) {
-    json.refuse(
-        fmt::format("--axis: there is no axis {}; choose {}", *axis, fmt::join(axes, " or ")));
+    json.refuse("--axis: there is no axis {}; choose {}", *axis, fmt::join(axes, " or "));
   }
   // A board with two axes lists both, used or not.
-  std::vector<int> used = axes;
-  std::erase_if(used, [&](int each) { return !odrive_is_calibrated(json, each); });
+  const std::vector<int> used = calibrated_odrive_axes(json);
   DriveFile file = OdriveReader(json, axis.value_or((used.empty() ? axes : used).front())).run();
   if (!axis && used.size() > 1) {
     file.warnings.push_back(

@@ -59,17 +59,16 @@ Configuration parse_vesc(const std::string& text, const std::string& origin) {
       document.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
   if (!parsed) {
     const std::string before = text.substr(0, static_cast<std::size_t>(parsed.offset));
-    xml.refuse(fmt::format("line {}: broken XML: {}; save the file again with VESC Tool",
-                           1 + std::ranges::count(before, '\n'), lowered(parsed.description())));
+    xml.refuse("line {}: broken XML: {}; save the file again with VESC Tool",
+               1 + std::ranges::count(before, '\n'), lowered(parsed.description()));
   }
   if (DepthGauge gauge; !document.traverse(gauge)) {
-    xml.refuse(fmt::format("nested more than {} levels deep; a VESC's file has 2", max_nesting));
+    xml.refuse("nested more than {} levels deep; a VESC's file has 2", max_nesting);
   }
   const pugi::xml_node root = document.document_element();
   if (std::string_view(root.name()) != "MCConfiguration") {
-    xml.refuse(
-        fmt::format("this XML is {} and holds no motor; in VESC Tool, save the motor configuration",
-                    quoted_excerpt(root.name())));
+    xml.refuse("this XML is {} and holds no motor; in VESC Tool, save the motor configuration",
+               quoted_excerpt(root.name()));
   }
   if (!root.next_sibling().empty())
     xml.refuse("more follows </MCConfiguration>; keep one motor to a file");
@@ -91,8 +90,6 @@ const VescGeneration& vesc_generation(const Configuration& xml) {
 
 class VescReader {
  public:
-  using Trust = Reading::Trust;
-
   explicit VescReader(const Configuration& xml)
       : xml_(xml),
         generation_(vesc_generation(xml)),
@@ -100,10 +97,10 @@ class VescReader {
 
   DriveFile run() {
     if (const double type = xml_.required("motor_type"); type != 2) {
-      xml_.refuse(fmt::format(
+      xml_.refuse(
           "motor_type: {:g} is not FOC (2), so this drive has no current loop in d and q, and its "
           "foc_* values are unused; run VESC Tool's FOC wizard first",
-          type));
+          type);
     }
     read_winding();
     read_magnet();
@@ -135,10 +132,10 @@ class VescReader {
       return is_about(R, d.R) && is_about(L, d.L);
     };
     if (R == 0 || L == 0 || std::ranges::any_of(vesc_defaults, untouched)) {
-      xml_.refuse(fmt::format(
+      xml_.refuse(
           "the drive is not calibrated: foc_motor_r = {:g} and foc_motor_l = {:g} were never "
           "measured; run VESC Tool's motor detection, and save the file again",
-          R, L));
+          R, L);
     }
     const auto suspicion = [](std::string_view key, double value, double VescDefaults::*which) {
       const auto same = [&](const VescDefaults& d) { return is_about(value, d.*which); };
@@ -243,13 +240,12 @@ class VescReader {
   void read_gains() {
     out_.add("gains.firmware", since(600) ? "vesc" : "vesc-5",
              fmt::format("the key {} marks {}", generation_.key, out_.file.format));
-    out_.add("gains.kp", xml_.required("foc_current_kp"), "foc_current_kp");
-    out_.add("gains.ki", xml_.required("foc_current_ki"), "foc_current_ki");
+    out_.copy("gains.kp", "foc_current_kp");
+    out_.copy("gains.ki", "foc_current_ki");
     if (xml_.on("foc_temp_comp")) out_.add("gains.temperature_compensation", 1, "foc_temp_comp");
     const std::string fade = "foc_d_gain_scale_max_mod";
     const bool fades = !since(700) && xml_.number("foc_d_gain_scale_start").value_or(0) < 1;
-    if (fades && xml_.number(fade).value_or(1) < 1)
-      out_.add("gains.d_fade", xml_.required(fade), fade);
+    if (fades && xml_.number(fade).value_or(1) < 1) out_.copy("gains.d_fade", fade);
 
     const double mode = xml_.number("foc_cc_decoupling").value_or(0);
     if (mode != 1 && mode != 3) return;
