@@ -146,10 +146,10 @@ class Batch {
     try {
       rules = read_column_rules(options_.columns);
     } catch (const InputError&) {
-      find_motors(options_.inputs, {.drives = options_.audit}, inputs_);
+      find_motors(options_, {}, inputs_);
       throw;
     }
-    motors_ = find_motors(options_.inputs, {rules, options_.audit, options_.axis}, inputs_);
+    motors_ = find_motors(options_, rules, inputs_);
     if (motors_.empty()) {
       throw FileError(
           options_.inputs.front(),

@@ -59,7 +59,8 @@ Source content_of(const fs::path& path) {
 
 class Search {
  public:
-  Search(const SearchRules& rules, FileSet& seen) : rules_(rules), seen_(seen) {}
+  Search(const Options& options, const std::vector<ColumnRule>& rules, FileSet& seen)
+      : options_(options), rules_(rules), seen_(seen) {}
 
   void add_argument(const fs::path& path) {
     std::error_code error;
@@ -79,7 +80,7 @@ class Search {
     try {
       if (ending_of(path) != ".json") {
         Source content{shown(path), read_start(path, max_table_bytes + 1)};
-        if (is_table(path, content, rules_.columns)) return add_rows(path, content);
+        if (is_table(path, content, rules_)) return add_rows(path, content);
         file.content = std::make_shared<const Source>(
             Source{content.origin, content.bytes.substr(0, max_file_bytes + 1)});
       }
@@ -90,7 +91,7 @@ class Search {
   }
 
   void add_axes(Found file) {
-    file.axis = rules_.axis;
+    file.axis = options_.axis;
     std::vector<int> axes;
     if (!file.axis && file.problem.empty() && (file.content || file.path != "-")) {
       axes = drive_axes(file.content ? *file.content : content_of(file.path));
@@ -108,9 +109,9 @@ class Search {
   /// header.
   void add_if_drive(const fs::path& path, const fs::path& stem) {
     const std::string ending = ending_of(path);
-    if (!rules_.drives && ending != ".xml" && ending != ".cfg" && ending != ".log") return;
+    if (!options_.audit && ending != ".xml" && ending != ".cfg" && ending != ".log") return;
     if (seen_.contains(path) || !is_drive_file(content_of(path))) return;
-    if (rules_.drives) {
+    if (options_.audit) {
       seen_.insert(path);
       add_axes({.path = path, .stem = stem});
     } else {
@@ -119,7 +120,7 @@ class Search {
   }
 
   void add_rows(const fs::path& path, const Source& content) {
-    const auto table = std::make_shared<const CsvTable>(content, rules_.columns);
+    const auto table = std::make_shared<const CsvTable>(content, rules_);
     for (std::size_t k = 0; k < table->size(); ++k) {
       found.push_back(
           {.path = path, .stem = stem_from_name(table->name(k)), .table = table, .index = k});
@@ -168,7 +169,8 @@ class Search {
     }
   }
 
-  const SearchRules& rules_;
+  const Options& options_;
+  const std::vector<ColumnRule>& rules_;
   FileSet& seen_;
   FileSet folders_;
 };
@@ -249,10 +251,10 @@ MotorFile Found::read(const std::function<MotorFile(const AnyFile&)>& reading) c
   return reading({source, read_drive_file(source, axis), name});
 }
 
-std::vector<Found> find_motors(const std::vector<std::string>& paths, const SearchRules& rules,
+std::vector<Found> find_motors(const Options& options, const std::vector<ColumnRule>& rules,
                                FileSet& seen) {
-  Search search(rules, seen);
-  for (const std::string& path : paths) search.add_argument(path);
+  Search search(options, rules, seen);
+  for (const std::string& path : options.inputs) search.add_argument(path);
   for (const fs::path& path : search.passed_over) {
     if (seen.contains(path)) continue;
     complain(shown(path) +

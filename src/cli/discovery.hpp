@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/commands.hpp"
 #include "cli/files.hpp"
 #include "input/drives/drive_input.hpp"
 #include "input/tables/csv_table.hpp"
@@ -36,19 +37,12 @@ struct Found {
   [[nodiscard]] MotorFile read(const std::function<MotorFile(const AnyFile&)>& reading) const;
 };
 
-struct SearchRules {
-  std::vector<ColumnRule> columns;
-  /// Whether folders are searched for drives' configurations of any name.
-  bool drives = false;
-  /// Without one, each calibrated axis of a drive is a motor.
-  std::optional<int> axis;
-};
-
-/// The files among `paths`, and the .json files in the folders among them at any depth, each once
-/// and sorted by `stem`; then the rows of the tables among `paths`, in their order. In folders it
-/// passes over hidden entries, the program's own outputs, and what is in `seen` already. What it
-/// finds is added to `seen`.
-std::vector<Found> find_motors(const std::vector<std::string>& paths, const SearchRules& rules,
+/// The files among the inputs, and the .json files in the folders among them at any depth, each
+/// once and sorted by `stem`; then the rows of the tables among them, in their order. With --audit,
+/// folders are also searched for drives' configurations of any name. Without --axis, each
+/// calibrated axis of a drive is a motor. In folders it passes over hidden entries, the program's
+/// own outputs, and what is in `seen` already. What it finds is added to `seen`.
+std::vector<Found> find_motors(const Options& options, const std::vector<ColumnRule>& rules,
                                FileSet& seen);
 
 }  // namespace pmsm_synth::cli

@@ -8,7 +8,6 @@
 #include "cli/arguments.hpp"
 #include "cli/commands.hpp"
 #include "cli/files.hpp"
-#include "cli/manual.hpp"
 #include "cli/streams.hpp"
 #include "model/firmwares.hpp"
 #include "output/audit/audit_report.hpp"

@@ -1,7 +1,6 @@
-#include "cli/manual.hpp"
-
 #include <fmt/core.h>
 
+#include "cli/arguments.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/report.hpp"
 

@@ -4,10 +4,7 @@
 
 #include <algorithm>
 
-#include "input/keys/assembly.hpp"
-#include "input/keys/conversions.hpp"
-#include "input/keys/layers.hpp"
-#include "input/keys/plausibility.hpp"
+#include "input/keys/steps.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {

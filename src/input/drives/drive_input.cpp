@@ -6,9 +6,8 @@
 #include <cmath>
 
 #include "input/drives/drive_statements.hpp"
-#include "input/drives/gains_block.hpp"
-#include "input/keys/layers.hpp"
-#include "input/keys/values.hpp"
+#include "input/keys/statements.hpp"
+#include "input/keys/steps.hpp"
 #include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "input/keys/layers.hpp"
+#include "input/keys/steps.hpp"
 #include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 

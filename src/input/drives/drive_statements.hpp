@@ -5,6 +5,7 @@
 
 #include "input/drives/drive_input.hpp"
 #include "input/keys/statements.hpp"
+#include "model/existing_drive.hpp"
 
 namespace pmsm_synth {
 
@@ -37,5 +38,16 @@ std::string how_to_set(std::string_view key, std::string_view example = {});
 /// up to `how_to_set`.
 void require_key(Statements& statements, std::string_view key, const std::string& origin,
                  std::string_view advice);
+
+/// Adds the faults of the `gains` block, which only an audit or an export stops at.
+void add_gains_faults(Statements& statements, const std::string& origin, bool required);
+
+/// The firmware that the block names. A moteus that has kp and ki is the older kind.
+const Firmware& stated_firmware(const Statements& statements);
+
+/// Fills in the firmware, the gains and the doubts of `drive`, whose `spec` is complete, from a
+/// block without faults.
+void read_gains_block(const Statements& statements, ExistingDrive& drive,
+                      std::vector<std::string>& assumptions);
 
 }  // namespace pmsm_synth

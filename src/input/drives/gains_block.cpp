@@ -1,4 +1,4 @@
-#include "input/drives/gains_block.hpp"
+// The `gains` block of a motor file.
 
 #include <fmt/core.h>
 

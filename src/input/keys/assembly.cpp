@@ -1,4 +1,4 @@
-#include "input/keys/assembly.hpp"
+// Turns statements into a specification.
 
 #include <fmt/format.h>
 
@@ -6,7 +6,8 @@
 #include <cmath>
 
 #include "control/law.hpp"
-#include "input/keys/values.hpp"
+#include "input/keys/statements.hpp"
+#include "input/keys/steps.hpp"
 #include "input/units/unit_grammar.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
@@ -387,15 +388,6 @@ class Assembler {
 };
 
 }  // namespace
-
-double flux_linkage_of(const Statement& magnet, int n_p) {
-  // The constants of a motor with 1 Wb are the conversion factors.
-  const Motor unit{.n_p = n_p, .psi = 1};
-  const std::string_view key = magnet.field->key;
-  if (key == "Ke") return magnet.number / unit.Ke();
-  if (key == "Kv") return unit.Kv() / magnet.number;
-  return key == "k_t" ? magnet.number / unit.k_t() : magnet.number;
-}
 
 MotorFile assemble(const Statements& statements, const std::string& origin,
                    std::string_view default_name) {

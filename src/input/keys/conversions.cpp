@@ -1,4 +1,4 @@
-#include "input/keys/conversions.hpp"
+// Values that are stated relative to another key.
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "input/keys/assembly.hpp"
+#include "input/keys/steps.hpp"
 #include "input/units/number.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"

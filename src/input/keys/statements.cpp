@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "input/keys/values.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {

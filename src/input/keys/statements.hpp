@@ -76,4 +76,16 @@ Statements read_statements(const std::vector<Entry>& entries, const std::string&
 /// From KEY=VALUE settings; a later one replaces an earlier one of the same key.
 Statements read_settings(const std::vector<std::string>& settings);
 
+/// Reads one value and checks it against its field. Throws ValueError.
+Statement read_value(const Field& field, const RawValue& value);
+
+/// A spread for a message: "±10 %" or "-10 % to +40 %".
+std::string spread_text(const Spread& spread);
+
+/// The value of a statement with its unit, for a message.
+std::string value_text(const Statement& statement);
+
+/// The flux linkage that a statement of flux_linkage, Ke, Kv or k_t stands for, Wb.
+double flux_linkage_of(const Statement& magnet, int n_p);
+
 }  // namespace pmsm_synth

@@ -1,14 +1,19 @@
-#include "input/keys/values.hpp"
+// Reads the value of one key, and shows it again.
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
 
+#include "input/keys/statements.hpp"
 #include "input/text/words.hpp"
-#include "input/units/counts.hpp"
 #include "input/units/measure.hpp"
+#include "input/units/unit_grammar.hpp"
 #include "pmsm_synth/input/text.hpp"
+#include "pmsm_synth/input/units.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -16,6 +21,73 @@ namespace {
 
 using Kind = Field::Kind;
 using Type = RawValue::Type;
+
+/// A whole number and the word after it.
+struct Count {
+  double number = 0;
+  std::string word;
+};
+
+std::vector<Count> counts_of(std::string_view text) {
+  std::vector<Count> counts;
+  bool in_number = false;
+  for (const char c : text) {
+    if (counts.empty() || (is_digit(c) && !in_number)) counts.emplace_back();
+    in_number = is_digit(c);
+    if (in_number) {
+      counts.back().number = 10 * counts.back().number + (c - '0');
+    } else if (!contains(" -/,", c)) {
+      counts.back().word += c;
+    }
+  }
+  return counts;
+}
+
+std::optional<double> phase_count(std::string text) {
+  text = replaced(replaced(replaced(std::move(text), "three", "3"), "two", "2"), "single", "1");
+  const std::vector<Count> counts = counts_of(text);
+  const bool named =
+      counts.size() == 1 && counts[0].number > 0 &&
+      (counts[0].word.empty() || is_among(counts[0].word, "ph phase phases ~ Ø ø φ"));
+  return named ? std::optional{counts[0].number} : std::nullopt;
+}
+
+/// Makers write a reduction both as "36:1" and as "1:36".
+std::optional<double> reduction_of(std::string_view text) {
+  const std::size_t colon = text.find(':');
+  if (colon == std::string_view::npos) return std::nullopt;
+  const double a = parse_quantity(text.substr(0, colon), Dimension::number).value;
+  const double b = parse_quantity(text.substr(colon + 1), Dimension::number).value;
+  return std::max(a, b) / std::min(a, b);
+}
+
+/// The number that `key` takes from a count in words: "12N14P" or "14 poles" for n_p and poles,
+/// "3-phase" for phases. Empty if `text` is none. Throws ValueError if it is unclear or impossible.
+std::optional<double> count_in_words(std::string_view key, std::string_view text) {
+  const std::string folded = lowered(plain_typography(text));
+  if (key == "phases") return phase_count(folded);
+  if (key == "joint.gear_ratio") return reduction_of(folded);
+  if (key == "drive.angle_counts") {
+    const std::vector<Count> counts = counts_of(folded);
+    if (counts.size() != 1 || !is_digit(folded[0])) return std::nullopt;
+    if (is_among(counts[0].word, "bit bits")) return std::exp2(counts[0].number);
+    return is_among(counts[0].word, "counts cpr steps") ? std::optional{counts[0].number}
+                                                        : std::nullopt;
+  }
+  if ((key != "n_p" && key != "poles") || folded.empty() || !is_digit(folded[0])) return {};
+  std::vector<Count> counts = counts_of(folded);
+  const std::size_t slots = std::erase_if(
+      counts, [](const Count& count) { return is_among(count.word, "n s slot slots"); });
+  if (counts.size() != 1 || slots > 1) return std::nullopt;
+  const Count& count = counts.front();
+  const double per_pair = key == "poles" ? 2 : 1;
+  if (is_among(count.word, "pp pair pairs polepair polepairs")) return count.number * per_pair;
+  if (!is_among(count.word, "p pole poles magnets")) return std::nullopt;
+  if (key == "n_p" && count.word == "p" && slots == 0) {
+    throw ValueError("may count poles or pole pairs; write \"poles\" or \"pole pairs\" after it");
+  }
+  return count.number / 2 * per_pair;
+}
 
 void check_range(const Field& field, const Measure& measure) {
   const double value = measure.value;
@@ -223,6 +295,15 @@ std::string value_text(const Statement& statement) {
   const std::string_view unit = base_unit(field.dimension);
   const bool takes_prefix = is_among(unit, "Ω H Wb Hz s");
   return takes_prefix ? precise(statement.number, unit) : field.show(statement.number);
+}
+
+double flux_linkage_of(const Statement& magnet, int n_p) {
+  // The constants of a motor with 1 Wb are the conversion factors.
+  const Motor unit{.n_p = n_p, .psi = 1};
+  const std::string_view key = magnet.field->key;
+  if (key == "Ke") return magnet.number / unit.Ke();
+  if (key == "Kv") return unit.Kv() / magnet.number;
+  return key == "k_t" ? magnet.number / unit.k_t() : magnet.number;
 }
 
 }  // namespace pmsm_synth

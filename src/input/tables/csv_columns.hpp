@@ -1,12 +1,13 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "input/keys/fields.hpp"
 
-// What the headings of a table stand for.
+// What the headings of a table stand for, and the units that they give to the cells below.
 namespace pmsm_synth {
 
 struct CsvColumn {
@@ -39,5 +40,17 @@ CsvColumn read_heading(const std::string& heading, const std::vector<ColumnRule>
 
 /// The cure for a column whose unit is not known.
 std::string unit_cure(const CsvColumn& column);
+
+/// Whether the values of `field` are numbers.
+bool is_numeric(const Field& field);
+
+/// `text`, with or without brackets, as a unit to write after a value of `field`, if it is one.
+std::optional<std::string> as_unit(const Field& field, std::string_view text);
+
+/// Whether `text` says that there is no unit, as "-" does.
+bool means_no_unit(std::string_view text);
+
+/// `cell` with `unit`, unless it has its own. Throws ValueError if that drops a word such as rms.
+std::string with_unit(const Field& field, const std::string& cell, const std::string& unit);
 
 }  // namespace pmsm_synth

@@ -7,7 +7,7 @@
 #include <set>
 #include <span>
 
-#include "input/tables/csv_units.hpp"
+#include "input/tables/csv_columns.hpp"
 #include "input/text/json_entries.hpp"
 #include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"

@@ -8,6 +8,9 @@
 
 namespace pmsm_synth {
 
+/// The most levels that any input may have.
+inline constexpr int max_nesting = 32;
+
 /// A JSON value, as far as a motor file has any use for it. Numbers stay as they were typed.
 struct RawValue {
   enum class Type { null, boolean, number, string, list, object };

@@ -1,5 +1,3 @@
-#include "input/units/dimensions.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -9,6 +7,7 @@
 #include <optional>
 
 #include "input/text/words.hpp"
+#include "input/units/unit_grammar.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/motor.hpp"
 

@@ -6,8 +6,8 @@
 #include <array>
 
 #include "input/text/words.hpp"
-#include "input/units/dimensions.hpp"
 #include "input/units/number.hpp"
+#include "input/units/unit_grammar.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {

@@ -4,7 +4,6 @@
 #include <string>
 #include <string_view>
 
-#include "input/units/unit_grammar.hpp"
 #include "pmsm_synth/input/units.hpp"
 #include "pmsm_synth/model/specification.hpp"
 

@@ -1,6 +1,5 @@
 #include "input/units/unit_grammar.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <optional>

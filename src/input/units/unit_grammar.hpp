@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "pmsm_synth/input/units.hpp"
+
 namespace pmsm_synth {
 
 /// The exponents of the base units. Newton and metre are kept apart from volt and amp, and a cycle
@@ -61,5 +63,17 @@ int prefix_shift(char prefix);
 /// Every way to read a plain unit as products, quotients and powers of prefixed words. "oz-in"
 /// has two, for instance: with the ounce as a mass and as a force.
 std::vector<Unit> unit_readings(std::string_view plain);
+
+/// What takes a number from a typed unit to a dimension's base unit: 10^shift · factor.
+struct Scale {
+  double factor = 1;
+  int shift = 0;
+  unsigned marks = 0;
+  bool has_unit = false;
+};
+
+/// Reads a unit, which may be empty. Throws ValueError unless it measures `dimension` in just one
+/// way.
+Scale scale_of(std::string_view unit, Dimension dimension);
 
 }  // namespace pmsm_synth

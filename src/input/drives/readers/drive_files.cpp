@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "input/drives/readers/formats.hpp"
+#include "input/drives/readers/configuration.hpp"
 #include "input/text/json_entries.hpp"
 #include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "input/drives/readers/formats.hpp"
+#include "input/drives/readers/configuration.hpp"
 #include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/motor.hpp"

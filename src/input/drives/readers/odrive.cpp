@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "input/drives/readers/formats.hpp"
+#include "input/drives/readers/configuration.hpp"
 #include "model/firmwares.hpp"
 
 namespace pmsm_synth {

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <pugixml.hpp>
 
-#include "input/drives/readers/formats.hpp"
-#include "input/text/strict_json.hpp"
+#include "input/drives/readers/configuration.hpp"
+#include "input/text/json_entries.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/motor.hpp"
 

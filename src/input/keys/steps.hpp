@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "input/keys/statements.hpp"
+
+// The steps of `MotorReader::read`, in their order. Other readers put something between them.
+namespace pmsm_synth {
+
+struct MotorReader::Layers {
+  Statements settings;
+  Statements shared;
+
+  /// All that counts for a motor file.
+  [[nodiscard]] Statements around(const Source& file) const;
+};
+
+/// Brings each value that is stated relative to another key into its own key's unit: an electrical
+/// speed, a period, a share. Also snaps a rounded loop rate to the PWM's. What cannot be converted
+/// becomes a faulty statement.
+void convert_relative_values(Statements& statements);
+
+/// Turns statements into a specification: converts conventions, applies defaults, and finds what is
+/// missing or contradictory. Throws InputError with those faults and the statements' own.
+MotorFile assemble(const Statements& statements, const std::string& origin,
+                   std::string_view default_name);
+
+/// Warnings about values that are allowed, but look like a slip of unit or convention.
+std::vector<std::string> implausible_values(const Statements& statements,
+                                            const Specification& spec);
+
+/// Converts the relative values, assembles the specification and adds the warnings.
+MotorFile finish_reading(Statements& statements, const std::string& origin,
+                         std::string_view default_name);
+
+}  // namespace pmsm_synth
