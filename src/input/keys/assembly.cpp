@@ -72,8 +72,9 @@ class Assembler {
   }
 
   void fault(std::string_view key, std::string_view cause) {
+    const Statement* statement = find(key);
     faults_.push_back(
-        fmt::format("{}: {}: {}", has(key) ? find(key)->origin : origin_, key, cause));
+        fmt::format("{}: {}: {}", statement != nullptr ? statement->origin : origin_, key, cause));
   }
 
   void assume(std::string_view key, std::string_view value) {
