@@ -3,8 +3,6 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <functional>
-
 #include "cli/files.hpp"
 
 namespace pmsm_synth::cli {

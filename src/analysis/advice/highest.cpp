@@ -1,8 +1,6 @@
 #include <algorithm>
-#include <cmath>
 
 #include "analysis/advice/advice.hpp"
-#include "analysis/advice/levers.hpp"
 #include "control/law.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/model/switching.hpp"

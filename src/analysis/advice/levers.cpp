@@ -1,4 +1,4 @@
-#include "analysis/advice/levers.hpp"
+#include "analysis/advice/advice.hpp"
 
 #include <algorithm>
 #include <array>

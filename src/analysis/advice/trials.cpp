@@ -5,7 +5,7 @@
 #include <functional>
 #include <utility>
 
-#include "analysis/advice/levers.hpp"
+#include "analysis/advice/advice.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {

@@ -2,7 +2,6 @@
 #include <cmath>
 
 #include "analysis/advice/advice.hpp"
-#include "analysis/advice/levers.hpp"
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -124,7 +123,9 @@ WayOut described(WayOut way, const Specification& spec, const Design& failing,
     way.dc_link = if_moved(failing.dc_link, passing.dc_link);
   const double ratio = way.value.value() / value_of(way.lever, spec).value_or(NAN);
   const bool is_demand = way.lever <= Lever::signal_current || way.lever == Lever::acceleration_max;
-  way.far_fetched = (is_demand && ratio * far_fetched_factor < 1) ||
+  // Where no speed passes on the supply, one key alone only gets the motor to pass at standstill.
+  way.far_fetched = spec.envelope.speed_from_supply ||
+                    (is_demand && ratio * far_fetched_factor < 1) ||
                     (way.lever == Lever::dc_voltage && 2 * ratio > far_fetched_factor);
   return way;
 }
@@ -228,31 +229,20 @@ std::optional<Specification> combination(Trials& trials, const Specification& sp
   return std::nullopt;
 }
 
-/// `spec` with the bandwidth that counts, which a joint may have set.
-Specification as_designed(Specification spec, const Design& design) {
-  spec.target.bandwidth = design.spec.target.bandwidth;
-  return spec;
-}
-
-}  // namespace
-
-WaysOut find_ways_out(Trials& trials, const Specification& given, const Verdict& failing) {
-  const Specification spec = as_designed(given, failing.design);
+/// Tries each lever that may help on its own.
+WaysOut single_ways(Trials& trials, const Specification& spec, const Verdict& failing) {
   WaysOut ways;
-  std::vector<Lever> levers;
-  for (std::size_t k = 0; k < lever_count; ++k) {
-    const auto lever = static_cast<Lever>(k);
-    if (may_help(lever, spec, failing)) levers.push_back(lever);
-  }
-  // Where a file has lags or sensors, their levers are the likeliest cures, and the cheapest.
-  std::ranges::rotate(levers, std::ranges::lower_bound(levers, Lever::current_filter));
   const long long end = trials.spent() + work_for_ways;
-  for (const Lever lever : levers) {
+  for (std::size_t k = 0; k < lever_count; ++k) {
+    // Where a file has lags or sensors, their levers are the likeliest cures, and the cheapest.
+    const auto lever =
+        static_cast<Lever>((k + static_cast<std::size_t>(Lever::current_filter)) % lever_count);
+    if (!may_help(lever, spec, failing)) continue;
     // A costly search leaves some for the others, but may make one trial while there is no way yet.
     const long long left = end - trials.spent();
-    const long long one_trial = ways.single.empty() ? failing.samples + failing.samples / 10 : 0;
+    const long long share = left * (lever < Lever::current_filter ? 1 : 3) / 4;
     trials.ration(
-        std::min(left, std::max(left * (lever < Lever::current_filter ? 1 : 3) / 4, one_trial)));
+        std::min(left, std::max(share, ways.single.empty() ? failing.samples * 11 / 10 : 0)));
     std::optional<double> value = single_way(trials, spec, failing, lever);
     if (value && lever == Lever::sampling_frequency && spec.drive.pwm_frequency) {
       const Specification both = with(spec, lever, *value);
@@ -263,27 +253,36 @@ WaysOut find_ways_out(Trials& trials, const Specification& given, const Verdict&
     if (value)
       ways.single.push_back(described({lever, value}, spec, failing.design, trials.latest_pass()));
   }
+  return ways;
+}
 
-  // Where no speed passes on the supply, one key alone only gets the motor to pass at standstill.
-  const bool stalled = spec.envelope.speed_from_supply;
-  const auto is_sound = [&](const WayOut& way) { return !way.far_fetched && !stalled; };
+/// For a failure that has no single way out, or only far-fetched ones.
+std::vector<WayOut> several_keys(Trials& trials, const Specification& spec, const Verdict& failing,
+                                 bool has_single) {
+  std::optional<Specification> found;
+  if (has_single || spec.envelope.speed_from_supply)
+    found = within_the_supply(trials, spec, failing.design);
+  if (!found && !has_single) found = combination(trials, spec, failing);
+  if (!found) return {};
+  // So slow a loop would get a PWM that no drive uses.
+  const Specification quiet = with(*found, Lever::pwm_frequency, usual_pwm);
+  if (!spec.drive.pwm_frequency && !spec.drive.sampling_frequency &&
+      trials.latest_pass().timing.pwm_frequency < lowest_usual_pwm && trials.pass(quiet))
+    found = quiet;
+  std::vector<WayOut> ways = changes(spec, *found);
+  if (!ways.empty() && trials.latest_pass().spec == *found)
+    ways.back() = described(ways.back(), spec, failing.design, trials.latest_pass());
+  return ways;
+}
+
+}  // namespace
+
+WaysOut find_ways_out(Trials& trials, Specification spec, const Verdict& failing) {
+  spec.target.bandwidth = failing.design.spec.target.bandwidth;  // which a joint may have set
+  WaysOut ways = single_ways(trials, spec, failing);
   trials.ration(work_for_combination);
-  if (ways.together.empty() && std::ranges::none_of(ways.single, is_sound)) {
-    std::optional<Specification> found;
-    if (stalled || !ways.single.empty()) found = within_the_supply(trials, spec, failing.design);
-    for (WayOut& way : ways.single) way.far_fetched = way.far_fetched || found;
-    if (!found && ways.single.empty()) found = combination(trials, spec, failing);
-    // So slow a loop would get a PWM that no drive uses.
-    if (found && !spec.drive.pwm_frequency && !spec.drive.sampling_frequency &&
-        trials.latest_pass().timing.pwm_frequency < lowest_usual_pwm) {
-      const Specification quiet = with(*found, Lever::pwm_frequency, usual_pwm);
-      if (trials.pass(quiet)) found = quiet;
-    }
-    if (found) ways.together = changes(spec, *found);
-    if (found && trials.latest_pass().spec == *found)
-      ways.together.back() =
-          described(ways.together.back(), spec, failing.design, trials.latest_pass());
-  }
+  if (ways.together.empty() && std::ranges::all_of(ways.single, &WayOut::far_fetched))
+    ways.together = several_keys(trials, spec, failing, !ways.single.empty());
   for (const Lever lever :
        {Lever::bandwidth, Lever::speed_max, Lever::i_max, Lever::signal_current}) {
     if (std::ranges::count(ways.single, lever, &WayOut::lever) == 0) ways.single.push_back({lever});

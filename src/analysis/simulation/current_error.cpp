@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "analysis/simulation/tracking_advice.hpp"
 #include "analysis/simulation/whole_drive.hpp"
 #include "pmsm_synth/analysis/verification.hpp"
 

@@ -1,4 +1,3 @@
-#include "analysis/simulation/tracking_advice.hpp"
 
 #include <algorithm>
 

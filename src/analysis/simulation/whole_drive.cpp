@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/simulation/error_bench.hpp"
 #include "numerics/search.hpp"
 #include "pmsm_synth/analysis/shipped_controller.hpp"
 #include "pmsm_synth/model/notation.hpp"

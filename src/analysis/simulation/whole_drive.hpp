@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/simulation/error_bench.hpp"
 #include "pmsm_synth/analysis/verification.hpp"
 
 // The other experiments take the angle as exact, or hold the speed still. This one does neither.
@@ -20,5 +21,10 @@ std::vector<Check> whole_drive_checks(const Specification& spec, const WholeDriv
 /// For a tracker in a file that gives no acceleration: a round one at which the design still
 /// passes, mechanical, rad/s².
 std::optional<double> tolerated_acceleration(Design design);
+
+/// A slower tracker smooths more and lags more, so the best is the fastest that is smooth enough.
+/// It is only advised if the design passes with it. `error` has its points and its beat.
+TrackingAdvice tracking_advice(const Design& design, const ErrorBench& bench,
+                               const CurrentError& error);
 
 }  // namespace pmsm_synth

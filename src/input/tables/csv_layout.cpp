@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "input/tables/csv_columns.hpp"
 #include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 

@@ -8,7 +8,6 @@
 #include <nlohmann/json.hpp>
 
 #include "input/text/words.hpp"
-#include "pmsm_synth/input/motor_file.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {

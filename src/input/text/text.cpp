@@ -6,9 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cstdint>
 #include <numeric>
-#include <vector>
 
 #include "input/text/words.hpp"
 

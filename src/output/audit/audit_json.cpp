@@ -1,5 +1,5 @@
 #include "output/audit/audit_report.hpp"
-#include "output/content/json_check.hpp"
+#include "output/content/json_input.hpp"
 #include "output/render/json_writer.hpp"
 
 namespace pmsm_synth {

@@ -27,8 +27,8 @@ std::array<std::pair<std::string_view, std::optional<double>>, 7> fleet_columns(
 }
 
 Table fleet_table(const Fleet& fleet) {
-  Table table{.head = {"File", "Verdict", "Warnings", "Bandwidth", "Overshoot", "Phase m.",
-                       "Gain m.", "Stable up to", "Proposed"}};
+  Table table{.head = {"File", "Verdict", "Warnings", "Bandwidth", "Overshoot", "Phase margin",
+                       "Gain margin", "Stable up to", "Proposed"}};
   for (std::size_t k = 0; k < fleet.rows.size(); ++k) {
     const CatalogRow& row = fleet.rows[k];
     const FleetFigures& figures = fleet.figures[k];

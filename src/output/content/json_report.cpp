@@ -3,11 +3,10 @@
 
 #include "control/law.hpp"
 #include "output/content/error_output.hpp"
-#include "output/content/json_check.hpp"
+#include "output/content/findings.hpp"
 #include "output/content/json_input.hpp"
-#include "output/content/law_output.hpp"
 #include "output/content/phrases.hpp"
-#include "output/content/ways_output.hpp"
+#include "output/content/review.hpp"
 #include "output/render/json_writer.hpp"
 #include "pmsm_synth/output/report.hpp"
 #include "synthesis/true_loop.hpp"

@@ -1,4 +1,4 @@
-#include "output/content/law_output.hpp"
+#include "output/content/review.hpp"
 
 #include <fmt/format.h>
 

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "output/content/error_output.hpp"
-#include "output/content/law_output.hpp"
 #include "output/content/phrases.hpp"
+#include "output/content/review.hpp"
 #include "output/render/chart.hpp"
 #include "pmsm_synth/analysis/curves.hpp"
 #include "pmsm_synth/model/notation.hpp"
@@ -80,7 +80,7 @@ Plot bode_plot(const Design& design, const Curves& curves) {
   const auto panel = [&](Axis axis, Values BodeCurve::*part) {
     Panel result{.y = std::move(axis)};
     result.series = {
-        {"synthesised", colour::blue, Mark::solid, curves.frequency, curves.closed_loop.*part},
+        {"this design", colour::blue, Mark::solid, curves.frequency, curves.closed_loop.*part},
         {"target: first-order lag and delay", colour::black, Mark::dotted, curves.frequency,
          curves.target.*part}};
     for (std::size_t k = 0; k < variants.size(); ++k) {
@@ -112,7 +112,7 @@ Plot step_plot(const Evaluation& evaluation, const Curves& curves) {
   const Design& design = evaluation.design;
   const auto panel = [&](Axis axis, Values StepCurve::*part) {
     Panel result{.y = std::move(axis)};
-    result.series = {{"synthesised", colour::blue, Mark::solid, curves.time, curves.step.*part}};
+    result.series = {{"this design", colour::blue, Mark::solid, curves.time, curves.step.*part}};
     for (std::size_t k = 0; k < variants.size(); ++k) {
       const bool stable =
           evaluation.conventional.at(k).stable_up_to == design.spec.envelope.speed_max;

@@ -7,7 +7,6 @@
 
 #include "output/content/findings.hpp"
 #include "output/content/json_input.hpp"
-#include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "output/content/findings.hpp"
 #include "output/content/phrases.hpp"
-#include "output/content/ways_output.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {

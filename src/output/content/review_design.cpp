@@ -1,7 +1,5 @@
 #include <fmt/core.h>
 
-#include <cmath>
-
 #include "control/law.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/review.hpp"

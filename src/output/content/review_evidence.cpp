@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "output/content/error_output.hpp"
-#include "output/content/law_output.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/review.hpp"
 #include "pmsm_synth/model/notation.hpp"

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include "output/content/error_output.hpp"
-#include "output/content/law_output.hpp"
+#include "output/content/findings.hpp"
 #include "output/content/phrases.hpp"
-#include "output/content/ways_output.hpp"
+#include "output/content/review.hpp"
 #include "output/render/screen.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"

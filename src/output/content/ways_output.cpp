@@ -1,4 +1,4 @@
-#include "output/content/ways_output.hpp"
+#include "output/content/findings.hpp"
 
 #include <fmt/format.h>
 

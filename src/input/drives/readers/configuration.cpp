@@ -1,7 +1,5 @@
 #include "input/drives/readers/configuration.hpp"
 
-#include <fmt/core.h>
-
 #include <charconv>
 #include <cmath>
 
