@@ -21,9 +21,8 @@ bool takes_next(const CLI::App& command, const std::string& argument, const std:
   if (option == nullptr || option->get_expected_max() == 0) return false;
   const std::string start = fmt::format("{}: its value ({}) is ", name, option->get_type_name());
   const std::string cure = "; give one, or leave the option out";
-  if (joined || (next != nullptr && next->empty())) {
+  if (joined || (next != nullptr && next->empty()))
     throw CLI::ArgumentMismatch(start + "empty" + cure);
-  }
   if (next == nullptr) throw CLI::ArgumentMismatch(start + "missing" + cure);
   if (next->starts_with("--") || command.get_option_no_throw(next->substr(0, 2)) != nullptr) {
     throw CLI::ArgumentMismatch(
@@ -61,9 +60,8 @@ std::vector<std::string> screened(const CLI::App& program,
       if (!takes_list) result.push_back(argument);
     } else {
       result.push_back(argument);
-      if (takes_next(**command, argument, k + 1 < arguments.size() ? &arguments[k + 1] : nullptr)) {
+      if (takes_next(**command, argument, k + 1 < arguments.size() ? &arguments[k + 1] : nullptr))
         result.push_back(arguments[++k]);
-      }
     }
   }
   return result;

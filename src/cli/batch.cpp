@@ -74,9 +74,8 @@ void for_each_motor(std::size_t count, unsigned jobs,
   progress.show(fmt::format("0 of {} motors", count));
   const unsigned wanted = jobs > 0 ? jobs : std::thread::hardware_concurrency();
   std::vector<std::jthread> helpers;
-  for (std::size_t k = 1; k < std::min<std::size_t>(wanted, count); ++k) {
+  for (std::size_t k = 1; k < std::min<std::size_t>(wanted, count); ++k)
     helpers.emplace_back(worker);
-  }
   worker();
 }
 
@@ -104,9 +103,8 @@ class Batch {
       results_.push_back(
           {.stem = "batch", .message = without_folders(error.what(), options_.inputs.front())});
     }
-    if (options_.junit) {
+    if (options_.junit)
       FileWriter(inputs_).write({{*options_.junit, catalog_junit(results_), kinds::junit}});
-    }
     return static_cast<Exit>(std::ranges::max(results_, {}, &CatalogRow::status).status);
   }
 
@@ -205,9 +203,8 @@ class Batch {
     const AuditReport report = make_audit_report(file, audit(drive));
     figures = fleet_figures(report);
     Product product{fleet_row(report, motor.stem), findings_of(report)};
-    if (folder_) {
+    if (folder_)
       product.files = reports_of(report, fs::path(base).concat(audit_suffix), options_.plots);
-    }
     return product;
   }
 

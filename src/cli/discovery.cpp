@@ -93,9 +93,8 @@ class Search {
   void add_axes(Found file) {
     file.axis = options_.axis;
     std::vector<int> axes;
-    if (!file.axis && file.problem.empty() && (file.content || file.path != "-")) {
+    if (!file.axis && file.problem.empty() && (file.content || file.path != "-"))
       axes = drive_axes(file.content ? *file.content : content_of(file.path));
-    }
     for (const int axis : axes) {
       Found& each = found.emplace_back(file);
       each.stem += "-axis" + std::to_string(axis);

@@ -30,14 +30,12 @@ std::optional<fs::path> output_folder(const Options& options) {
 }
 
 MotorReader reader_for(const Options& options) {
-  if (std::ranges::count(options.inputs, "-") + std::ranges::count(options.spec_files, "-") > 1) {
+  if (std::ranges::count(options.inputs, "-") + std::ranges::count(options.spec_files, "-") > 1)
     throw FileError("-", "is named twice, but can be read only once");
-  }
   // A later --spec wins over an earlier one.
   std::vector<Source> shared;
-  for (const std::string& path : options.spec_files) {
+  for (const std::string& path : options.spec_files)
     shared.insert(shared.begin(), read_source(path));
-  }
   try {
     return {shared, options.settings};
   } catch (const InputError&) {

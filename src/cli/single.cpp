@@ -126,9 +126,8 @@ Exit run_header(const Options& options) {
   }
   const fs::path path = options.output.value_or("-");
   const bool to_file = !is_standard_output(path);
-  if (options.check && !to_file) {
+  if (options.check && !to_file)
     throw InputError({"--check: needs a header to compare with; add -o HEADER"});
-  }
 
   SingleRun run(options);
   const Report report = run.design();
@@ -157,9 +156,8 @@ Exit run_init(const Options& options) {
     return Exit::holds;
   }
   std::error_code error;
-  if (fs::exists(path, error)) {
+  if (fs::exists(path, error))
     throw FileError(path, "exists already, and will not be overwritten; choose another name");
-  }
   write_guarded({{path, starter_file()}}, options);
   print(fmt::format("Wrote {0}. Put in your motor's values, then run: pmsm-synth synthesize {0}\n",
                     shown(path)));
@@ -214,9 +212,8 @@ Exit run_export(const Options& options) {
   if (!report.proposal) {
     complain(export_summary(report, {}));
     std::error_code error;
-    if (to_file && fs::is_regular_file(path, error)) {
+    if (to_file && fs::is_regular_file(path, error))
       complain(shown(path) + " is not from this run; do not apply it.\n");
-    }
     return Exit::fails;
   }
   write_guarded({{path, report.settings}}, options);

@@ -51,9 +51,8 @@ Target target_of(const fs::path& path) {
 fs::path backup_name(const fs::path& path) {
   fs::path name = path.native() + ".bak";
   std::error_code error;
-  for (int number = 2; fs::exists(fs::symlink_status(name, error)); ++number) {
+  for (int number = 2; fs::exists(fs::symlink_status(name, error)); ++number)
     name = fmt::format("{}.{}.bak", path.native(), number);
-  }
   return name;
 }
 
@@ -101,9 +100,8 @@ void FileWriter::stage(const OutputFile& file, const fs::path& target, const fs:
   if (out.get() < 0) throw FileError(file.path, "cannot write", errno);
   staged_.push_back({file.path, file.kind, target, name});
   if (fs::exists(old)) ::fchmod(out.get(), static_cast<mode_t>(old.permissions() & fs::perms::all));
-  if (!write_all(out.get(), file.content) || !out.close()) {
+  if (!write_all(out.get(), file.content) || !out.close())
     throw FileError(file.path, "cannot write", errno);
-  }
 }
 
 void FileWriter::commit(StagedFile& file) const {

@@ -115,9 +115,8 @@ ControllerForm predictive_form(const Observer& observer, const Matrix& A, const 
 
   const Observed d{advanced(times({G * A, G}, denominator), 1), times({-G}, J)};
   Observed p{advanced(times(N, denominator), 1), direct};
-  for (int j = 1; j < observer.plans; ++j) {
+  for (int j = 1; j < observer.plans; ++j)
     p = p.carried(F, {d.of_y, sum(d.of_u, advanced(O, j - 1))});
-  }
   // zⁿ u - (A - κ) p + d = κ i_ref. With u = z⁻ⁿ P⁻¹ v, it is multiplied by zⁿ⁻¹ O.
   const int ahead = observer.plans - 1;
   const Observed fixed = p.carried(-A, d);
@@ -212,9 +211,8 @@ class PredictiveLaw final : public HostedLaw<PredictiveFirmware> {
   [[nodiscard]] std::vector<double> step(const Specification& spec, double K,
                                          int count) const override {
     std::vector<double> y(static_cast<std::size_t>(count));
-    for (auto k = static_cast<std::size_t>(whole_delay(spec)) + 1; k < y.size(); ++k) {
+    for (auto k = static_cast<std::size_t>(whole_delay(spec)) + 1; k < y.size(); ++k)
       y[k] = y[k - 1] + K * (1 - y[k - 1]);
-    }
     return y;
   }
 

@@ -34,9 +34,8 @@ Decoded decode_entries(const Source& file) {
     // In East Asian code pages, the second byte of a character can be that of a backslash.
     for (const auto& [encoding, name] : {std::pair{"CP932", "Shift-JIS"}, {"GBK", "GBK"}}) {
       const std::optional<std::string> text = decode_as(file.bytes, encoding);
-      if (text && std::ranges::count(*text, '\\') < std::ranges::count(file.bytes, '\\')) {
+      if (text && std::ranges::count(*text, '\\') < std::ranges::count(file.bytes, '\\'))
         return {read_entries({file.origin, *text}), name};
-      }
     }
     throw;
   }

@@ -105,9 +105,8 @@ DrivePlant drive_plant(const Motor& motor, const LoopSetting& setting) {
     const PlantInverse inverse = plant_inverse(motor, setting);
     plant = {advanced({inverse.impedance, inverse.per_step}, whole), {I}, {I}, inverse.back_emf};
   }
-  if (sensing.current_delay > 0) {
+  if (sensing.current_delay > 0)
     plant.reading = times({rotation(-setting.omega * sensing.current_delay)}, plant.reading);
-  }
   if (sensing.dq_filter > 0) {
     const Matrix share = setting.period / (sensing.dq_filter + setting.period) * I;
     plant.command = times(plant.command, {share, I});

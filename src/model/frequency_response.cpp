@@ -42,9 +42,8 @@ double FrequencyResponse::lag(double frequency) const {
   std::complex<double> before = at(0);
   const auto move_to = [&](double f) {
     const std::complex<double> now = at(f);
-    if (now.real() + before.real() < 0 && (now.imag() > 0) != (before.imag() > 0)) {
+    if (now.real() + before.real() < 0 && (now.imag() > 0) != (before.imag() > 0))
       turns += now.imag() > 0 ? 1 : -1;
-    }
     before = now;
   };
   for (std::size_t k = 1; k < grid.size() && grid[k] < frequency; ++k) move_to(grid[k]);

@@ -60,9 +60,8 @@ double phase_margin_of(const LinearLoop& loop) {
   const LinearLoop::Equation& equation = loop.equation();
   const std::vector<double>& coarse = equation.shared->grid;
   std::vector<double> grid{coarse[1] * 1e-6};
-  for (std::size_t k = 1; k < coarse.size(); ++k) {
+  for (std::size_t k = 1; k < coarse.size(); ++k)
     grid.insert(grid.end(), {(coarse[k - 1] + coarse[k]) / 2, coarse[k]});
-  }
   double margin = pi;
   auto before = open_loop_gains(equation, grid.front());
   for (std::size_t k = 1; k < grid.size(); ++k) {

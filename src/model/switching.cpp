@@ -52,9 +52,8 @@ Pattern pattern_for(Complex voltage, const Inverter& inverter) {
 /// The periodic ripple current along one rotor `axis`, at the end of each of the eight segments.
 std::array<double, 8> axis_ripple(const Pattern& pattern, Complex axis, double R, double L) {
   std::array<double, 4> share{};
-  for (std::size_t k = 0; k < pattern.size(); ++k) {
+  for (std::size_t k = 0; k < pattern.size(); ++k)
     share[k] = -std::expm1(-R * pattern[k].duration / L);
-  }
   std::array<double, 8> ripple{};
   double current = 0;
   double forgotten = 0;  // the part of a starting current that has decayed
@@ -77,9 +76,8 @@ double ripple_at(const Motor& motor, Complex v, Complex rotor, const Inverter& i
   const Pattern pattern = pattern_for(v * rotor, inverter);
   std::array<double, 8> phase = axis_ripple(pattern, rotor, motor.R, motor.L_d);
   const std::array<double, 8> q = axis_ripple(pattern, Complex{0, 1} * rotor, motor.R, motor.L_q);
-  for (std::size_t k = 0; k < phase.size(); ++k) {
+  for (std::size_t k = 0; k < phase.size(); ++k)
     phase[k] = phase[k] * rotor.real() - q[k] * rotor.imag();
-  }
   const auto extremes = std::ranges::minmax(phase);
   return extremes.max - extremes.min;
 }

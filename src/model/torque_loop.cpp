@@ -42,9 +42,8 @@ Eigen::Vector2d remainder(const Characteristic& f, const RootPair& pair) {
   };
   const auto horner = [&](const Polynomial& p) {
     Eigen::Vector2d sum{0, 0};
-    for (std::size_t k = p.size(); k-- > 0;) {
+    for (std::size_t k = p.size(); k-- > 0;)
       sum = times(sum, {sigma, 1}) + Eigen::Vector2d{p[k], 0};
-    }
     return sum;
   };
   const double x = std::max(std::sqrt(std::abs(delta)) * f.delay, 1e-30);

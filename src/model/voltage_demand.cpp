@@ -67,9 +67,8 @@ VoltageDemand::Peak VoltageDemand::any_peak(const References& references, double
   std::vector<PlanePoint> terms;
   const auto add_block = [&](std::size_t length) {
     double size = 0;
-    for (std::size_t k = 0; k < length; ++k) {
+    for (std::size_t k = 0; k < length; ++k)
       size += std::sqrt(std::norm(terms.emplace_back(q_column(impulse.next()))));
-    }
     return size;
   };
   add_block(static_cast<std::size_t>(std::clamp(6 / loop_.setting().band_edge(), 32.0, 1e5)));
@@ -106,9 +105,8 @@ std::vector<double> VoltageDemand::worst_reference(const References& references,
     const Peak peak = sine_peak(references);
     const auto G = command_phasors(loop_, peak.frequency);
     const double lead = std::arg(peak.voltage.real() * G[0] + peak.voltage.imag() * G[1]);
-    for (int k = 0; k < count; ++k) {
+    for (int k = 0; k < count; ++k)
       samples.push_back(peak.rest + references.signal * std::cos(k * peak.frequency + lead));
-    }
   } else {
     const Peak peak = any_peak(references, 0);
     ImpulseResponse impulse(loop_, plant_of(loop_).command);

@@ -49,9 +49,8 @@ inline MatrixPolynomial in_powers_of_z(MatrixPolynomial p) {
 inline Polynomial determinant(const MatrixPolynomial& p) {
   Polynomial result(2 * p.size() - 1);
   for (std::size_t i = 0; i < p.size(); ++i) {
-    for (std::size_t j = 0; j < p.size(); ++j) {
+    for (std::size_t j = 0; j < p.size(); ++j)
       result[i + j] += p[i](0, 0) * p[j](1, 1) - p[i](0, 1) * p[j](1, 0);
-    }
   }
   return result;
 }

@@ -19,9 +19,8 @@ constexpr int summit_bits = 16;  // of its place; a summit is flat, so its heigh
 std::vector<double> linear_grid(double first, double last, int intervals) {
   std::vector<double> grid;
   grid.reserve(static_cast<std::size_t>(intervals) + 1);
-  for (int k = 0; k <= intervals; ++k) {
+  for (int k = 0; k <= intervals; ++k)
     grid.push_back(std::lerp(first, last, static_cast<double>(k) / intervals));
-  }
   return grid;
 }
 
@@ -117,9 +116,8 @@ Extremum minimum(const Function& f, std::span<const double> grid) {
 double integral(const Function& f, double low, double high, int panels) {
   const std::vector<double> edges = linear_grid(low, high, panels);
   double sum = 0;
-  for (std::size_t k = 1; k < edges.size(); ++k) {
+  for (std::size_t k = 1; k < edges.size(); ++k)
     sum += boost::math::quadrature::gauss<double, 20>::integrate(f, edges[k - 1], edges[k]);
-  }
   return sum;
 }
 

@@ -61,12 +61,9 @@ void check_hardware(const Design& design, Checks& checks) {
     const double share = 1 - usable_range(drive, timing.pwm_frequency) / usable_range(drive, 0);
     checks.add(CheckId::dead_time, share, 1 - 1e-9);
   }
-  if (drive.dc_voltage) {
-    checks.add(CheckId::dc_link, design.dc_link, *drive.dc_voltage);
-  }
-  if (design.spec.target.pwm_ripple) {
+  if (drive.dc_voltage) checks.add(CheckId::dc_link, design.dc_link, *drive.dc_voltage);
+  if (design.spec.target.pwm_ripple)
     checks.add(CheckId::pwm_ripple, design.pwm_ripple, design.spec.pwm_ripple_limit());
-  }
 }
 
 /// Holds `response` against `required`. `ids` are for its stability, bandwidth, peak and delay.
@@ -90,9 +87,8 @@ void check_true_loop(const Design& design, const TrueLoop& loop, Checks& checks)
                  {CheckId::loop_stability, CheckId::loop_bandwidth, CheckId::loop_peak,
                   CheckId::loop_equivalent_delay},
                  checks);
-  if (promise.max_overshoot) {
+  if (promise.max_overshoot)
     checks.add(CheckId::loop_overshoot, loop.overshoot.value, *promise.max_overshoot);
-  }
 }
 
 void check_corners(const Specification& spec, const Robustness& worst, Checks& checks) {

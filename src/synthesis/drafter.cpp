@@ -154,9 +154,8 @@ void Drafter::size_for_ripple(Design& design, double minimum) {
     size(design, timing);
     return PwmTrial{timing.pwm_frequency, design.pwm_ripple};
   };
-  if (!fewest_periods(design.spec.pwm_ripple_limit(), slowest.sampling_frequency, trial)) {
+  if (!fewest_periods(design.spec.pwm_ripple_limit(), slowest.sampling_frequency, trial))
     size(design, slowest);
-  }
   spare_the_supply(design, minimum);
 }
 

@@ -134,9 +134,8 @@ double search_frequency(const Specification& spec, double nominal_minimum,
   for (const Deviation& corner : corners(spec.tolerance)) {
     const Motor motor = deviated(spec.motor, corner);
     const double ripple = torque_ripple(motor, {spec.omega_max(), spec.envelope.i_max}, 1 / start);
-    if (ripple > spec.target.torque_ripple) {
+    if (ripple > spec.target.torque_ripple)
       start = std::max(start, exact_ripple_bound(spec, motor));
-    }
   }
   double low = start;
   const double span = search_span_of(spec);

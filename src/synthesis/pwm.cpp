@@ -84,12 +84,10 @@ RippleAdvice ripple_advice(const Design& design) {
   }
 
   const bool too_fast = !spec.drive.pwm_frequency && f_pwm > std::max(practical_pwm_limit, f_s);
-  if (too_fast) {
+  if (too_fast)
     advice.inductor_frequency = std::max(std::floor(practical_pwm_limit / f_s), 1.0) * f_s;
-  }
-  if (too_fast || too_large) {
+  if (too_fast || too_large)
     advice.series_inductance = series_inductance(design, advice.inductor_frequency);
-  }
   return advice;
 }
 

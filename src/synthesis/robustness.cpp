@@ -46,9 +46,8 @@ std::vector<CornerLoop> corner_loops(const Specification& spec,
   for (const double speed : corner_speeds(spec)) {
     const LoopSetting setting = loop_setting(spec, sampling_frequency, speed);
     const ControllerForm controller = law_of(spec).linear_form(spec, setting);
-    for (const Deviation& corner : distinct) {
+    for (const Deviation& corner : distinct)
       loops.push_back({corner, speed, {deviated(spec.motor, corner), setting, controller}});
-    }
   }
   return loops;
 }

@@ -62,9 +62,8 @@ Design with_margins(Design design) {
     gains.gain_margin = std::min(gains.gain_margin, gain_margin_of(loop));
     gains.phase_margin = std::min(gains.phase_margin, phase_margin_of(loop));
     if (!design.true_loop) continue;
-    for (const Dq& sample : loop.step(design.true_loop->settling)) {
+    for (const Dq& sample : loop.step(design.true_loop->settling))
       keep_highest(design.true_loop->step_coupling, {std::abs(sample.d), {}, speed});
-    }
   }
   return design;
 }

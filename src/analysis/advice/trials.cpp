@@ -117,9 +117,7 @@ std::optional<double> Trials::first_passing(const Specification& spec, const Ver
       Trial trial = at(point);
       if (!failures.persist(trial.verdict))
         trial = end_of(failures, failing, std::move(trial), at, *this, digits_of(lever));
-      if (!failures.need_simulation()) {
-        trial.verdict = judged(std::move(trial.verdict.design));
-      }
+      if (!failures.need_simulation()) trial.verdict = judged(std::move(trial.verdict.design));
       if (trial.verdict.passed()) return trial.value;
       if (!trial.verdict.verification && all_pass(trial.verdict.checks))
         return std::nullopt;  // it could not be simulated

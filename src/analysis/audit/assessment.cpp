@@ -25,9 +25,8 @@ void take_worse(PointFigures& worst, const PointFigures& other) {
 double largest_at_standstill(const ExistingDrive& drive, const LoopFamily& loops,
                              const std::function<double(const LinearLoop&)>& figure) {
   double largest = -HUGE_VAL;
-  for (const Deviation& corner : stated_corners(drive)) {
+  for (const Deviation& corner : stated_corners(drive))
     largest = std::max(largest, figure(loops(corner, 0)));
-  }
   return largest;
 }
 
@@ -69,9 +68,8 @@ Assessment assess(const ExistingDrive& drive, const LoopFamily& loops) {
   Assessment result;
   for (const Deviation& corner : audited_corners(drive)) {
     CornerAssessment each{.corner = corner, .unstable_from = unstable_speed(drive, loops, corner)};
-    for (const double omega : linear_grid(0, speed_shown(drive), 4)) {
+    for (const double omega : linear_grid(0, speed_shown(drive), 4))
       each.points.push_back(point_figures(loops(corner, omega)));
-    }
     CornerAssessment& worst = result.worst;
     if (result.corners.empty()) worst = each;
     if (each.unstable_from.value_or(HUGE_VAL) < worst.unstable_from.value_or(HUGE_VAL)) {
@@ -96,9 +94,8 @@ std::vector<Deviation> audited_corners(const ExistingDrive& drive) {
   std::vector<Deviation> result = stated_corners(drive);
   const std::optional<Tolerance>& tolerance = drive.spec.tolerance;
   // Tolerances of nothing but zeros ask for the nominal motor alone.
-  if (result.size() == 1 && (!tolerance || tolerance->k_t != Spread{})) {
+  if (result.size() == 1 && (!tolerance || tolerance->k_t != Spread{}))
     result.insert(result.end(), typical_deviations.begin(), typical_deviations.end());
-  }
   return result;
 }
 

@@ -8,9 +8,8 @@ namespace {
 std::vector<Check> audit_checks(const ExistingDrive& drive) {
   const LoopFamily loops = pi_loops(drive);
   double reach = speed_searched(drive);
-  for (const Deviation& corner : stated_corners(drive)) {
+  for (const Deviation& corner : stated_corners(drive))
     reach = std::min(reach, unstable_speed(drive, loops, corner).value_or(reach));
-  }
   std::vector<Check> checks{{"stability", "stability at standstill (1 if stable)",
                              reach > 0 ? 1.0 : 0.0, at_least, 1, ""}};
   if (reach == 0) return checks;

@@ -119,9 +119,8 @@ ExistingDrive tuned(ExistingDrive drive, const Shape& shape, double K) {
   drive.has_gains = true;
   drive.spec.drive.sensing.dq_filter = shape.dq_filter;
   // On an ODrive, one switch turns on both the feedforward and the decoupling.
-  if (firmware.family == Firmware::Family::odrive && gains.resistance_feedforward > 0) {
+  if (firmware.family == Firmware::Family::odrive && gains.resistance_feedforward > 0)
     gains.decoupling = Decoupling::none;
-  }
   gains.resistance_feedforward = 0;
   if (firmware.tuning == Firmware::Tuning::bandwidth) {
     const double unit = firmware.bandwidth_unit;
@@ -158,9 +157,8 @@ std::vector<Shape> shapes_for(const ExistingDrive& drive) {
   std::ranges::transform(filters, shapes.begin(),
                          [](double filter) { return Shape{.dq_filter = filter}; });
   if (drive.firmware->tuning == Firmware::Tuning::bandwidth) return shapes;
-  for (const double zero : {0.8, 1.25, 0.63, 0.5, 0.35, 0.25, 0.15, 0.1}) {
+  for (const double zero : {0.8, 1.25, 0.63, 0.5, 0.35, 0.25, 0.15, 0.1})
     shapes.push_back({.zero = zero, .dq_filter = filters.back(), .last_resort = zero < 0.5});
-  }
   if (drive.firmware->sets_filter && present > 0) shapes.push_back({.last_resort = true});
   return shapes;
 }

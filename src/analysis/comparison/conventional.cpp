@@ -118,9 +118,8 @@ Conventional compare_conventional(const Design& design, Variant variant) {
   };
   result.minimum_frequency =
       holds_along(passes_at_all, log_grid(result.searched_up_to, floor, 16), passes_at_critical);
-  if (result.minimum_frequency) {
+  if (result.minimum_frequency)
     result.dc_link = dc_link_at(design, variant, *result.minimum_frequency);
-  }
 
   const double f_s = design.sampling_frequency();
   const double top = spec.envelope.speed_max;

@@ -86,9 +86,8 @@ void add_frequency_curves(const Design& design, Curves& curves) {
   });
   if (!spec.tolerance) return;
   for (const Deviation& corner : corners(spec.tolerance)) {
-    for (const double speed : nine_speeds(0, top)) {
+    for (const double speed : nine_speeds(0, top))
       widen(curves.corner_low, curves.corner_high, synthesised(corner, speed));
-    }
   }
 }
 

@@ -40,9 +40,8 @@ JointAnalysis analyse_joint(const Design& design) {
   if (const std::optional<double> lowest = bandwidth_without_delay(joint)) {
     const double highest = std::max(10 * *lowest, 2 * design.gains.bandwidth);
     for (const double bandwidth : round_steps(*lowest, highest)) {
-      if (const std::optional<double> allowed = largest_delay(joint, bandwidth)) {
+      if (const std::optional<double> allowed = largest_delay(joint, bandwidth))
         result.trade_off.push_back({bandwidth, *allowed});
-      }
     }
   }
   return result;

@@ -53,9 +53,8 @@ bool may_pass_faster(const Design& design, const std::vector<Check>& checks) {
 double excess_of(const Verdict& verdict) {
   double excess = verdict.verification ? 0 : INFINITY;
   for (const Check& check : verdict.checks) {
-    if (wants_faster_sampling(check)) {
+    if (wants_faster_sampling(check))
       excess += std::isnan(check.value) ? INFINITY : std::abs(check.value - check.limit);
-    }
   }
   return excess;
 }

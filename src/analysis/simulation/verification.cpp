@@ -144,9 +144,8 @@ Verification verify(const Design& design, const ControllerFactory& controller) {
 
   result.checks = speed_checks(design, result);
   check_reversal(design, result.reversal, result.checks);
-  if (const std::optional<double> error = bench.sweep_error()) {
+  if (const std::optional<double> error = bench.sweep_error())
     result.checks.push_back(make_check(CheckId::acceleration_tracking, *error, sweep_limit));
-  }
   if (design.robustness) check_corners(design, design.robustness->response, bench, result.checks);
   return result;
 }

@@ -199,9 +199,8 @@ double unavoidable_ripple(const Specification& spec) {
   const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
   // That of the rotor's turning alone.
   double ripple = (1 - std::cos(std::min(top.omega * period / 2, pi))) / 2;
-  for (const Deviation& corner : corners(spec.tolerance)) {
+  for (const Deviation& corner : corners(spec.tolerance))
     ripple = std::max(ripple, torque_ripple(deviated(spec.motor, corner), top, period));
-  }
   return ripple;
 }
 
@@ -240,9 +239,8 @@ std::string provenance_of(const Statement& statement, const Reading* reading, co
 
 std::vector<std::string> typed_values(const Statement& statement) {
   const Field::Kind kind = statement.field->kind;
-  if (kind == Field::Kind::spread) {
+  if (kind == Field::Kind::spread)
     return {fmt::to_string(statement.spread.low), fmt::to_string(statement.spread.high)};
-  }
   return {kind == Field::Kind::choice || statement.is_word ? value_text(statement)
                                                            : statement.text};
 }

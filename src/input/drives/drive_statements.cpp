@@ -100,9 +100,8 @@ AnyStatements statements_for(const MotorReader& reader, const AnyFile& file, Pur
   statements.fill_from(
       stating("source", "Read from a configuration: " + drive.format, drive.origin));
   const auto of_joint = [](const auto& entry) { return entry.first.starts_with("joint."); };
-  if (purpose != Purpose::existing_loop && std::ranges::none_of(statements.by_key, of_joint)) {
+  if (purpose != Purpose::existing_loop && std::ranges::none_of(statements.by_key, of_joint))
     statements.fill_from(stating("target.bandwidth", "highest", drive.origin));
-  }
   // The supply cannot decide both the speed and the bandwidth.
   const Statement* target = statements.find("target.bandwidth");
   if (target == nullptr || !target->is_word || purpose != Purpose::design)
@@ -161,9 +160,8 @@ void AnyStatements::annotate(MotorFile& file) const {
     const bool is_new = std::ranges::count(file.warnings, reading->warning) == 0;
     // Where the speed is unconfirmed, an audit says itself what hangs on it.
     const bool said = reading->key == "envelope.speed_max" && !designs;
-    if (matters(reading->key) && !reading->warning.empty() && is_new && !said) {
+    if (matters(reading->key) && !reading->warning.empty() && is_new && !said)
       file.warnings.push_back(reading->warning);
-    }
   }
 }
 

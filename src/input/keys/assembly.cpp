@@ -146,9 +146,8 @@ class Assembler {
     std::vector<const Statement*> found;
     for (const auto& [name, statement] : statements_.by_key) {
       const bool counts = statement.field->group != "magnet" || &statement == statements_.magnet();
-      if (counts && statement.own_spread && statement.field->tolerance_key() == key) {
+      if (counts && statement.own_spread && statement.field->tolerance_key() == key)
         found.push_back(&statement);
-      }
     }
     return found;
   }
@@ -196,9 +195,8 @@ class Assembler {
     if (key == axis) {
       motor.L_d = required("L_d");
       motor.L_q = required("L_q");
-      if (motor.L_min() > 0 && motor.L_max() > 100 * motor.L_min()) {
+      if (motor.L_min() > 0 && motor.L_max() > 100 * motor.L_min())
         fault("L_q", "is more than 100 times off L_d; check the units of both");
-      }
     } else {
       motor.L_d = motor.L_q = stated(key).value_or(0) / (key == "L_ll" ? 2 : 1);
     }
@@ -222,9 +220,8 @@ class Assembler {
 
     if (const Statement* magnet = statements_.magnet()) {
       motor.psi = flux_linkage_of(*magnet, motor.n_p);
-      if (magnet->field->key == "Ke" && (magnet->marks & (mark::rms | mark::peak)) == 0) {
+      if (magnet->field->key == "Ke" && (magnet->marks & (mark::rms | mark::peak)) == 0)
         assume("Ke", "peak, as its unit does not say rms");
-      }
     } else {
       missing({"k_t", "Kv", "Ke", "flux_linkage"}, ", or give Kv, Ke or flux_linkage");
     }
@@ -238,9 +235,8 @@ class Assembler {
   }
 
   void read_envelope(Envelope& envelope) {
-    if (!has("envelope.i_max") && !has("envelope.torque_max")) {
+    if (!has("envelope.i_max") && !has("envelope.torque_max"))
       missing({"envelope.i_max"}, ", or give torque_max");
-    }
     envelope.i_max = stated("envelope.i_max").value_or(0);
     envelope.speed_max = stated("envelope.speed_max").value_or(0);
     if (!has("envelope.speed_max")) {
@@ -276,14 +272,11 @@ class Assembler {
     target.max_current_error = stated("target.max_current_error");
     target.controller = choice<ControlLaw>("target.controller");
     target.rejection_bandwidth = stated("target.rejection_bandwidth");
-    if (law_of(target.controller).has_observer() && !has("target.rejection_bandwidth")) {
+    if (law_of(target.controller).has_observer() && !has("target.rejection_bandwidth"))
       assume("target.rejection_bandwidth", "the smaller of the bandwidth and f_s/20");
-    }
     target.pwm_ripple = stated("target.pwm_ripple");
     if (!target.pwm_ripple) or_default("target.pwm_ripple");
-    if (has("target.max_peak") || has_tolerance()) {
-      target.max_peak = or_default("target.max_peak");
-    }
+    if (has("target.max_peak") || has_tolerance()) target.max_peak = or_default("target.max_peak");
   }
 
   void read_drive(Drive& drive) {
@@ -303,9 +296,8 @@ class Assembler {
 
   void read_update_delay(Drive& drive) {
     const std::optional<double> delay = stated("drive.update_delay");
-    if (!delay || has("drive.delay_samples")) {
+    if (!delay || has("drive.delay_samples"))
       drive.delay_samples = static_cast<int>(or_default("drive.delay_samples"));
-    }
     if (!delay) return;
     if (has("drive.delay_samples")) assume("drive.delay_samples", "replaced by update_delay");
     if (!find("drive.update_delay")->relative) {

@@ -290,9 +290,8 @@ std::string Field::range() const {
 std::vector<std::string_view> sections() {
   std::vector<std::string_view> names;
   for (const Field& field : fields()) {
-    if (!field.section().empty() && (names.empty() || names.back() != field.section())) {
+    if (!field.section().empty() && (names.empty() || names.back() != field.section()))
       names.push_back(field.section());
-    }
   }
   return names;
 }

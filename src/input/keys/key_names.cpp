@@ -89,9 +89,8 @@ KeyMatch match_key(std::string_view key) {
   const auto found = key_index().find(squeezed_key(key));
   if (found == key_index().end()) return {};
   KeyMatch match = found->second;
-  if (match.name == KeyMatch::Name::own && lowered(key) != lowered(match.field->key)) {
+  if (match.name == KeyMatch::Name::own && lowered(key) != lowered(match.field->key))
     match.name = KeyMatch::Name::alias;
-  }
   return match;
 }
 

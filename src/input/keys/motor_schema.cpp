@@ -25,9 +25,8 @@ std::string pattern_of(const std::vector<std::string_view>& names) {
     std::string& option = options.emplace_back();
     const std::string small = squeezed_key(name);
     const std::string capital = uppered(small);
-    for (std::size_t k = 0; k < small.size(); ++k) {
+    for (std::size_t k = 0; k < small.size(); ++k)
       option += fmt::format("[{}{}][ _-]*", capital[k], small[k]);
-    }
   }
   return fmt::format("^\\s*({})\\s*$", fmt::join(options, "|"));
 }
@@ -39,9 +38,8 @@ Json number_or_text(const Field& field, double min, double max) {
               {"pattern", "[0-9０-９]"}};
   if (!field.word.empty()) schema["pattern"] = "[0-9０-９]|" + pattern_of({field.word});
   if (field.key == "poles") schema["multipleOf"] = 2;
-  if (field.dimension == Dimension::back_emf) {
+  if (field.dimension == Dimension::back_emf)
     schema = {{"type", Json::array({"string"})}, {"pattern", "[0-9０-９].*[VvＶｖ]"}};
-  }
   return schema;
 }
 
@@ -78,12 +76,10 @@ std::vector<std::string_view> other_names(const Field& field) {
 
 Json schema_of(const Field& field) {
   std::string description(field.help);
-  if (!base_unit(field.dimension).empty() && field.dimension != Dimension::back_emf) {
+  if (!base_unit(field.dimension).empty() && field.dimension != Dimension::back_emf)
     description += fmt::format(". A bare number is in {}", base_unit(field.dimension));
-  }
-  if (const auto names = other_names(field); !names.empty()) {
+  if (const auto names = other_names(field); !names.empty())
     description += fmt::format(". Also called {}", fmt::join(names, ", "));
-  }
   Json schema{{"description", description == field.help ? description : description + "."}};
   schema.update(value_rule(field));
   if (!field.fallback.empty()) schema["default"] = field.fallback;

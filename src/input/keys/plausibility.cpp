@@ -153,9 +153,8 @@ void check_winding(const Motor& motor, Warnings& warnings) {
                     engineering(motor.L_min() / motor.R, "s"), engineering(motor.R, "Ω"),
                     engineering(motor.L_min(), "H")));
   }
-  if (motor.L_max() > 10 * motor.L_min()) {
+  if (motor.L_max() > 10 * motor.L_min())
     warnings.emplace_back("L_d and L_q differ more than tenfold. Check the units of both.");
-  }
 }
 
 bool is_bare(const Statements& statements, std::string_view key) {

@@ -12,9 +12,8 @@ namespace {
 using Type = RawValue::Type;
 
 std::string shown(const RawValue& value) {
-  if (value.type == Type::list) {
+  if (value.type == Type::list)
     return quoted_excerpt(fmt::format("[{}]", fmt::join(value.items, ", ")));
-  }
   return value.type == Type::string || value.text.size() > 60 ? quoted_excerpt(value.text)
                                                               : value.text;
 }
@@ -88,9 +87,8 @@ class Sorter {
     result_.warnings.push_back(fmt::format("The key {} {}.", quoted_excerpt(key), how));
     const std::size_t dot = key.find('.');
     const std::string section = lowered(key.substr(0, dot));
-    if (dot != std::string::npos && std::ranges::find(sections_, section) != sections_.end()) {
+    if (dot != std::string::npos && std::ranges::find(sections_, section) != sections_.end())
       result_.ignored_keys.insert(section + "." + key_text(key.substr(dot + 1)));
-    }
   }
 
   void duplicate(std::string_view key, int first_line, int line) {
@@ -162,9 +160,8 @@ class Sorter {
   [[nodiscard]] std::string objection(const Renamed& renamed) const {
     const Statement& statement = renamed.statement;
     for (const auto& [key, other] : result_.by_key) {
-      if (result_.has(key) && !other.loose && clash(other, statement)) {
+      if (result_.has(key) && !other.loose && clash(other, statement))
         return fmt::format("{} is given too", other.name());
-      }
     }
     if (!renamed.cause.empty()) return renamed.cause;
     const bool disputed = std::ranges::any_of(loose_, [&](const Renamed& rival) {

@@ -83,17 +83,15 @@ std::optional<double> count_in_words(std::string_view key, std::string_view text
   const double per_pair = key == "poles" ? 2 : 1;
   if (is_among(count.word, "pp pair pairs polepair polepairs")) return count.number * per_pair;
   if (!is_among(count.word, "p pole poles magnets")) return std::nullopt;
-  if (key == "n_p" && count.word == "p" && slots == 0) {
+  if (key == "n_p" && count.word == "p" && slots == 0)
     throw ValueError("may count poles or pole pairs; write \"poles\" or \"pole pairs\" after it");
-  }
   return count.number / 2 * per_pair;
 }
 
 void check_range(const Field& field, const Measure& measure) {
   const double value = measure.value;
-  if (field.kind == Kind::integer && value != std::floor(value)) {
+  if (field.kind == Kind::integer && value != std::floor(value))
     throw ValueError("is not a whole number; give one from " + field.range());
-  }
   if (field.allows(value)) return;
   std::string cure = "give " + field.range();
   if (!measure.has_unit && field.dimension == Dimension::ratio && value > field.max) {
@@ -109,9 +107,8 @@ void check_range(const Field& field, const Measure& measure) {
 
 /// Refuses a value whose own words say that it is not what the key holds.
 void check_convention(const Field& field, const Measure& measure, bool relative) {
-  if (measure.has(mark::peak_to_peak) && (field.convention & mark::peak_to_peak) == 0) {
+  if (measure.has(mark::peak_to_peak) && (field.convention & mark::peak_to_peak) == 0)
     throw ValueError("is peak to peak, but this key is an amplitude; give half of it");
-  }
   if (relative && measure.has(mark::rms | mark::peak) &&
       (field.convention & mark::peak_to_peak) != 0) {
     throw ValueError("is not peak to peak, but this key is; give the whole swing");
@@ -144,13 +141,11 @@ double read_limit(const Field& field, std::string_view text) {
 
 Spread read_spread(const Field& field, const RawValue& value) {
   if (value.type == Type::list) {
-    if (value.items.size() != 2) {
+    if (value.items.size() != 2)
       throw ValueError("needs two limits; write [-0.1, 0.4] or one ratio");
-    }
     const Spread spread{read_limit(field, value.items[0]), read_limit(field, value.items[1])};
-    if (spread.low > spread.high) {
+    if (spread.low > spread.high)
       throw ValueError("has its limits swapped; put the lower one first");
-    }
     return spread;
   }
   Field symmetric = field;
@@ -165,9 +160,8 @@ Spread read_spread(const Field& field, const RawValue& value) {
 /// "star" or "delta" for the many names of the two, such as "Y" and "delta-parallel".
 std::string winding_name(const std::string& typed) {
   const auto says = [&](std::string_view word) { return contains(typed, word); };
-  if (typed == "d" || std::ranges::any_of(words_of("delta triangle dreieck Δ ∆ △"), says)) {
+  if (typed == "d" || std::ranges::any_of(words_of("delta triangle dreieck Δ ∆ △"), says))
     return "delta";
-  }
   return typed == "y" || std::ranges::any_of(words_of("star stern wye"), says) ? "star" : typed;
 }
 
@@ -194,9 +188,8 @@ void note_remarks(Statement& statement, const Measure& measure, std::string_view
   if (measure.spread) {
     if (field.kind == Kind::integer) throw ValueError("is not one number; give the exact count");
     if (!field.tolerance_key().empty()) {
-      if (measure.spread->low < -0.9 || measure.spread->high > 10) {
+      if (measure.spread->low < -0.9 || measure.spread->high > 10)
         throw ValueError("has a tolerance as large as itself; check the units of both");
-      }
       statement.own_spread = measure.spread;
     }
     const bool even = measure.spread->low == -measure.spread->high;
@@ -289,9 +282,8 @@ std::string value_text(const Statement& statement) {
   if (field.kind == Kind::text) return quoted_excerpt(statement.text);
   if (statement.is_word) return std::string(field.word);
   if (field.kind == Kind::spread) return spread_text(statement.spread);
-  if (field.kind == Kind::choice) {
+  if (field.kind == Kind::choice)
     return std::string(field.choices[static_cast<std::size_t>(statement.number)]);
-  }
   const std::string_view unit = base_unit(field.dimension);
   const bool takes_prefix = is_among(unit, "Ω H Wb Hz s");
   return takes_prefix ? precise(statement.number, unit) : field.show(statement.number);

@@ -72,9 +72,8 @@ std::optional<HeadingParts> cut_at_brackets(std::string_view heading) {
   int depth = 0;
   for (std::size_t k = heading.size(); k-- > 0;) {
     if (heading[k] == heading.back()) ++depth;
-    if (heading[k] == opening && --depth == 0) {
+    if (heading[k] == opening && --depth == 0)
       return HeadingParts{trimmed(heading.substr(0, k)), std::string(heading.substr(k))};
-    }
   }
   return std::nullopt;
 }
@@ -89,9 +88,8 @@ std::vector<HeadingParts> cuts_at_separators(std::string_view heading) {
     // The h of L_h is a subscript.
     const bool subscript = start + 1 == heading.size() && heading[start - 1] == '_' &&
                            heading[start] >= 'a' && heading[start] != 's';
-    if (!subscript) {
+    if (!subscript)
       cuts.push_back({std::string(heading.substr(0, end)), std::string(heading.substr(start))});
-    }
     end = heading.find_first_of(separators, start);
   }
   return cuts;
@@ -99,13 +97,11 @@ std::vector<HeadingParts> cuts_at_separators(std::string_view heading) {
 
 /// A table has no sections, so a key may stand without its own. A tolerance cannot.
 CsvColumn column_named(const std::string& name) {
-  if (const KeyMatch match = match_key(name); match.field != nullptr) {
+  if (const KeyMatch match = match_key(name); match.field != nullptr)
     return {.field = match.field, .key = name, .loose = match.name == KeyMatch::Name::loose};
-  }
   for (const Field& field : fields()) {
-    if (field.section() != "tolerance" && squeezed_key(field.leaf()) == squeezed_key(name)) {
+    if (field.section() != "tolerance" && squeezed_key(field.leaf()) == squeezed_key(name))
       return {.field = &field, .key = std::string(field.key)};
-    }
   }
   return {};
 }
@@ -169,17 +165,15 @@ void take_foreign_unit(CsvColumn& column, const std::string& heading) {
     const bool like_unit = contains(word, '/') || (word.size() > 1 && as_unit(field, word));
     const bool matters =
         (like_unit && column.unit.empty()) || lowered(word) == "rms" || contains(word, "10");
-    if (matters && column.fault.empty()) {
+    if (matters && column.fault.empty())
       refuse_unit(column, quoted_excerpt(word) + " may be part of its unit");
-    }
   }
 }
 
 ColumnRule read_column_rule(const std::string& setting) {
   const std::size_t equals = setting.rfind('=');
-  if (equals == std::string::npos || trimmed(setting.substr(0, equals)).empty()) {
+  if (equals == std::string::npos || trimmed(setting.substr(0, equals)).empty())
     throw ValueError("is not HEADING=KEY; write one like \"Inductance=L_ll [mH]\"");
-  }
   ColumnRule rule{.heading = single_spaced(setting.substr(0, equals))};
   const std::string key = single_spaced(setting.substr(equals + 1));
   if (key.empty()) return rule;

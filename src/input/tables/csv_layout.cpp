@@ -119,9 +119,8 @@ std::optional<CsvLayout> find_layout(std::string_view text, const std::vector<Co
   if (best.keys == 0) return std::nullopt;
 
   CsvLayout& layout = best.layout;
-  for (const std::string& cell : layout.heading.cells) {
+  for (const std::string& cell : layout.heading.cells)
     layout.columns.push_back(read_heading(cell, rules));
-  }
   prefer_mapped_columns(layout.columns);
 
   std::string_view rest = text.substr(layout.length);

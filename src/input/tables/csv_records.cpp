@@ -63,16 +63,14 @@ class CellScanner {
   }
 
   void skip_spaces() {
-    while (!at_cell_end() && leading_space(text_.substr(at_)) > 0) {
+    while (!at_cell_end() && leading_space(text_.substr(at_)) > 0)
       at_ += leading_space(text_.substr(at_));
-    }
   }
 
   [[nodiscard]] std::size_t closing_quote(std::size_t opening) const {
     std::size_t close = text_.find('"', opening + 1);
-    while (close != std::string_view::npos && text_.substr(close).starts_with("\"\"")) {
+    while (close != std::string_view::npos && text_.substr(close).starts_with("\"\""))
       close = text_.find('"', close + 2);
-    }
     return close;
   }
 

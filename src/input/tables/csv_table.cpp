@@ -87,9 +87,8 @@ bool is_csv_table(const Source& file, bool named_so, const std::vector<ColumnRul
 CsvTable::CsvTable(const Source& file, const std::vector<ColumnRule>& rules)
     : origin_(file.origin) {
   if (is_workbook(file.bytes)) refuse("this is a workbook or an archive; save the sheet as CSV");
-  if (file.bytes.size() > max_table_bytes) {
+  if (file.bytes.size() > max_table_bytes)
     refuse(fmt::format("the table is larger than {} MiB; split it", max_table_bytes >> 20));
-  }
   std::optional<std::string> text = decode_text(file.bytes);
   if (!text) refuse("this is not readable text; save the table as CSV in UTF-8");
   text_ = std::move(*text);
@@ -146,9 +145,8 @@ void CsvTable::index_rows(const std::vector<ColumnRule>& rules) {
           "row {}: this is another heading than that of row {}; keep one table to a file", number,
           layout_.heading_row));
     }
-    if (rows_.size() + totals.size() == max_table_motors) {
+    if (rows_.size() + totals.size() == max_table_motors)
       refuse(fmt::format("the table has more than {} motors; split it", max_table_motors));
-    }
     if (is_total(record)) {
       totals.push_back(std::to_string(number));
       continue;
@@ -158,9 +156,8 @@ void CsvTable::index_rows(const std::vector<ColumnRule>& rules) {
     widths.insert(record.width);
   }
   rows_equally_wide_ = widths.size() == 1;
-  if (!totals.empty()) {
+  if (!totals.empty())
     warnings_.push_back(fmt::format("Rows that were ignored as totals: {}.", short_list(totals)));
-  }
 }
 
 void CsvTable::learn_from(const CsvRecord& record) {
@@ -246,9 +243,8 @@ std::string CsvTable::json_value(std::size_t column, const std::string& cell) co
 Source CsvTable::motor_file(std::size_t motor) const {
   const CsvRecord record = record_of(motor);
   const std::string place = origin(motor);
-  if (const std::string fault = shape_fault(record); !fault.empty()) {
+  if (const std::string fault = shape_fault(record); !fault.empty())
     throw InputError({place + ": " + fault});
-  }
   std::vector<std::string> members;
   std::vector<std::string> faults;
   std::map<const Field*, std::size_t> given;
@@ -296,9 +292,8 @@ MotorFile CsvTable::read_with(std::size_t motor, const RowReading& reading) cons
     return file;
   } catch (const InputError& error) {
     std::vector<std::string> faults;
-    for (const std::string_view line : parts_of(error.what(), "\n")) {
+    for (const std::string_view line : parts_of(error.what(), "\n"))
       faults.push_back(row_fault(source.origin, line));
-    }
     throw InputError(faults);
   }
 }

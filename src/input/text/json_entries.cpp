@@ -80,9 +80,8 @@ class Scanner {
   void copy_string() {
     string_line_ = line_;
     std::size_t end = 1;
-    while (end < rest_.size() && rest_[end] != '"' && rest_[end] != '\n') {
+    while (end < rest_.size() && rest_[end] != '"' && rest_[end] != '\n')
       end += rest_[end] == '\\' ? 2U : 1U;
-    }
     result_.text += replaced(std::string(take(end + 1)), "\t", "\\t");
   }
 
@@ -103,9 +102,8 @@ class Scanner {
       --depth_;
       drop_trailing_comma();
     }
-    if ((c == '{' || c == '[') && ++depth_ > max_nesting) {
+    if ((c == '{' || c == '[') && ++depth_ > max_nesting)
       fail(fmt::format("nested more than {} levels deep; a motor file needs 3", max_nesting));
-    }
     result_.text += c;
   }
 
@@ -132,24 +130,19 @@ std::string diagnosis(std::string_view text, std::size_t position, std::string_v
   const std::string_view here = text.substr(position);
   if (trimmed(text).empty()) return "the file is empty; \"pmsm-synth init\" writes a starter file";
   if (here.empty()) return "the file ends too soon; close every \", [ and {";
-  if (before.ends_with(',') && (here.starts_with('}') || here.starts_with(']'))) {
+  if (before.ends_with(',') && (here.starts_with('}') || here.starts_with(']')))
     return "a comma stands before this closing bracket; remove it";
-  }
-  if (here.starts_with('\'') || here.starts_with("“") || here.starts_with("„")) {
+  if (here.starts_with('\'') || here.starts_with("“") || here.starts_with("„"))
     return "these quotes are not JSON's; use straight double quotes";
-  }
   if (here.starts_with("```")) return "this is a Markdown code fence; remove the lines with ```";
   if (contains(complaint, "control character"))
     return "a text runs past the end of its line; close its quotes";
-  if (contains(complaint, "invalid string")) {
+  if (contains(complaint, "invalid string"))
     return "a text holds a bad escape; write a backslash as \\\\, and save the file as UTF-8";
-  }
-  if (contains(complaint, "; expected end of input")) {
+  if (contains(complaint, "; expected end of input"))
     return "more follows the closing bracket; keep one motor to a file";
-  }
-  if (contains(complaint, "; expected string literal")) {
+  if (contains(complaint, "; expected string literal"))
     return "a key in double quotes is expected; a number with a decimal comma needs quotes too";
-  }
   if (contains(complaint, "; expected ':'")) return "a key needs a colon after it";
   if (contains(complaint, "; expected '}'") || contains(complaint, "; expected ']'")) {
     return "a comma or closing bracket is missing here or just before; a value with a unit needs "
@@ -254,13 +247,11 @@ class Collector final : public nlohmann::json_sax<nlohmann::json> {
 };
 
 std::vector<Entry> collect_entries(const Source& file, bool flat) {
-  if (file.bytes.size() > max_file_bytes) {
+  if (file.bytes.size() > max_file_bytes)
     throw InputError({file.origin + ": the file is larger than 1 MiB; is it really a motor file?"});
-  }
   const std::optional<std::string> text = decode_text(file.bytes);
-  if (!text) {
+  if (!text)
     throw InputError({file.origin + ": this is not readable text; save the file as UTF-8"});
-  }
   const StrictJson json = to_strict_json(*text, file.origin);
   Collector collector(json, file.origin, flat);
   nlohmann::json::sax_parse(json.text, &collector);

@@ -115,9 +115,8 @@ bool fits(const Unit& unit, const Shape& shape) {
 }
 
 Scale scale_in(Unit unit, const Shape& shape) {
-  if ((unit.marks & mark::rms) != 0) {
+  if ((unit.marks & mark::rms) != 0)
     (unit.powers['V'] + unit.powers['A'] > 0 ? unit.above : unit.below) *= std::numbers::sqrt2;
-  }
   const double factor = unit.above / shape.base / unit.below;
   return {.factor = std::abs(factor - 1) < 1e-15 ? 1 : factor,
           .shift = unit.shift,
@@ -169,33 +168,26 @@ std::string_view near_unit_fault(const Unit& unit, Dimension dimension) {
     return "may be an electrical speed; give the shaft's speed in rpm, rad/s or rev/s, or write "
            "\"Hz electrical\"";
   }
-  if (dimension == D::inertia && is("NMM")) {
+  if (dimension == D::inertia && is("NMM"))
     return "is a weight times an area, which may be GD², four times the inertia; give J in kg·m²";
-  }
-  if (dimension == D::torque_constant && is("NMa") && has(mark::dc | terminals)) {
+  if (dimension == D::torque_constant && is("NMa") && has(mark::dc | terminals))
     return "is not per peak amp of a sine in all three phases; give Kv or Ke instead";
-  }
-  if (dimension == D::back_emf && is("VSr") && has(mark::peak_to_peak | mark::dc)) {
+  if (dimension == D::back_emf && is("VSr") && has(mark::peak_to_peak | mark::dc))
     return "does not say which amplitude it means; give the line-to-line voltage in Vpk or Vrms";
-  }
-  if (dimension == D::back_emf && is("VSr") && has(mark::electrical)) {
+  if (dimension == D::back_emf && is("VSr") && has(mark::electrical))
     return "is per electrical speed; multiply it by the pole pairs and give it per rpm";
-  }
-  if (dimension == D::speed_constant && is("Rsv") && has(mark::electrical)) {
+  if (dimension == D::speed_constant && is("Rsv") && has(mark::electrical))
     return "counts electrical turns; divide it by the pole pairs and give it in rpm/V";
-  }
-  if (dimension == D::flux && is("VSc") && has(mark::rms)) {
+  if (dimension == D::flux && is("VSc") && has(mark::rms))
     return "is rms, and may be line to line; give the peak of one phase in V/Hz, or give Ke";
-  }
   return {};
 }
 
 [[noreturn]] void reject_unit(const std::string& plain, const std::vector<Unit>& readings,
                               Dimension dimension) {
   const DimensionText& wanted = text_of(dimension);
-  if (const std::string meant = intended_unit(plain, dimension); !meant.empty()) {
+  if (const std::string meant = intended_unit(plain, dimension); !meant.empty())
     throw ValueError(fmt::format("has an unknown unit; did you mean \"{}\"?", meant));
-  }
   for (const Unit& unit : readings) {
     const std::string_view fault = near_unit_fault(unit, dimension);
     if (!fault.empty()) throw ValueError(std::string(fault));
@@ -213,9 +205,8 @@ std::string_view near_unit_fault(const Unit& unit, Dimension dimension) {
 std::optional<Scale> bare_scale(std::string_view unit, const std::vector<Unit>& readings) {
   if (unit.empty()) return Scale{};
   for (const Unit& reading : readings) {
-    if (!reading.has_word && (reading.marks & ~mark::typical) == 0) {
+    if (!reading.has_word && (reading.marks & ~mark::typical) == 0)
       return Scale{.shift = reading.shift};
-    }
   }
   return std::nullopt;
 }
@@ -236,9 +227,8 @@ Scale scale_of(std::string_view unit, Dimension dimension) {
         fmt::format("needs a unit, as datasheets differ; use {}", text_of(dimension).examples));
   }
   const char prefix = plain == "K" ? 'k' : plain[0];
-  if (plain.size() == 1 && contains(text_of(dimension).lone_prefixes, prefix)) {
+  if (plain.size() == 1 && contains(text_of(dimension).lone_prefixes, prefix))
     return {.shift = prefix_shift(prefix), .marks = mark::prefix_only, .has_unit = true};
-  }
   reject_unit(plain, readings, dimension);
 }
 

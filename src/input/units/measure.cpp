@@ -104,17 +104,14 @@ std::optional<Measure> read_tolerance(std::string_view text, Dimension dimension
 }
 
 Measure middle_of(const TypedNumber& from, const TypedNumber& to, Dimension dimension) {
-  if (from.exponent == 0 && to.exponent != 0 && from.rest.empty()) {
+  if (from.exponent == 0 && to.exponent != 0 && from.rest.empty())
     throw ValueError("leaves open whether its exponent is for both ends; give each its own");
-  }
   auto [measure, upper] = read_pair(from, to, dimension);
   const double low = measure.value;
-  if (low > upper.value) {
+  if (low > upper.value)
     throw ValueError("is no range, as it falls; put the lower end first, or write a power as 1e-4");
-  }
-  if (low <= 0) {
+  if (low <= 0)
     throw ValueError("is a span from zero, whose middle is hardly meant; give one value");
-  }
   measure.value = without_noise(low / 2 + upper.value / 2);
   const double share = without_noise((upper.value - low) / 2 / measure.value);
   measure.spread = Spread{0 - share, share};
@@ -127,9 +124,8 @@ std::optional<Measure> read_range(std::string_view text, Dimension dimension) {
     for (std::size_t at = text.find(dash, 1); at != nowhere; at = text.find(dash, at + 1)) {
       const auto from = if_valid(split_number, stripped(text.substr(0, at)));
       const auto to = if_valid(split_number, text.substr(at + dash.size()));
-      if (from && to && (from->rest.empty() || if_valid(measure_of, *from, dimension))) {
+      if (from && to && (from->rest.empty() || if_valid(measure_of, *from, dimension)))
         return middle_of(*from, *to, dimension);
-      }
     }
   }
   return std::nullopt;
@@ -179,28 +175,24 @@ std::pair<std::string, std::string> split_condition(std::string_view text, Dimen
     const std::string_view rest = stripped(text.substr(k), " ,()/");
     const std::string_view condition = stripped(after_any(rest, {"@", "at ", "bei "}));
     const bool announced = text[k] == '(' || condition.size() < rest.size();
-    if ((announced || contains(condition, "°")) && is_condition(condition, dimension)) {
+    if ((announced || contains(condition, "°")) && is_condition(condition, dimension))
       return {std::string(value), std::string(condition)};
-    }
     // In "0.72 Ω @ 25 °C ±10 %" the tolerance is the value's.
     const std::size_t tolerance = condition.find("±");
     const std::string_view before = stripped(condition.substr(0, tolerance));
-    if (announced && tolerance != nowhere && condition.ends_with('%') && is_temperature(before)) {
+    if (announced && tolerance != nowhere && condition.ends_with('%') && is_temperature(before))
       return {fmt::format("{} {}", value, condition.substr(tolerance)), std::string(before)};
-    }
   }
   return {std::string(text), ""};
 }
 
 Measure read_with_condition(std::string_view text, Dimension dimension) {
   const auto [value, condition] = split_condition(text, dimension);
-  if (contains(value, '@')) {
+  if (contains(value, '@'))
     throw ValueError("has a condition that may change its meaning; give the value alone");
-  }
   // "6.7 V @ 1000 rpm" is a quotient.
-  if (dimension == D::back_emf && !contains(value, '/') && lowered(condition).ends_with("rpm")) {
+  if (dimension == D::back_emf && !contains(value, '/') && lowered(condition).ends_with("rpm"))
     return read_spread_value(value + "/" + condition, dimension);
-  }
   Measure measure = read_spread_value(value, dimension);
   if (!condition.empty() && !is_temperature(condition) &&
       (!measure.has_unit || dimension == D::ratio)) {
@@ -239,9 +231,8 @@ Measure read_measure(std::string_view text, Dimension dimension) {
         "counts battery cells, whose voltage falls as they drain; give the pack's lowest voltage "
         "under load, in V");
   }
-  if (after_any(plain, {"<", ">", "≤", "≥"}).size() < plain.size()) {
+  if (after_any(plain, {"<", ">", "≤", "≥"}).size() < plain.size())
     throw ValueError("is a limit and not a value; give the value to design for");
-  }
   if (plain.size() > 200) return measure_of(split_number(plain), dimension);
   if (const auto number = if_valid(split_number, plain)) {
     if (const auto measure = if_valid(measure_of, *number, dimension)) return *measure;
@@ -251,12 +242,10 @@ Measure read_measure(std::string_view text, Dimension dimension) {
 
 Quantity parse_quantity(std::string_view text, Dimension dimension) {
   const Measure measure = read_measure(text, dimension);
-  if (measure.has(mark::electrical) && dimension != D::flux) {
+  if (measure.has(mark::electrical) && dimension != D::flux)
     throw ValueError("is an electrical speed; give the shaft's speed in rpm, rad/s or rev/s");
-  }
-  if (measure.has(mark::peak_to_peak) && dimension == D::current) {
+  if (measure.has(mark::peak_to_peak) && dimension == D::current)
     throw ValueError("is peak to peak; give the peak, which is half of it");
-  }
   return {.value = measure.value, .has_unit = measure.has_unit};
 }
 

@@ -27,9 +27,8 @@ bool is_grouped(std::string_view whole) {
 std::string plain_digits(std::string_view typed) {
   // The last point or comma is the decimal mark, unless the same character came before it.
   std::size_t mark = typed.find_last_of(".,");
-  if (mark != std::string_view::npos && typed.find(typed[mark]) != mark) {
+  if (mark != std::string_view::npos && typed.find(typed[mark]) != mark)
     mark = std::string_view::npos;
-  }
   std::string whole(typed.substr(0, mark));
   const std::string_view fraction = mark == std::string_view::npos ? "" : typed.substr(mark + 1);
 
@@ -61,9 +60,8 @@ int take_exponent(std::string_view& text) {
   const bool negative = take_sign(rest);
   if (rest.empty() || !is_digit(rest.front())) return 0;
   int exponent = 0;
-  for (; !rest.empty() && is_digit(rest.front()); rest.remove_prefix(1)) {
+  for (; !rest.empty() && is_digit(rest.front()); rest.remove_prefix(1))
     exponent = std::min(10 * exponent + (rest.front() - '0'), 100'000'000);
-  }
   text = rest;
   return negative ? -exponent : exponent;
 }
@@ -80,9 +78,8 @@ double without_noise(double value) {
 double TypedNumber::value(int shift) const {
   const std::string text = fmt::format("{}e{}", digits, exponent + shift);
   double result = 0;
-  if (std::from_chars(text.data(), text.data() + text.size(), result).ec != std::errc{}) {
+  if (std::from_chars(text.data(), text.data() + text.size(), result).ec != std::errc{})
     throw ValueError("is out of range for any number; check its exponent");
-  }
   return result;
 }
 
@@ -101,9 +98,8 @@ TypedNumber split_number(std::string_view text) {
     if (!is_digit(c) && c != '.' && c != ',' && !separates) break;
   }
   const std::string_view typed = rest.substr(0, length);
-  if (std::ranges::none_of(typed, is_digit)) {
+  if (std::ranges::none_of(typed, is_digit))
     throw ValueError("is not a finite number; write digits, then a unit if you like");
-  }
   rest.remove_prefix(length);
   const int exponent = take_exponent(rest);
   return {.digits = (negative ? "-" : "") + plain_digits(typed),

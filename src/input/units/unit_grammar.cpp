@@ -102,9 +102,8 @@ const std::vector<Spelling>& word_spellings() {
     std::vector<Spelling> spellings;
     std::uint64_t bit = 1;
     for (const Word& word : unit_words) {
-      for (const std::string_view name : words_of(word.spellings)) {
+      for (const std::string_view name : words_of(word.spellings))
         spellings.push_back({name, word, bit, is_among(std::string(name) + "s", word.spellings)});
-      }
       bit <<= 1U;
     }
     return spellings;
@@ -225,9 +224,8 @@ class UnitParser {
     const int power = state.sign * take_power(state.at);
     const Powers powers = Powers::of(word.powers);
     Unit& unit = state.unit;
-    for (std::size_t k = 0; k < powers.exponents.size(); ++k) {
+    for (std::size_t k = 0; k < powers.exponents.size(); ++k)
       unit.powers.exponents.at(k) += power * powers.exponents.at(k);
-    }
     unit.above *= std::pow(power > 0 ? word.above : word.below, std::abs(power));
     unit.below *= std::pow(power > 0 ? word.below : word.above, std::abs(power));
     unit.shift += power * (word.shift + (prefix == ' ' ? 0 : prefix_shift(prefix)));

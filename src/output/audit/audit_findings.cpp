@@ -130,9 +130,8 @@ void add_concerns(const Audit& audit, std::vector<std::string>& concerns) {
         fmt::format("A step overshoots by {:.1f} %, with {:.0f}° of phase margin. {}",
                     100 * now.overshoot, now.phase_margin, ringing_text(drive)));
   }
-  if (now.stable && drive.gains.ki.q == 0) {
+  if (now.stable && drive.gains.ki.q == 0)
     concerns.emplace_back("ki is 0, so the current never settles at its reference.");
-  }
   if (stated_corners(drive).size() == 1 && !unstable_inside(drive, audit.present.nominal()) &&
       unstable_inside(drive, audit.present.worst)) {
     concerns.push_back(instability_text(drive, audit.present.worst));

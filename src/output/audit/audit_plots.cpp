@@ -18,9 +18,8 @@ using PlottedGains = std::vector<Plotted>;
 template <typename Part>
 Panel panel_of(Axis axis, const PlottedGains& all, const Values& x, Part part) {
   Panel panel{.y = std::move(axis)};
-  for (const Plotted& each : all) {
+  for (const Plotted& each : all)
     panel.series.push_back({each.label, each.colour, each.mark, x, part(each.curves)});
-  }
   return panel;
 }
 

@@ -111,9 +111,8 @@ std::string fleet_csv(const Fleet& fleet) {
     const FleetFigures& figures = fleet.figures[k];
     text += fmt::format("{},{},{},{},{},", csv_field(as_utf8(row.stem)), csv_field(row.name),
                         status_name(row.status), figures.verdict, figures.firmware);
-    for (const auto& [key, value] : fleet_columns(figures)) {
+    for (const auto& [key, value] : fleet_columns(figures))
       text += value ? fmt::format("{},", *value) : ",";
-    }
     text += fmt::format("{},{},{}\n", csv_field(figures.settings), row.warnings,
                         csv_field(row.message));
   }

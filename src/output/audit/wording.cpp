@@ -29,9 +29,8 @@ std::string law_text(const PiGains& gains) {
       gains.angle_advance == 0
           ? "no angle advance"
           : fmt::format("angle advanced by {:g} periods", gains.angle_advance)};
-  if (gains.resistance_feedforward != 0) {
+  if (gains.resistance_feedforward != 0)
     parts.push_back(fmt::format("resistance feedforward {:g}", gains.resistance_feedforward));
-  }
   if (gains.d_fade != 1)
     parts.push_back(fmt::format("d gains fade to {:g} % at full duty", 100 * gains.d_fade));
   if (gains.temperature_compensation != 0) parts.emplace_back("ki follows the temperature");
@@ -150,9 +149,8 @@ std::vector<std::string> top_speed_warnings(const ExistingDrive& drive, const As
 }
 
 std::vector<std::string> proposal_warnings(const ExistingDrive& drive, const Proposal& proposal) {
-  if (!proposal.stable_below || (drive.omega_max && *proposal.stable_below > speed_judged(drive))) {
+  if (!proposal.stable_below || (drive.omega_max && *proposal.stable_below > speed_judged(drive)))
     return top_speed_warnings(proposal.drive, proposal.figures, "proposed");
-  }
   std::vector<std::string> warnings{fmt::format(
       "The proposed gains are safe only below {}, and the real top speed is not known. Keep the "
       "motor below that, or state it with --set envelope.speed_max=...",

@@ -27,9 +27,8 @@ std::string obstacle_of(const OtherLaw& other) {
                : "no sampling rate " + bound_aim(bound.kind, design.spec);
   }
   const std::vector<std::string> names = failing_names(other.checks);
-  if (names.size() == 1 && fails(other.checks, CheckId::dc_link) && std::isfinite(design.dc_link)) {
+  if (names.size() == 1 && fails(other.checks, CheckId::dc_link) && std::isfinite(design.dc_link))
     return "it needs a DC link of " + engineering(design.dc_link, "V");
-  }
   return names.empty()
              ? ""
              : "it fails on the " + std::ranges::find_if_not(other.checks, &Check::passed)->meaning;

@@ -216,9 +216,8 @@ Plot current_error_plot(const Design& design, const CurrentError& error) {
   const auto series = [&](std::string label, std::string_view colour, Mark mark,
                           const ErrorFigures& figures) {
     Series line{.label = std::move(label), .colour = colour, .mark = mark, .y = figures.trace};
-    for (std::size_t k = 0; k < line.y.size(); ++k) {
+    for (std::size_t k = 0; k < line.y.size(); ++k)
       line.x.push_back(static_cast<double>(k) * design.period());
-    }
     return line;
   };
   Chart chart{.title = "Error of i_q on a switching inverter",

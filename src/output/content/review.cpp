@@ -32,9 +32,8 @@ void add_verdict(Document& document, const Report& report) {
   }
   if (const std::string remark = search_remark(report.evaluation); !remark.empty())
     document.paragraph(remark);
-  if (const std::string highest = highest_text(report.evaluation); !highest.empty()) {
+  if (const std::string highest = highest_text(report.evaluation); !highest.empty())
     document.paragraph("The highest that passes: " + highest + ".");
-  }
   Table table{.head = {"Result", "Value"},
               .rows = {{"Gains", gains_text(design)},
                        {"Sampling frequency", sampling_text(design)},

@@ -85,9 +85,8 @@ std::string identifier_from(std::string_view stem) {
 }
 
 std::string c_header(const Report& report, std::string_view prefix) {
-  if (!is_identifier(prefix)) {
+  if (!is_identifier(prefix))
     throw std::invalid_argument("a header's prefix must be an identifier");
-  }
   if (!report.passed()) throw std::invalid_argument("a design that fails has no header");
   std::string lower(prefix);
   if (!lower.ends_with('_')) lower += '_';

@@ -68,12 +68,10 @@ void add_timing_macros(MacroList& out, const Design& design) {
   } else {
     out.text += "/* No repetition count fits: the duties do not load where the carrier turns. */\n";
   }
-  if (earliest_write(design) > 0) {
+  if (earliest_write(design) > 0)
     out.real("EARLIEST_WRITE_S", earliest_write(design), "duties written sooner load too early");
-  }
-  if (sample_offset(design) > 0) {
+  if (sample_offset(design) > 0)
     out.real("SAMPLE_OFFSET_S", sample_offset(design), "from a turn of the carrier to the sample");
-  }
 }
 
 void add_drive_macros(MacroList& out, const Drive& drive, const Coefficients& coefficients) {

@@ -11,12 +11,10 @@ SettingList moteus_settings(const ExistingDrive& drive, bool feedforward) {
   const PiGains& gains = drive.gains;
   SettingList settings{{"servo.pid_dq.kp", setting_number(gains.kp.q)},
                        {"servo.pid_dq.ki", setting_number(gains.ki.q)}};
-  if (drive.firmware->tuning == Firmware::Tuning::bandwidth) {
+  if (drive.firmware->tuning == Firmware::Tuning::bandwidth)
     settings = {{"servo.pid_dq_hz", bandwidth_setting(drive)}};
-  }
-  if (feedforward) {
+  if (feedforward)
     settings.push_back({"servo.current_feedforward", setting_number(gains.resistance_feedforward)});
-  }
   return settings;
 }
 

@@ -27,9 +27,8 @@ std::string odrive_file(const SettingList& settings) {
   const std::string& first = settings.front().name;
   const std::string object = first.substr(0, first.rfind('.'));
   std::vector<std::string> members;
-  for (const auto& [name, value] : settings) {
+  for (const auto& [name, value] : settings)
     members.push_back(fmt::format("\"{}\": {}", name.substr(object.size() + 1), value));
-  }
   return fmt::format(
       "{{\"{}\": {{{}{}\n", replaced(object, ".", "\": {\""), fmt::join(members, ", "),
       std::string(static_cast<std::size_t>(std::ranges::count(object, '.')) + 2, '}'));

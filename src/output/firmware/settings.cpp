@@ -64,9 +64,8 @@ SettingsChange settings_change(const ExistingDrive& present, const ExistingDrive
     return g.kp.d != g.kp.q || g.ki.d != g.ki.q;
   };
   const auto settings = [&](const ExistingDrive& drive) {
-    if (drive.firmware->family != Firmware::Family::custom) {
+    if (drive.firmware->family != Firmware::Family::custom)
       return writer_for(*drive.firmware).settings(drive, feedforward);
-    }
     return motor_file_settings(drive, feedforward,
                                differs_by_axis(present.gains) || differs_by_axis(proposed.gains),
                                present.spec.drive.sensing != proposed.spec.drive.sensing);

@@ -140,9 +140,8 @@ std::string text(Point at, std::string_view anchor, std::string_view words,
 
 std::string coordinates(const std::vector<Point>& points) {
   std::string list;
-  for (const Point& point : points) {
+  for (const Point& point : points)
     fmt::format_to(std::back_inserter(list), "{:.1f},{:.1f} ", point.x, point.y);
-  }
   return list;
 }
 
@@ -235,9 +234,8 @@ std::vector<double> all_of(const Panel& panel,
                            std::initializer_list<std::vector<double> Series::*> parts) {
   std::vector<double> values;
   for (const Series& series : panel.series) {
-    for (const auto part : parts) {
+    for (const auto part : parts)
       values.insert(values.end(), (series.*part).begin(), (series.*part).end());
-    }
   }
   return values;
 }

@@ -60,9 +60,8 @@ struct HtmlRenderer {
     html += "</tr>\n";
     for (std::size_t r = 0; r < block.rows.size(); ++r) {
       html += "<tr>";
-      for (std::size_t c = 0; c < block.rows[r].size(); ++c) {
+      for (std::size_t c = 0; c < block.rows[r].size(); ++c)
         html += cell_html(block.rows[r][c], c == 0 && r < block.links.size() ? block.links[r] : "");
-      }
       html += "</tr>\n";
     }
     return html + "</table></div>\n";

@@ -19,9 +19,8 @@ std::string table_text(const Table& table) {
     for (std::size_t c = 0; c < widths.size(); ++c) {
       std::string& cell = rows[r][c];
       cell = markdown_text(cell);
-      if (c == 0 && r > 0 && r <= table.links.size() && !table.links[r - 1].empty()) {
+      if (c == 0 && r > 0 && r <= table.links.size() && !table.links[r - 1].empty())
         cell = fmt::format("[{}]({})", cell, url_path(table.links[r - 1]));
-      }
       widths[c] = std::max(widths[c], std::min(character_count(cell), widest_padding));
     }
   }

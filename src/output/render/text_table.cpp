@@ -17,9 +17,8 @@ std::string to_text(Table table, std::string_view indent) {
   std::string text;
   for (const Table::Row& row : rows) {
     text += indent;
-    for (std::size_t c = 0; c < row.size(); ++c) {
+    for (std::size_t c = 0; c < row.size(); ++c)
       text += row[c] + std::string(widths[c] - character_count(row[c]) + 2, ' ');
-    }
     text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';
   }

@@ -53,9 +53,8 @@ Recognised recognise(const Source& file) {
 std::optional<DriveFile> read_drive_file(const Source& file, std::optional<int> axis) {
   const Recognised found = recognise(file);
   if (found.format == DriveFormat::odrive) return read_odrive(found.json, axis);
-  if (axis.value_or(0) != 0) {
+  if (axis.value_or(0) != 0)
     throw InputError({file.origin + ": --axis: this file holds one motor; leave the option out"});
-  }
   if (found.format == DriveFormat::vesc) return read_vesc(found.text, file.origin);
   if (found.format == DriveFormat::moteus_dump) return read_moteus_dump(found.text, file.origin);
   if (found.format == DriveFormat::moteus_log) return read_moteus_log(found.json);

@@ -175,9 +175,8 @@ bool is_moteus_dump(std::string_view text) {
 DriveFile read_moteus_dump(std::string_view text, const std::string& origin) {
   Configuration dump{.origin = origin};
   for_each_moteus_line(text, [&](const std::string& key, const std::string& value) {
-    if (key == "id.id" && dump.has(key) && dump.values[key] != value) {
+    if (key == "id.id" && dump.has(key) && dump.values[key] != value)
       dump.refuse("id.id: stands twice, so this is the dump of several drives; keep one to a file");
-    }
     dump.values[key] = value;
   });
   require_moteus_calibration(dump, {moteus_resistance, "motor.poles"});
@@ -248,9 +247,8 @@ DriveFile read_moteus_log(const Configuration& json) {
         "drive runs now, use the output of \"moteus_tool --dump-config\".";
   }
   out.lacks("drive.sampling_frequency", "a log has no servo.pwm_rate_hz (often 30 kHz)", "30 kHz");
-  for (const char* key : {"envelope.i_max", "envelope.speed_max", "drive.dc_voltage"}) {
+  for (const char* key : {"envelope.i_max", "envelope.speed_max", "drive.dc_voltage"})
     out.lacks(key, "a calibration log does not hold it");
-  }
   return std::move(out.file);
 }
 

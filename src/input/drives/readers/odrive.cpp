@@ -209,9 +209,8 @@ std::vector<int> calibrated_odrive_axes(const Configuration& json) {
 
 DriveFile read_odrive(const Configuration& json, std::optional<int> axis) {
   const std::vector<int> axes = odrive_axes(json);
-  if (axis && std::ranges::count(axes, *axis) == 0) {
+  if (axis && std::ranges::count(axes, *axis) == 0)
     json.refuse("--axis: there is no axis {}; choose {}", *axis, fmt::join(axes, " or "));
-  }
   // A board with two axes lists both, used or not.
   const std::vector<int> used = calibrated_odrive_axes(json);
   DriveFile file = OdriveReader(json, axis.value_or((used.empty() ? axes : used).front())).run();

@@ -62,9 +62,8 @@ Configuration parse_vesc(const std::string& text, const std::string& origin) {
     xml.refuse("line {}: broken XML: {}; save the file again with VESC Tool",
                1 + std::ranges::count(before, '\n'), lowered(parsed.description()));
   }
-  if (DepthGauge gauge; !document.traverse(gauge)) {
+  if (DepthGauge gauge; !document.traverse(gauge))
     xml.refuse("nested more than {} levels deep; a VESC's file has 2", max_nesting);
-  }
   const pugi::xml_node root = document.document_element();
   if (std::string_view(root.name()) != "MCConfiguration") {
     xml.refuse("this XML is {} and holds no motor; in VESC Tool, save the motor configuration",
