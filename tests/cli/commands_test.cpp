@@ -57,6 +57,16 @@ TEST_F(Commands, FailingDesignWritesReportsAndFlagsTheOldHeader) {
   EXPECT_TRUE(contains(header.err, "30.81 V"));
 }
 
+TEST_F(Commands, VerboseAddsTheComparisonsAndTheAssumptions) {
+  for (const auto& [command, added] : {std::pair{"synthesize m2.json", "drive.dead_time = 0 s"},
+                                       {"synthesize m2.json", "plain PI"},
+                                       {"audit \"$SOURCE\"/drives/knee.cfg", "Our controller"}}) {
+    const std::string run = std::string("pmsm-synth ") + command + " -o -";
+    EXPECT_FALSE(contains(box.expect(run), added));
+    EXPECT_TRUE(contains(box.expect(run + " --verbose"), added));
+  }
+}
+
 TEST_F(Commands, HeaderCheckComparesWithoutWriting) {
   const std::string command = "pmsm-synth header m2.json --prefix knee -o knee.h";
   EXPECT_EQ(box.run(command + " --check").code, 1);

@@ -33,6 +33,7 @@ TEST(Slips, AGearRatioAloneGivesTheOutput) {
   EXPECT_TRUE(contains(json_report(report), "\"torque_nm\": 33.0"));
   for (const std::string ratio : {"9", "9:1", "1 : 9"})
     EXPECT_EQ(read(clean, {"joint.gear_ratio=" + ratio}).gear_ratio, 9);
+  EXPECT_EQ(read(clean, {"joint.gear_ratio=0.5:1"}).gear_ratio, 0.5);
   EXPECT_TRUE(contains(faults_of(clean, {"joint.gear_ratio=9:0"}), "out of range"));
   EXPECT_TRUE(contains(faults_of(clean, {"joint.stiffness=100"}), "joint.link_inertia: missing"));
 }

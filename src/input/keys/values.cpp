@@ -58,7 +58,7 @@ std::optional<double> reduction_of(std::string_view text) {
   if (colon == std::string_view::npos) return std::nullopt;
   const double a = parse_quantity(text.substr(0, colon), Dimension::number).value;
   const double b = parse_quantity(text.substr(colon + 1), Dimension::number).value;
-  return std::max(a, b) / std::min(a, b);
+  return b == 1 ? a : std::max(a, b) / std::min(a, b);
 }
 
 /// The number that `key` takes from a count in words: "12N14P" or "14 poles" for n_p and poles,
