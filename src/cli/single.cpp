@@ -13,7 +13,7 @@
 #include "cli/streams.hpp"
 #include "input/drives/drive_input.hpp"
 #include "input/drives/readers/drive_files.hpp"
-#include "output/audit/export_report.hpp"
+#include "output/audit/audit_report.hpp"
 #include "output/audit/imported_file.hpp"
 #include "pmsm_synth/input/text.hpp"
 

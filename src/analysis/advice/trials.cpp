@@ -1,5 +1,3 @@
-#include "analysis/advice/trials.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <functional>

@@ -22,9 +22,4 @@ std::vector<Check> whole_drive_checks(const Specification& spec, const WholeDriv
 /// passes, mechanical, rad/s².
 std::optional<double> tolerated_acceleration(Design design);
 
-/// A slower tracker smooths more and lags more, so the best is the fastest that is smooth enough.
-/// It is only advised if the design passes with it. `error` has its points and its beat.
-TrackingAdvice tracking_advice(const Design& design, const ErrorBench& bench,
-                               const CurrentError& error);
-
 }  // namespace pmsm_synth

@@ -1,8 +1,7 @@
-// What is wrong with a drive's loop, and why.
-
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "analysis/audit/diagnosis.hpp"
 #include "output/audit/audit_report.hpp"
@@ -10,6 +9,7 @@
 #include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
+// What is wrong with a drive's loop, why, and what to set.
 namespace pmsm_synth {
 namespace {
 
@@ -118,6 +118,74 @@ std::string doubts_text(const ExistingDrive& drive, unsigned doubts) {
   return fmt::to_string(fmt::join(parts, " and "));
 }
 
+/// For gains that are otherwise stable up to `omega`.
+void warn_of_fading(std::vector<std::string>& warnings, const ExistingDrive& drive, double omega,
+                    std::string_view whose) {
+  const double faded = unstable_speed_at_full_duty(drive).value_or(HUGE_VAL);
+  if (drive.gains.d_fade == 1 || faded > omega) return;
+  const bool vesc = drive.firmware->family == Firmware::Family::vesc;
+  warnings.push_back(
+      fmt::format("Near full duty the firmware lowers the d gains to {:g} %. The {} gains are then "
+                  "unstable from {}{}.",
+                  100 * drive.gains.d_fade, whose, turning_text(drive, faded),
+                  vesc ? "; foc_d_gain_scale_max_mod = 1 ends the fading" : ""));
+}
+
+/// Why a proposal cannot be used, and what can be done; empty if it can.
+std::string obstacle_text(const ExistingDrive& drive, const std::optional<Proposal>& proposal) {
+  if (!proposal) {
+    return fmt::format(
+        "No setting keeps a step within {:g} % of overshoot, {:g}° of phase margin and any stated "
+        "target, for {}.",
+        100 * safe_overshoot, safe_phase_margin, corners_text(drive));
+  }
+  if (!proposal->covers_envelope) {
+    return fmt::format(
+        "No setting is safe up to {} for {}. The best at standstill is stable up to {}: lower the "
+        "speed limit below that{}, or raise the loop's rate.",
+        turning_text(drive, speed_judged(drive)), corners_text(drive),
+        stable_range_text(drive, proposal->stable_below),
+        drive.doubts_any(doubt::rate | doubt::inductance) ? ", confirm what is assumed" : "");
+  }
+  if (proposal->meets_targets) return "";
+  return fmt::format(
+      "No safe setting meets the target. The fastest that is safe gives {}, and {} in the worst "
+      "case: lower the target, or raise the loop's rate.",
+      engineering(proposal->figures.standstill().bandwidth, "Hz"),
+      engineering(proposal->figures.worst.points.front().bandwidth, "Hz"));
+}
+
+/// What is amiss towards the top speed with gains that are stable there. `whose` is "present" or
+/// "proposed".
+std::vector<std::string> top_speed_warnings(const ExistingDrive& drive, const Assessment& figures,
+                                            std::string_view whose) {
+  constexpr double ringing_margin = 20;  // degrees
+  const PointFigures& top = figures.nominal().points.back();
+  const double judged = speed_judged(drive);
+  if (judged == 0 || figures.nominal().unstable_from.value_or(HUGE_VAL) <= judged) return {};
+  std::vector<std::string> warnings;
+  if (top.phase_margin < ringing_margin && !drive.doubts_any(doubt::speed)) {
+    warnings.push_back(
+        fmt::format("At top speed the {} gains are stable but ring: {:.0f}° of phase margin, and "
+                    "{:.0f} % of overshoot.",
+                    whose, top.phase_margin, 100 * top.overshoot));
+  }
+  warn_of_fading(warnings, drive, judged, whose);
+  return warnings;
+}
+
+/// The same for a usable proposal, which may also not be known to be stable at every speed.
+std::vector<std::string> proposal_warnings(const ExistingDrive& drive, const Proposal& proposal) {
+  if (!proposal.stable_below || (drive.omega_max && *proposal.stable_below > speed_judged(drive)))
+    return top_speed_warnings(proposal.drive, proposal.figures, "proposed");
+  std::vector<std::string> warnings{fmt::format(
+      "The proposed gains are safe only below {}, and the real top speed is not known. Keep the "
+      "motor below that, or state it with --set envelope.speed_max=...",
+      turning_text(drive, *proposal.stable_below))};
+  warn_of_fading(warnings, proposal.drive, *proposal.stable_below, "proposed");
+  return warnings;
+}
+
 void add_concerns(const Audit& audit, std::vector<std::string>& concerns) {
   const ExistingDrive& drive = audit.drive;
   const PointFigures& now = audit.present.standstill();
@@ -214,6 +282,24 @@ std::vector<Contender> contenders_of(const Audit& audit) {
   }
   if (audit.own) contenders.push_back({"Our controller", &*audit.own});
   return contenders;
+}
+
+ExportReport make_export_report(MotorFile file, const ExistingDrive& drive,
+                                std::optional<Proposal> proposal) {
+  ExportReport report{
+      .file = std::move(file), .drive = drive, .failure = obstacle_text(drive, proposal)};
+  if (!proposal || !proposal->usable()) return report;
+  std::vector<std::string>& warnings = report.file.warnings;
+  std::ranges::copy(proposal_warnings(drive, *proposal), std::back_inserter(warnings));
+  if (drive.doubts_any(doubt::law)) {
+    warnings.push_back(fmt::format(
+        "The source of {} is closed. These figures hold only if it works as its predecessor does.",
+        drive.firmware->title));
+  }
+  report.settings =
+      settings_file(*drive.firmware, settings_change(drive, proposal->drive).proposed);
+  report.proposal = std::move(proposal);
+  return report;
 }
 
 }  // namespace pmsm_synth

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -44,5 +45,21 @@ std::vector<Plot> audit_plots(const AuditReport& report);
 /// The Markdown links the `plots` as files beside it that start with `stem`.
 Reviews audit_reviews(const AuditReport& report, const std::vector<Plot>& plots,
                       std::string_view stem);
+
+/// What `export` hands over.
+struct ExportReport {
+  MotorFile file;  ///< its warnings cover the settings too
+  ExistingDrive drive;
+  std::optional<Proposal> proposal;
+  std::string failure;   ///< why there are no settings; empty if there are
+  std::string settings;  ///< the file that the firmware's tool loads
+};
+
+/// `drive` has to have a known firmware.
+ExportReport make_export_report(MotorFile file, const ExistingDrive& drive,
+                                std::optional<Proposal> proposal);
+
+/// The promised figures, how to apply the file at `path`, and how to go back.
+std::string export_summary(const ExportReport& report, std::string_view path);
 
 }  // namespace pmsm_synth

@@ -21,9 +21,8 @@ std::string short_turning_text(const ExistingDrive& drive, double omega);
 /// Both figures for a speed of instability, which may be standstill or out of sight.
 std::string stable_range_text(const ExistingDrive& drive, std::optional<double> unstable_from);
 
-/// Bandwidth, overshoot, phase margin and gain margin, between two other cells; and their head.
+/// Bandwidth, overshoot, phase margin and gain margin, between two other cells.
 Table::Row figure_row(std::string first, const PointFigures& figures, std::string last);
-Table::Row figure_head(std::string first, std::string last);
 
 /// A controller that stands in the comparison.
 struct Contender {
@@ -31,28 +30,11 @@ struct Contender {
   const Assessment* figures;
 };
 
-/// For each: the nominal motor at standstill, the worst of the corners there, and the top speed.
-Table comparison_table(const ExistingDrive& drive, const std::vector<Contender>& contenders);
-
 /// What "worst corner" covers.
 std::string corners_text(const ExistingDrive& drive);
 
 /// "a = 1, b = 2"
 std::string settings_text(const SettingList& settings);
-
-/// Why a proposal cannot be used, and what can be done; empty if it can.
-std::string obstacle_text(const ExistingDrive& drive, const std::optional<Proposal>& proposal);
-
-/// What is amiss towards the top speed with gains that are stable there. `whose` is "present" or
-/// "proposed".
-std::vector<std::string> top_speed_warnings(const ExistingDrive& drive, const Assessment& figures,
-                                            std::string_view whose);
-
-/// The same for a usable proposal, which may also not be known to be stable at every speed.
-std::vector<std::string> proposal_warnings(const ExistingDrive& drive, const Proposal& proposal);
-
-/// Labelled lines on the motor, the timing and the law.
-std::vector<Table::Row> drive_rows(const ExistingDrive& drive);
 
 inline constexpr std::string_view linear_model_caveat =
     "All figures are computed for small steps, without noise or a voltage limit. The laws of the "

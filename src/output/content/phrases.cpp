@@ -7,7 +7,6 @@
 #include <cmath>
 
 #include "control/law.hpp"
-#include "output/content/error_output.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -127,19 +126,6 @@ std::string output_text(const Report& report) {
       rpm_text(spec.envelope.speed_max / *report.gear_ratio), *report.gear_ratio);
 }
 
-std::string checks_text(const Evaluation& evaluation) {
-  return fmt::format(
-      "{} of {} pass ({}{})", std::ranges::count_if(evaluation.checks, &Check::passed),
-      evaluation.checks.size(), evaluation.verification ? "simulated" : "not simulated",
-      evaluation.design.robustness ? "" : ", nominal motor only");
-}
-
-std::string carrier_text(const Timing& timing) {
-  return timing.double_update ? "two samples to a period"
-                              : fmt::format("{} period{} to a sample", timing.periods_per_sample,
-                                            timing.periods_per_sample == 1 ? "" : "s");
-}
-
 std::string lags_text(const Design& design) {
   const Drive& drive = design.spec.drive;
   const auto filter = [](const char* name, double tau) {
@@ -162,6 +148,10 @@ std::string envelope_text(const Envelope& envelope) {
 }
 
 std::string rpm_text(double speed) { return significant(speed / rpm) + " rpm"; }
+
+std::string error_place(double speed) {
+  return speed == 0 ? "at standstill" : "at " + rpm_text(speed);
+}
 
 std::string limits_text(const Envelope& envelope) {
   const std::string current = "up to " + engineering(envelope.i_max, "A") + " peak";
@@ -234,11 +224,6 @@ std::string lost_control_text(const Design& design) {
 std::string conventional_frequency(const Conventional& conventional) {
   if (conventional.minimum_frequency) return engineering(*conventional.minimum_frequency, "Hz");
   return "no frequency up to " + engineering(conventional.searched_up_to, "Hz");
-}
-
-std::string reach_text(const std::optional<double>& speed, const Design& design) {
-  if (!speed) return "at no speed";
-  return *speed == design.spec.envelope.speed_max ? "up to top speed" : "up to " + rpm_text(*speed);
 }
 
 std::string variant_text(Variant variant) {

@@ -47,12 +47,6 @@ std::string dc_link_text(const Evaluation& evaluation);
 /// The torque and the speed after the gear; empty without one.
 std::string output_text(const Report& report);
 
-/// How many of the checks pass, and on what.
-std::string checks_text(const Evaluation& evaluation);
-
-/// How the PWM's periods go with the samples: "2 per sample".
-std::string carrier_text(const Timing& timing);
-
 /// The drive's update delay, and its filters.
 std::string lags_text(const Design& design);
 
@@ -61,6 +55,9 @@ std::string envelope_text(const Envelope& envelope);
 
 /// A mechanical speed in rad/s, as "6847 rpm".
 std::string rpm_text(double speed);
+
+/// "at standstill", or at which rpm.
+std::string error_place(double speed);
 
 /// "up to 10 A peak and 6847 rpm", and where the current falls.
 std::string limits_text(const Envelope& envelope);
@@ -85,9 +82,6 @@ std::string listed(const std::vector<std::string>& items, std::string_view last 
 
 /// The conventional design's lowest sampling frequency, or that it has none.
 std::string conventional_frequency(const Conventional& conventional);
-
-/// How far a conventional design gets: "at no speed", "up to top speed", or up to which.
-std::string reach_text(const std::optional<double>& speed, const Design& design);
 
 /// The variant's name in words.
 std::string variant_text(Variant variant);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "output/content/error_output.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/review.hpp"
 #include "output/render/chart.hpp"
@@ -210,8 +209,6 @@ Plot joint_plot(const Design& design, const JointAnalysis& joint) {
                   {panel}})};
 }
 
-}  // namespace
-
 Plot current_error_plot(const Design& design, const CurrentError& error) {
   const auto series = [&](std::string label, std::string_view colour, Mark mark,
                           const ErrorFigures& figures) {
@@ -240,6 +237,8 @@ Plot current_error_plot(const Design& design, const CurrentError& error) {
   return {"error", "The true i_q less its reference, averaged over each sampling period.",
           to_svg(chart)};
 }
+
+}  // namespace
 
 std::vector<Plot> plots_of(const Report& report) {
   const Evaluation& evaluation = report.evaluation;

@@ -2,12 +2,22 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "output/content/findings.hpp"
 #include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
 namespace {
+
+/// How many of the checks pass, and on what.
+std::string checks_text(const Evaluation& evaluation) {
+  return fmt::format(
+      "{} of {} pass ({}{})", std::ranges::count_if(evaluation.checks, &Check::passed),
+      evaluation.checks.size(), evaluation.verification ? "simulated" : "not simulated",
+      evaluation.design.robustness ? "" : ", nominal motor only");
+}
 
 void add_verdict(Document& document, const Report& report) {
   const Design& design = report.design();
@@ -47,6 +57,17 @@ void add_verdict(Document& document, const Report& report) {
     document.heading("Warnings");
     document.bullets(report.warnings);
   }
+}
+
+void add_checks(Document& document, const Evaluation& evaluation) {
+  document.heading("Checks");
+  Table checks{.head = {"Check", "Result", "Value", "Limit"}};
+  for (const Check& check : evaluation.checks) {
+    checks.rows.push_back(
+        {check.meaning, check.passed() ? "pass" : "FAIL", check_figure(check, check.value),
+         (check.kind == at_most ? "≤ " : "≥ ") + check_figure(check, check.limit)});
+  }
+  document.table(checks);
 }
 
 Document review_of(const Report& report) {

@@ -8,8 +8,6 @@
 // The chapters of the design review, and what other outputs take from the one on the two laws.
 namespace pmsm_synth {
 
-void add_checks(Document& document, const Evaluation& evaluation);
-
 /// The input, the joint, and the four steps.
 void add_design_chapters(Document& document, const Report& report);
 

@@ -251,6 +251,13 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
   document.figure("torque");
 }
 
+/// How the PWM's periods go with the samples: "2 per sample".
+std::string carrier_text(const Timing& timing) {
+  return timing.double_update ? "two samples to a period"
+                              : fmt::format("{} period{} to a sample", timing.periods_per_sample,
+                                            timing.periods_per_sample == 1 ? "" : "s");
+}
+
 void add_pwm(Document& document, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const Timing& timing = design.timing;

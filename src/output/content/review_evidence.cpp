@@ -95,6 +95,12 @@ void add_sensitivity(Document& document, const std::vector<Sensitivity>& rows) {
   document.table(table);
 }
 
+/// How far a conventional design gets: "at no speed", "up to top speed", or up to which.
+std::string reach_text(const std::optional<double>& speed, const Design& design) {
+  if (!speed) return "at no speed";
+  return *speed == design.spec.envelope.speed_max ? "up to top speed" : "up to " + rpm_text(*speed);
+}
+
 void add_conventional(Document& document, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const Design& ours = evaluation.nominal ? *evaluation.nominal : design;
@@ -135,17 +141,6 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
 }
 
 }  // namespace
-
-void add_checks(Document& document, const Evaluation& evaluation) {
-  document.heading("Checks");
-  Table checks{.head = {"Check", "Result", "Value", "Limit"}};
-  for (const Check& check : evaluation.checks) {
-    checks.rows.push_back(
-        {check.meaning, check.passed() ? "pass" : "FAIL", check_figure(check, check.value),
-         (check.kind == at_most ? "≤ " : "≥ ") + check_figure(check, check.limit)});
-  }
-  document.table(checks);
-}
 
 void add_evidence_chapters(Document& document, const Evaluation& evaluation) {
   add_simulation(document, evaluation);

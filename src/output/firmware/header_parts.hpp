@@ -9,10 +9,6 @@
 // The parts that a C header is put together from, under the prefix of src/firmware.
 namespace pmsm_synth {
 
-/// The comment that a header opens with, for whoever signs it off: what was checked, what was
-/// assumed, and how to call it. It is ASCII, and has no user's text.
-std::string opening_comment(const Evaluation& evaluation);
-
 /// Makes a `number` such as "2" or "0.5" a float literal of C.
 std::string with_float_suffix(const std::string& number);
 
