@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "analysis/simulation/error_bench.hpp"
-#include "output/content/error_output.hpp"
+#include "output/content/topics.hpp"
 #include "pmsm_synth/control/cancelling.hpp"
 #include "support/reference_motor.hpp"
 #include "support/testing.hpp"

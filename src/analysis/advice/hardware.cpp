@@ -138,13 +138,9 @@ std::vector<std::string_view> failing_tolerances(const Specification& spec) {
 }
 
 std::vector<std::string_view> blamed_tolerances(Trials& trials, const Specification& spec) {
-  struct Entry {
-    std::string_view key;
-    Spread Tolerance::*spread;
-  };
-  static constexpr std::array<Entry, 3> entries{{{"tolerance.R", &Tolerance::R},
-                                                 {"tolerance.L", &Tolerance::L},
-                                                 {"tolerance.k_t", &Tolerance::k_t}}};
+  static constexpr std::array entries{std::pair{"tolerance.R", &Tolerance::R},
+                                      std::pair{"tolerance.L", &Tolerance::L},
+                                      std::pair{"tolerance.k_t", &Tolerance::k_t}};
   const auto holds = [&](const std::optional<Tolerance>& tolerance) {
     Specification trial = spec;
     trial.tolerance = tolerance;
@@ -156,13 +152,13 @@ std::vector<std::string_view> blamed_tolerances(Trials& trials, const Specificat
   // First without each one, and only if that blames none, with each one alone.
   for (const bool on_its_own : {false, true}) {
     stated.clear();
-    for (const Entry& entry : entries) {
+    for (const auto& [key, spread] : entries) {
       Tolerance others = spec.tolerance.value();
       Tolerance alone;
-      std::swap(others.*entry.spread, alone.*entry.spread);
-      if (alone.*entry.spread == Spread{}) continue;
-      stated.push_back(entry.key);
-      if (on_its_own ? !holds(alone) : holds(others)) blamed.push_back(entry.key);
+      std::swap(others.*spread, alone.*spread);
+      if (alone.*spread == Spread{}) continue;
+      stated.emplace_back(key);
+      if (on_its_own ? !holds(alone) : holds(others)) blamed.emplace_back(key);
     }
     if (!blamed.empty()) return blamed;
   }

@@ -29,42 +29,40 @@ Value filter_cutoff(double tau) { return tau > 0 ? Value{cutoff_of(tau)} : std::
 
 Value stated(double value) { return value > 0 ? Value{value} : std::nullopt; }
 
+/// A lever that is one `member` of a `section` of the specification, just as it stands there.
+template <auto section, auto member>
+constexpr LeverEntry field(std::string_view key, std::string_view unit, double (*end)(const Spec&),
+                           int digits = 4) {
+  return {key,
+          unit,
+          [](const Spec& s) -> Value { return s.*section.*member; },
+          [](Spec& s, double v) { s.*section.*member = v; },
+          end,
+          digits};
+}
+
 // In the order of `Lever`.
 // clang-format off
 constexpr std::array<LeverEntry, lever_count> lever_table{{
-    {"target.bandwidth", "Hz",
-     [](const Spec& s) -> Value { return s.target.bandwidth; },
-     [](Spec& s, double v) { s.target.bandwidth = v; },
-     [](const Spec& s) { return std::min(s.target.bandwidth, 1.0); }},
-    {"envelope.speed_max", "rad/s",
-     [](const Spec& s) -> Value { return s.envelope.speed_max; },
-     [](Spec& s, double v) { s.envelope.speed_max = v; },
-     [](const Spec& s) { return s.envelope.speed_at_i_max.value_or(0); }},
-    {"envelope.i_max", "A",
-     [](const Spec& s) -> Value { return s.envelope.i_max; },
-     [](Spec& s, double v) { s.envelope.i_max = v; },
+    field<&Spec::target, &Target::bandwidth>("target.bandwidth", "Hz",
+     [](const Spec& s) { return std::min(s.target.bandwidth, 1.0); }),
+    field<&Spec::envelope, &Envelope::speed_max>("envelope.speed_max", "rad/s",
+     [](const Spec& s) { return s.envelope.speed_at_i_max.value_or(0); }),
+    field<&Spec::envelope, &Envelope::i_max>("envelope.i_max", "A",
      [](const Spec& s) { return std::max({s.envelope.i_max / 1000, s.target.signal_current.value_or(0),
-                                          s.envelope.i_at_speed_max.value_or(0)}); }},
+                                          s.envelope.i_at_speed_max.value_or(0)}); }),
     {"target.signal_current", "A",
      [](const Spec& s) -> Value { return s.signal_current(); },
      [](Spec& s, double v) { s.target.signal_current = v; },
      [](const Spec& s) { return s.signal_current() / 1000; }},
-    {"envelope.speed_at_i_max", "rad/s",
-     [](const Spec& s) { return s.envelope.speed_at_i_max; },
-     [](Spec& s, double v) { s.envelope.speed_at_i_max = v; },
-     [](const Spec&) { return 0.0; }},
-    {"envelope.i_at_speed_max", "A",
-     [](const Spec& s) { return s.envelope.i_at_speed_max; },
-     [](Spec& s, double v) { s.envelope.i_at_speed_max = v; },
-     [](const Spec&) { return 0.0; }},
-    {"target.torque_ripple", "",
-     [](const Spec& s) -> Value { return s.target.torque_ripple; },
-     [](Spec& s, double v) { s.target.torque_ripple = v; },
-     [](const Spec&) { return 0.5; }},
-    {"drive.dc_voltage", "V",
-     [](const Spec& s) { return s.drive.dc_voltage; },
-     [](Spec& s, double v) { s.drive.dc_voltage = v; },
-     [](const Spec&) { return 1e6; }},
+    field<&Spec::envelope, &Envelope::speed_at_i_max>("envelope.speed_at_i_max", "rad/s",
+     [](const Spec&) { return 0.0; }),
+    field<&Spec::envelope, &Envelope::i_at_speed_max>("envelope.i_at_speed_max", "A",
+     [](const Spec&) { return 0.0; }),
+    field<&Spec::target, &Target::torque_ripple>("target.torque_ripple", "",
+     [](const Spec&) { return 0.5; }),
+    field<&Spec::drive, &Drive::dc_voltage>("drive.dc_voltage", "V",
+     [](const Spec&) { return 1e6; }),
     {"drive.sampling_frequency", "Hz",
      [](const Spec& s) { return s.drive.sampling_frequency; },
      [](Spec& s, double v) {
@@ -73,10 +71,8 @@ constexpr std::array<LeverEntry, lever_count> lever_table{{
        d.sampling_frequency = v;
      },
      [](const Spec&) { return 1e7; }},
-    {"drive.pwm_frequency", "Hz",
-     [](const Spec& s) { return s.drive.pwm_frequency; },
-     [](Spec& s, double v) { s.drive.pwm_frequency = v; },
-     [](const Spec&) { return 1e7; }},
+    field<&Spec::drive, &Drive::pwm_frequency>("drive.pwm_frequency", "Hz",
+     [](const Spec&) { return 1e7; }),
     {"drive.current_filter", "Hz",
      [](const Spec& s) { return filter_cutoff(s.drive.sensing.current_filter); },
      [](Spec& s, double v) { s.drive.sensing.current_filter = cutoff_of(v); },
@@ -89,19 +85,15 @@ constexpr std::array<LeverEntry, lever_count> lever_table{{
      [](const Spec& s) { return stated(s.drive.sensing.current_delay); },
      [](Spec& s, double v) { s.drive.sensing.current_delay = v; },
      [](const Spec&) { return 0.0; }},
-    {"drive.update_delay", "s",
-     [](const Spec& s) { return s.drive.update_delay; },
-     [](Spec& s, double v) { s.drive.update_delay = v; },
-     [](const Spec& s) { return std::min(*s.drive.update_delay, s.drive.computation_time.value_or(0)); }},
+    field<&Spec::drive, &Drive::update_delay>("drive.update_delay", "s",
+     [](const Spec& s) { return std::min(*s.drive.update_delay, s.drive.computation_time.value_or(0)); }),
     {"target.rejection_bandwidth", "Hz",  // its default is the bandwidth, or less
      [](const Spec& s) { return law_of(s).has_observer()
                                     ? Value{s.target.rejection_bandwidth.value_or(s.target.bandwidth)} : std::nullopt; },
      [](Spec& s, double v) { s.target.rejection_bandwidth = v; },
      [](const Spec& s) { return std::min(s.target.rejection_bandwidth.value_or(1e7), std::max(s.target.bandwidth / 100, 0.1)); }},
-    {"target.max_current_error", "",
-     [](const Spec& s) { return s.target.max_current_error; },
-     [](Spec& s, double v) { s.target.max_current_error = v; },
-     [](const Spec&) { return 1.0; }},
+    field<&Spec::target, &Target::max_current_error>("target.max_current_error", "",
+     [](const Spec&) { return 1.0; }),
     {"drive.dead_time", "s",
      [](const Spec& s) { return stated(s.drive.dead_time); },
      [](Spec& s, double v) { s.drive.dead_time = v; },
@@ -110,10 +102,8 @@ constexpr std::array<LeverEntry, lever_count> lever_table{{
      [](const Spec& s) { return stated(s.drive.current_noise); },
      [](Spec& s, double v) { s.drive.current_noise = v; },
      [](const Spec& s) { return s.drive.current_noise / 10; }, 2},
-    {"drive.angle_counts", "",  // powers of two, as encoders have
-     [](const Spec& s) { return s.drive.angle_counts; },
-     [](Spec& s, double v) { s.drive.angle_counts = v; },
-     [](const Spec&) { return 1048576.0; }, 0},
+    field<&Spec::drive, &Drive::angle_counts>("drive.angle_counts", "",  // powers of two, as encoders have
+     [](const Spec&) { return 1048576.0; }, 0),
     {"drive.angle_tracking", "Hz",  // a sensor without a tracker counts as having the fastest
      [](const Spec& s) { return s.drive.angle_counts && !s.drive.angle_tracking ? Value{INFINITY} : s.drive.angle_tracking; },
      [](Spec& s, double v) { s.drive.angle_tracking = v; },

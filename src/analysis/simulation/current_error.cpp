@@ -93,6 +93,15 @@ struct TrackerTrials {
     return ErrorBench(design, fit_coefficients(design)).worst_rms(as_built(design), speeds, limit);
   }
 
+  /// No tracker does better than an exact angle, so `goal` gives way if even that misses it.
+  [[nodiscard]] double reachable(double goal, const ErrorBench& bench) const {
+    ErrorTrial exact = as_built(design);
+    exact.angle = false;
+    exact.tracking.reset();
+    const double floor = bench.worst_rms(exact, speeds);
+    return floor > goal ? noticeable * floor : goal;
+  }
+
   bool lags(double frequency) {
     design.spec.drive.angle_tracking = frequency;
     return tracker_lag(design, fit_coefficients(design)) > most_tracker_lag;
@@ -120,14 +129,7 @@ TrackingAdvice tracking_advice(const Design& design, const ErrorBench& bench,
   TrackingAdvice advice{.goal = limit.value_or(design.spec.target.torque_ripple) *
                                 design.spec.envelope.i_max};
   if (!all_pass(design.checks)) return advice;
-  if (!limit && present > advice.goal) {
-    // No tracker does better than an exact angle.
-    ErrorTrial exact = as_built(design);
-    exact.angle = false;
-    exact.tracking.reset();
-    const double floor = bench.worst_rms(exact, trials.speeds);
-    if (floor > advice.goal) advice.goal = noticeable * floor;
-  }
+  if (!limit && present > advice.goal) advice.goal = trials.reachable(advice.goal, bench);
 
   const std::vector<double> ladder = tracking_ladder(design.sampling_frequency());
   double smoothest = 0;

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/simulation/self_test.hpp"
+#include "analysis/simulation/simulated_drive.hpp"
 #include "control/drive_constants.hpp"
 #include "control/law.hpp"
 #include "pmsm_synth/analysis/shipped_controller.hpp"

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "analysis/simulation/inverter.hpp"
-#include "pmsm_synth/control/coefficients.hpp"
+#include "pmsm_synth/synthesis/coefficients.hpp"
 
 // The one drive in time, on which every simulation runs. Nothing here uses the sampled plant that a
 // design is made from. Time is in seconds, and 0 where the current of sample 0 is measured.
@@ -88,5 +88,8 @@ class FlashedDrive {
   SimulatedDrive drive_;
   Interrupt interrupt_;
 };
+
+/// The samples of a header's self-test, with the answers of the firmware that was simulated.
+std::vector<Replayed> self_test_samples(const Design& design, const Coefficients& coefficients);
 
 }  // namespace pmsm_synth

@@ -1,10 +1,10 @@
 #include "analysis/simulation/verdict.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
-#include "analysis/simulation/error_bench.hpp"
 #include "analysis/simulation/whole_drive.hpp"
 #include "numerics/search.hpp"
 #include "synthesis/drafter.hpp"
@@ -21,26 +21,13 @@ constexpr double least_progress = 0.85;
 /// Whether `check` fails for a reason that faster sampling may remove. The others hold the design
 /// against its hardware, or against a demand that no design meets.
 bool wants_faster_sampling(const Check& check) {
-  if (check.passed()) return false;
-  switch (check.id) {
-    case CheckId::sampling:
-    case CheckId::oversampling:
-    case CheckId::computation_time:
-    case CheckId::timer_frequency:
-    case CheckId::dead_time:
-    case CheckId::dc_link:
-    case CheckId::pwm_ripple:
-    case CheckId::loop_delay:
-    case CheckId::joint_bandwidth:
-    case CheckId::voltage:
-    case CheckId::worst_reference:
-    case CheckId::tracker_lock:
-    case CheckId::tracker_lag:
-    case CheckId::peak_current:
-      return false;
-    default:
-      return true;
-  }
+  static constexpr std::array others{
+      CheckId::sampling,        CheckId::oversampling,    CheckId::computation_time,
+      CheckId::timer_frequency, CheckId::dead_time,       CheckId::dc_link,
+      CheckId::pwm_ripple,      CheckId::loop_delay,      CheckId::joint_bandwidth,
+      CheckId::voltage,         CheckId::worst_reference, CheckId::tracker_lock,
+      CheckId::tracker_lag,     CheckId::peak_current};
+  return !check.passed() && std::ranges::count(others, check.id) == 0;
 }
 
 bool may_pass_faster(const Design& design, const std::vector<Check>& checks) {

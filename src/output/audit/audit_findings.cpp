@@ -5,7 +5,6 @@
 
 #include "analysis/audit/diagnosis.hpp"
 #include "output/audit/audit_report.hpp"
-#include "output/audit/wording.hpp"
 #include "output/content/phrases.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -20,7 +19,7 @@ std::string culprit_text(const ExistingDrive& drive, Cause cause) {
              "it";
     case Cause::dq_filter:
       return fmt::format("The filter of {} on d and q lags inside the loop: without it",
-                         engineering(drive.spec.drive.sensing.dq_filter, "s"));
+                         seconds(drive.spec.drive.sensing.dq_filter));
     case Cause::integral_gain:
       return fmt::format("ki is too high for kp and this winding's R/L: with ki = {:.3g}",
                          cancelling_ki(drive).q);
@@ -40,7 +39,7 @@ std::string ringing_text(const ExistingDrive& drive) {
   const Diagnosis found = diagnose_ringing(drive);
   if (!found.without) {
     return fmt::format("The gains are too high for the loop's delay of {}.",
-                       engineering(drive.total_delay() * drive.period(), "s"));
+                       seconds(drive.total_delay() * drive.period()));
   }
   return fmt::format("{} a step would overshoot by {:.1f} %.", culprit_text(drive, found.cause),
                      100 * *found.without);
@@ -55,7 +54,7 @@ std::string supply_remark(const ExistingDrive& drive, double omega) {
   const Specification& spec = drive.spec;
   if (spec.drive.dc_voltage || spec.motor.psi == 0) return "";
   return fmt::format(" Reaching {} takes a supply of {}.", short_turning_text(drive, omega),
-                     engineering(omega * spec.motor.psi / drive.voltage_range(), "V"));
+                     volts(omega * spec.motor.psi / drive.voltage_range()));
 }
 
 /// For a corner that is unstable at or below the speed that is judged.
@@ -104,7 +103,7 @@ std::string check_failure_text(const Audit& audit, const Check& check) {
 }
 
 std::string doubts_text(const ExistingDrive& drive, unsigned doubts) {
-  std::vector<std::string> parts;
+  Sentences parts;
   const auto add = [&](unsigned bit, std::string text) {
     if ((doubts & bit) != 0) parts.push_back(std::move(text));
   };
@@ -119,16 +118,16 @@ std::string doubts_text(const ExistingDrive& drive, unsigned doubts) {
 }
 
 /// For gains that are otherwise stable up to `omega`.
-void warn_of_fading(std::vector<std::string>& warnings, const ExistingDrive& drive, double omega,
+void warn_of_fading(Sentences& warnings, const ExistingDrive& drive, double omega,
                     std::string_view whose) {
   const double faded = unstable_speed_at_full_duty(drive).value_or(HUGE_VAL);
   if (drive.gains.d_fade == 1 || faded > omega) return;
   const bool vesc = drive.firmware->family == Firmware::Family::vesc;
-  warnings.push_back(
-      fmt::format("Near full duty the firmware lowers the d gains to {:g} %. The {} gains are then "
-                  "unstable from {}{}.",
-                  100 * drive.gains.d_fade, whose, turning_text(drive, faded),
-                  vesc ? "; foc_d_gain_scale_max_mod = 1 ends the fading" : ""));
+  add_to(warnings,
+         "Near full duty the firmware lowers the d gains to {:g} %. The {} gains are then unstable "
+         "from {}{}.",
+         100 * drive.gains.d_fade, whose, turning_text(drive, faded),
+         vesc ? "; foc_d_gain_scale_max_mod = 1 ends the fading" : "");
 }
 
 /// Why a proposal cannot be used, and what can be done; empty if it can.
@@ -151,42 +150,42 @@ std::string obstacle_text(const ExistingDrive& drive, const std::optional<Propos
   return fmt::format(
       "No safe setting meets the target. The fastest that is safe gives {}, and {} in the worst "
       "case: lower the target, or raise the loop's rate.",
-      engineering(proposal->figures.standstill().bandwidth, "Hz"),
-      engineering(proposal->figures.worst.points.front().bandwidth, "Hz"));
+      hertz(proposal->figures.standstill().bandwidth),
+      hertz(proposal->figures.worst.points.front().bandwidth));
 }
 
 /// What is amiss towards the top speed with gains that are stable there. `whose` is "present" or
 /// "proposed".
-std::vector<std::string> top_speed_warnings(const ExistingDrive& drive, const Assessment& figures,
-                                            std::string_view whose) {
+Sentences top_speed_warnings(const ExistingDrive& drive, const Assessment& figures,
+                             std::string_view whose) {
   constexpr double ringing_margin = 20;  // degrees
   const PointFigures& top = figures.nominal().points.back();
   const double judged = speed_judged(drive);
   if (judged == 0 || figures.nominal().unstable_from.value_or(HUGE_VAL) <= judged) return {};
-  std::vector<std::string> warnings;
+  Sentences warnings;
   if (top.phase_margin < ringing_margin && !drive.doubts_any(doubt::speed)) {
-    warnings.push_back(
-        fmt::format("At top speed the {} gains are stable but ring: {:.0f}° of phase margin, and "
-                    "{:.0f} % of overshoot.",
-                    whose, top.phase_margin, 100 * top.overshoot));
+    add_to(warnings,
+           "At top speed the {} gains are stable but ring: {:.0f}° of phase margin, and {:.0f} % "
+           "of overshoot.",
+           whose, top.phase_margin, 100 * top.overshoot);
   }
   warn_of_fading(warnings, drive, judged, whose);
   return warnings;
 }
 
 /// The same for a usable proposal, which may also not be known to be stable at every speed.
-std::vector<std::string> proposal_warnings(const ExistingDrive& drive, const Proposal& proposal) {
+Sentences proposal_warnings(const ExistingDrive& drive, const Proposal& proposal) {
   if (!proposal.stable_below || (drive.omega_max && *proposal.stable_below > speed_judged(drive)))
     return top_speed_warnings(proposal.drive, proposal.figures, "proposed");
-  std::vector<std::string> warnings{fmt::format(
-      "The proposed gains are safe only below {}, and the real top speed is not known. Keep the "
-      "motor below that, or state it with --set envelope.speed_max=...",
-      turning_text(drive, *proposal.stable_below))};
+  Sentences warnings{
+      fmt::format("The proposed gains are safe only below {}, and the real top speed is not known. "
+                  "Keep the motor below that, or state it with --set envelope.speed_max=...",
+                  turning_text(drive, *proposal.stable_below))};
   warn_of_fading(warnings, proposal.drive, *proposal.stable_below, "proposed");
   return warnings;
 }
 
-void add_concerns(const Audit& audit, std::vector<std::string>& concerns) {
+void add_concerns(const Audit& audit, Sentences& concerns) {
   const ExistingDrive& drive = audit.drive;
   const PointFigures& now = audit.present.standstill();
   const auto judged = [](const Check& c) {
@@ -194,9 +193,8 @@ void add_concerns(const Audit& audit, std::vector<std::string>& concerns) {
   };
   if (now.stable && (now.overshoot > safe_overshoot || now.phase_margin < safe_phase_margin) &&
       std::ranges::none_of(audit.checks, judged)) {
-    concerns.push_back(
-        fmt::format("A step overshoots by {:.1f} %, with {:.0f}° of phase margin. {}",
-                    100 * now.overshoot, now.phase_margin, ringing_text(drive)));
+    add_to(concerns, "A step overshoots by {:.1f} %, with {:.0f}° of phase margin. {}",
+           100 * now.overshoot, now.phase_margin, ringing_text(drive));
   }
   if (now.stable && drive.gains.ki.q == 0)
     concerns.emplace_back("ki is 0, so the current never settles at its reference.");
@@ -208,17 +206,17 @@ void add_concerns(const Audit& audit, std::vector<std::string>& concerns) {
                     std::back_inserter(concerns));
   if (const std::optional<double> limit = audit.present.worst.unstable_from;
       !drive.omega_max && limit > 0.0) {
-    concerns.push_back(fmt::format(
-        "The top speed is not known, so the verdict is for standstill. Keep the motor below {}, or "
-        "state its speed with --set envelope.speed_max=...",
-        turning_text(drive, *limit)));
+    add_to(concerns,
+           "The top speed is not known, so the verdict is for standstill. Keep the motor below {}, "
+           "or state its speed with --set envelope.speed_max=...",
+           turning_text(drive, *limit));
   }
 }
 
 }  // namespace
 
-std::vector<std::string> AuditReport::warnings() const {
-  std::vector<std::string> all = concerns;
+Sentences AuditReport::warnings() const {
+  Sentences all = concerns;
   all.insert(all.end(), file.warnings.begin(), file.warnings.end());
   return all;
 }
@@ -237,39 +235,34 @@ AuditReport make_audit_report(MotorFile file, Audit audit) {
         .push_back(check_failure_text(result, check));
   }
   if (result.hangs_on != 0) {
-    report.concerns.push_back(fmt::format("{} if {}.",
-                                          all_pass(result.checks)
-                                              ? "The pass is not certain: the drive can fail"
-                                              : "This does not fail the drive, as it may pass",
-                                          doubts_text(result.drive, result.hangs_on)));
+    add_to(report.concerns, "{} if {}.",
+           all_pass(result.checks) ? "The pass is not certain: the drive can fail"
+                                   : "This does not fail the drive, as it may pass",
+           doubts_text(result.drive, result.hangs_on));
   }
   add_concerns(result, report.concerns);
   return report;
 }
 
-std::vector<std::string> advice_lines(const AuditReport& report) {
+Sentences advice_lines(const AuditReport& report) {
   const ExistingDrive& drive = report.audit.drive;
   const std::optional<Proposal>& proposal = report.audit.proposal;
   if (!proposal || !proposal->usable()) return {obstacle_text(drive, proposal)};
   const SettingsChange change = settings_change(drive, proposal->drive);
-  std::vector<std::string> parts;
+  Sentences parts;
   for (std::size_t k = 0; k < change.proposed.size(); ++k) {
     const auto& [name, value] = change.proposed[k];
     if (value == change.present[k].value) continue;
-    parts.push_back(fmt::format("{} = {} (now {})", name, value, change.present[k].value));
+    add_to(parts, "{} = {} (now {})", name, value, change.present[k].value);
   }
   if (parts.empty()) return {"Nothing: these are the settings that would be proposed."};
   const char* const aim = drive.targets.bandwidth ? "the gentlest safe settings for the target"
                                                   : "the fastest safe settings";
-  std::vector<std::string> lines{
-      fmt::format("{}{}{}",
-                  report.failures.empty() && report.concerns.empty()
-                      ? fmt::format("Nothing has to change. These are {}: ", aim)
-                      : "",
-                  fmt::join(parts, ", "),
-                  drive.firmware->family == Firmware::Family::custom
-                      ? ""
-                      : "; \"pmsm-synth export\" writes the file.")};
+  const bool is_sound = report.failures.empty() && report.concerns.empty();
+  const bool is_custom = drive.firmware->family == Firmware::Family::custom;
+  Sentences lines{fmt::format(
+      "{}{}{}", is_sound ? framed("Nothing has to change. These are ", aim, ": ") : "",
+      fmt::join(parts, ", "), is_custom ? "" : "; \"pmsm-synth export\" writes the file.")};
   std::ranges::copy(proposal_warnings(drive, *proposal), std::back_inserter(lines));
   return lines;
 }
@@ -289,12 +282,13 @@ ExportReport make_export_report(MotorFile file, const ExistingDrive& drive,
   ExportReport report{
       .file = std::move(file), .drive = drive, .failure = obstacle_text(drive, proposal)};
   if (!proposal || !proposal->usable()) return report;
-  std::vector<std::string>& warnings = report.file.warnings;
+  Sentences& warnings = report.file.warnings;
   std::ranges::copy(proposal_warnings(drive, *proposal), std::back_inserter(warnings));
   if (drive.doubts_any(doubt::law)) {
-    warnings.push_back(fmt::format(
+    add_to(
+        warnings,
         "The source of {} is closed. These figures hold only if it works as its predecessor does.",
-        drive.firmware->title));
+        drive.firmware->title);
   }
   report.settings =
       settings_file(*drive.firmware, settings_change(drive, proposal->drive).proposed);

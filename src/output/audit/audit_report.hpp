@@ -6,7 +6,9 @@
 #include <vector>
 
 #include "analysis/audit/audit.hpp"
-#include "output/audit/wording.hpp"
+#include "analysis/audit/tuning.hpp"
+#include "output/firmware/settings.hpp"
+#include "output/render/document.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 namespace pmsm_synth {
@@ -30,6 +32,12 @@ AuditReport make_audit_report(MotorFile file, Audit audit);
 
 /// What to set, or why nothing can be.
 std::vector<std::string> advice_lines(const AuditReport& report);
+
+/// A controller that stands in the comparison.
+struct Contender {
+  std::string label;
+  const Assessment* figures;
+};
 
 /// The present gains, the proposed ones and the synthesised controller, as far as there are any.
 std::vector<Contender> contenders_of(const Audit& audit);
@@ -61,5 +69,30 @@ ExportReport make_export_report(MotorFile file, const ExistingDrive& drive,
 
 /// The promised figures, how to apply the file at `path`, and how to go back.
 std::string export_summary(const ExportReport& report, std::string_view path);
+
+// Wording that the outputs of `audit` and `export` share.
+
+/// An electrical speed in rad/s as "5248 rpm (36730 erpm)", without the first if the poles are not
+/// known.
+std::string turning_text(const ExistingDrive& drive, double omega);
+
+/// Its first figure alone.
+std::string short_turning_text(const ExistingDrive& drive, double omega);
+
+/// Both figures for a speed of instability, which may be standstill or out of sight.
+std::string stable_range_text(const ExistingDrive& drive, std::optional<double> unstable_from);
+
+/// Bandwidth, overshoot, phase margin and gain margin, between two other cells.
+Table::Row figure_row(std::string first, const PointFigures& figures, std::string last);
+
+/// What "worst corner" covers.
+std::string corners_text(const ExistingDrive& drive);
+
+/// "a = 1, b = 2"
+std::string settings_text(const SettingList& settings);
+
+inline constexpr std::string_view linear_model_caveat =
+    "All figures are computed for small steps, without noise or a voltage limit. The laws of the "
+    "firmware were read from its source code, and not run on hardware.";
 
 }  // namespace pmsm_synth

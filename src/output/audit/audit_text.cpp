@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include "output/audit/audit_report.hpp"
-#include "output/audit/wording.hpp"
 #include "output/content/phrases.hpp"
 #include "output/render/screen.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -27,9 +26,8 @@ std::string law_text(const PiGains& gains) {
           ? "no angle advance"
           : fmt::format("angle advanced by {:g} periods", gains.angle_advance)};
   if (gains.resistance_feedforward != 0)
-    parts.push_back(fmt::format("resistance feedforward {:g}", gains.resistance_feedforward));
-  if (gains.d_fade != 1)
-    parts.push_back(fmt::format("d gains fade to {:g} % at full duty", 100 * gains.d_fade));
+    add_to(parts, "resistance feedforward {:g}", gains.resistance_feedforward);
+  if (gains.d_fade != 1) add_to(parts, "d gains fade to {:g} % at full duty", 100 * gains.d_fade);
   if (gains.temperature_compensation != 0) parts.emplace_back("ki follows the temperature");
   return fmt::to_string(fmt::join(parts, ", "));
 }
@@ -41,9 +39,8 @@ std::vector<Table::Row> drive_rows(const ExistingDrive& drive) {
   std::string timing = fmt::format(
       "{} at {}, {:.3g} periods from a sample to the middle of its voltage", drive.firmware->title,
       precise(drive.sampling_frequency(), "Hz"), drive.total_delay());
-  if (sensing.current_filter > 0)
-    timing += ", phase filter " + engineering(sensing.current_filter, "s");
-  if (sensing.dq_filter > 0) timing += ", dq filter " + engineering(sensing.dq_filter, "s");
+  if (sensing.current_filter > 0) timing += ", phase filter " + seconds(sensing.current_filter);
+  if (sensing.dq_filter > 0) timing += ", dq filter " + seconds(sensing.dq_filter);
   std::vector<Table::Row> rows{
       {"Motor", fmt::format("R = {}, L = {}{} per phase; {}", engineering(motor.R, "Ω"),
                             engineering(motor.L_q, "H"),
@@ -69,14 +66,14 @@ Table::Row figure_head(std::string first, std::string last) {
 Table comparison_table(const ExistingDrive& drive, const std::vector<Contender>& contenders) {
   Table table{.head = figure_head("", "Stable up to")};
   const auto add = [&](const std::string& label, const CornerAssessment& corner) {
-    table.rows.push_back(
+    table.add(
         figure_row(label, corner.points.front(), stable_range_text(drive, corner.unstable_from)));
   };
   const std::string at_top = "  at " + short_turning_text(drive, speed_shown(drive));
   for (const auto& [label, figures] : contenders) {
     add(label, figures->nominal());
     if (figures->corners.size() > 1) add("  worst case", figures->worst);
-    table.rows.push_back(figure_row(at_top, figures->nominal().points.back(), ""));
+    table.add(figure_row(at_top, figures->nominal().points.back(), ""));
   }
   return table;
 }
@@ -99,19 +96,16 @@ void add_warnings(Screen& screen, const std::vector<std::string>& warnings) {
 
 void add_details(Document& document, const ExistingDrive& drive, const Contender& contender) {
   document.heading(contender.label + ": over speed and in the corners");
-  Table speeds{.head = figure_head("Nominal motor at", "Coupling into i_d")};
+  Table& speeds = document.table({.head = figure_head("Nominal motor at", "Coupling into i_d")});
   for (const PointFigures& point : contender.figures->nominal().points) {
-    speeds.rows.push_back(
-        figure_row(turning_text(drive, point.omega), point,
-                   point.stable ? fmt::format("{:.0f} %", 100 * point.coupling) : "-"));
+    speeds.add(figure_row(turning_text(drive, point.omega), point,
+                          point.stable ? fmt::format("{:.0f} %", 100 * point.coupling) : "-"));
   }
-  document.table(std::move(speeds));
-  Table each{.head = figure_head("At standstill", "Stable up to")};
+  Table& each = document.table({.head = figure_head("At standstill", "Stable up to")});
   for (const CornerAssessment& corner : contender.figures->corners) {
-    each.rows.push_back(figure_row(corner_text(corner.corner), corner.points.front(),
-                                   stable_range_text(drive, corner.unstable_from)));
+    each.add(figure_row(corner_text(corner.corner), corner.points.front(),
+                        stable_range_text(drive, corner.unstable_from)));
   }
-  document.table(std::move(each));
 }
 
 }  // namespace
@@ -157,8 +151,8 @@ std::string export_summary(const ExportReport& report, std::string_view path) {
                              ? settings_text(change.present)
                              : "Note the drive's present values first; they are not known here.");
   screen.line("Take care",
-              "These figures are for small steps, without noise, and nothing was run on "
-              "hardware. Try the settings at a low current limit first.");
+              "These figures are for small steps, without noise, and nothing was run on hardware. "
+              "Try the settings at a low current limit first.");
   std::vector<Contender> contenders{{"Exported", &report.proposal->figures}};
   Assessment present;
   if (drive.has_gains) {
@@ -176,29 +170,28 @@ Reviews audit_reviews(const AuditReport& report, const std::vector<Plot>& plots,
   const ExistingDrive& drive = report.audit.drive;
   const std::vector<Contender> contenders = contenders_of(report.audit);
   Document document{.title = "Current loop audit: " + report.file.name};
-  document.paragraph(fmt::format("{}. {}", uppered(report.verdict()), linear_model_caveat));
+  document.paragraph("{}. {}", uppered(report.verdict()), linear_model_caveat);
   document.list("Why it fails", report.failures);
   document.list("Warnings", report.warnings());
   document.list("What to set", advice_lines(report));
 
   document.heading("Comparison");
   document.table(comparison_table(drive, contenders));
-  document.paragraph(fmt::format(
+  document.paragraph(
       "Figures are for standstill unless a speed is named. The corners are {}. Settings count as "
       "safe if in each corner they overshoot by {:g} % at most and keep {:g}° of phase margin at "
       "standstill, and are stable at every speed up to the top one. \"Our controller\" is the one "
       "that pmsm-synth generates, held to the same limits; it needs firmware of your own.",
-      corners_text(drive), 100 * safe_overshoot, safe_phase_margin));
+      corners_text(drive), 100 * safe_overshoot, safe_phase_margin);
   for (const Plot& plot : plots) document.figure(plot.name);
   for (const Contender& contender : contenders) add_details(document, drive, contender);
 
   document.heading("What was audited");
-  for (const std::string& text : {report.file.description, report.file.source}) {
-    if (!text.empty()) document.paragraph(text);
-  }
+  document.paragraph(report.file.description);
+  document.paragraph(report.file.source);
   document.table({.head = {"Part", "As understood"}, .rows = drive_rows(drive)});
   document.list("Assumptions", report.file.assumptions);
-  document.paragraph(fmt::format("Made by pmsm-synth {}.", version()));
+  document.paragraph("Made by pmsm-synth {}.", version());
   return {to_markdown(document, plots, stem), plots.empty() ? "" : to_html(document, plots)};
 }
 

@@ -53,10 +53,10 @@ std::string fleet_totals(const Fleet& fleet) {
 
 Document fleet_document(const Fleet& fleet, std::string_view report_ending) {
   Document document{.title = "Audit of a fleet"};
-  document.paragraph(fmt::format(
+  document.paragraph(
       "{}. The figures are the nominal motor's at standstill, and the last column is the bandwidth "
       "of the proposed settings; each report states the criteria. {}",
-      fleet_totals(fleet), linear_model_caveat));
+      fleet_totals(fleet), linear_model_caveat);
   add_summary_table(document, fleet_table(fleet), fleet.rows,
                     fmt::format("{}{}", fleet.suffix, report_ending));
   return document;

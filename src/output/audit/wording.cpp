@@ -1,7 +1,6 @@
-#include "output/audit/wording.hpp"
-
 #include <fmt/format.h>
 
+#include "output/audit/audit_report.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -46,7 +45,7 @@ std::string corners_text(const ExistingDrive& drive) {
 
 std::string settings_text(const SettingList& settings) {
   std::vector<std::string> parts;
-  for (const auto& [name, value] : settings) parts.push_back(fmt::format("{} = {}", name, value));
+  for (const auto& [name, value] : settings) add_to(parts, "{} = {}", name, value);
   return fmt::to_string(fmt::join(parts, ", "));
 }
 

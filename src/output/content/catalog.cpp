@@ -103,8 +103,7 @@ void add_summary_table(Document& document, Table table, const Catalog& catalog,
   std::vector<std::string> problems;
   for (const CatalogRow& row : catalog) {
     table.links.push_back(row.status == Status::error ? "" : row.stem + std::string(report_ending));
-    if (!row.message.empty())
-      problems.push_back(fmt::format("In {}: {}", as_utf8(row.stem), row.message));
+    if (!row.message.empty()) add_to(problems, "In {}: {}", as_utf8(row.stem), row.message);
   }
   document.table(std::move(table));
   document.list("What does not pass", std::move(problems));

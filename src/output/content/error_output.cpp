@@ -1,5 +1,3 @@
-#include "output/content/error_output.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -9,6 +7,7 @@
 #include "analysis/simulation/carrier.hpp"
 #include "analysis/simulation/whole_drive.hpp"
 #include "output/content/phrases.hpp"
+#include "output/content/topics.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -78,52 +77,51 @@ std::string tracking_advice_text(const Design& design, const TrackingAdvice& adv
                      acceleration_remark(design, *advice.frequency), why);
 }
 
-void add_error_warnings(const Design& design, const CurrentError& error,
-                        std::vector<std::string>& warnings) {
+void add_error_warnings(const Design& design, const CurrentError& error, Sentences& warnings) {
   const std::optional<double> stated = design.spec.target.max_current_error;
   const double limit = stated.value_or(notable_error) * design.spec.envelope.i_max;
   if (error.worst_rms() > limit) {
-    warnings.push_back(fmt::format(
-        "The current ripples by {} of i_max (rms) {}, mostly from the {}. The design passes only "
-        "because target.max_current_error sets no limit.",
-        of_i_max(error.worst_rms(), design), error_place(error.points.at(error.worst).speed),
-        cause_text(error.main_cause)));
+    add_to(warnings,
+           "The current ripples by {} of i_max (rms) {}, mostly from the {}. The design passes "
+           "only because target.max_current_error sets no limit.",
+           of_i_max(error.worst_rms(), design), error_place(error.points.at(error.worst).speed),
+           cause_text(error.main_cause));
   } else if (error.beat && error.beat->rms > limit) {
-    warnings.push_back(fmt::format(
-        "Near {}, between the speeds that are checked, the encoder's steps raise the current's "
-        "ripple to {} of i_max{}.",
-        rpm_text(error.beat->speed), of_i_max(error.beat->rms, design),
-        stated ? ", over target.max_current_error" : ""));
+    add_to(warnings,
+           "Near {}, between the speeds that are checked, the encoder's steps raise the current's "
+           "ripple to {} of i_max{}.",
+           rpm_text(error.beat->speed), of_i_max(error.beat->rms, design),
+           stated ? ", over target.max_current_error" : "");
   }
   if (const ErrorPoint& point = furthest_mean(error); std::abs(point.all.mean) > limit) {
     const auto offset = [](const CauseError& cause) { return std::abs(cause.alone.mean); };
     const ErrorCause cause = std::ranges::max(point.causes, {}, offset).cause;
-    warnings.push_back(fmt::format(
-        "The mean current is {} of i_max {} its reference {}, mostly from the {}{}. No check "
-        "limits the mean{}.",
-        of_i_max(std::abs(point.all.mean), design), point.all.mean < 0 ? "below" : "above",
-        error_place(point.speed), cause_text(cause),
-        cause == ErrorCause::filters ? ", so a faster one would reduce it" : "",
-        stated ? "; target.max_current_error is only for the ripple about it" : ""));
+    add_to(warnings,
+           "The mean current is {} of i_max {} its reference {}, mostly from the {}{}. No check "
+           "limits the mean{}.",
+           of_i_max(std::abs(point.all.mean), design), point.all.mean < 0 ? "below" : "above",
+           error_place(point.speed), cause_text(cause),
+           cause == ErrorCause::filters ? ", so a faster one would reduce it" : "",
+           stated ? "; target.max_current_error is only for the ripple about it" : "");
   }
 }
 
-void add_timer_warnings(const Design& design, std::vector<std::string>& warnings) {
+void add_timer_warnings(const Design& design, Sentences& warnings) {
   if (const long long count = repetition_count(design).value_or(0); count > 255) {
-    warnings.push_back(
-        fmt::format("{} PWM periods to a sample take a repetition count of {}, which does not fit "
-                    "the 8 bits of older STM32 timers.",
-                    design.timing.periods_per_sample, count));
+    add_to(warnings,
+           "{} PWM periods to a sample take a repetition count of {}, which does not fit the 8 "
+           "bits of older STM32 timers.",
+           design.timing.periods_per_sample, count);
   }
   // A queue takes care of whole periods.
   const double T = design.period();
   const double earliest = earliest_write(design);
   const double wait = earliest - T * std::floor(earliest / T + 1e-6);
   if (wait > design.spec.drive.computation_time.value_or(0) + 1e-6 * T) {
-    warnings.push_back(fmt::format(
-        "The duties must load {} after their sample, but the timer also loads earlier. Write them "
-        "no sooner than {} after the sample, or they act too soon.",
-        engineering(design.spec.drive.delay().in_seconds(T), "s"), engineering(earliest, "s")));
+    add_to(warnings,
+           "The duties must load {} after their sample, but the timer also loads earlier. Write "
+           "them no sooner than {} after the sample, or they act too soon.",
+           seconds(design.spec.drive.delay().in_seconds(T)), seconds(earliest));
   }
 }
 
@@ -134,19 +132,17 @@ std::string mean_of_i_max(double current, const Design& design) {
 
 Table error_table(const Design& design, const CurrentError& error) {
   Table table{.head = {"Cause"}};
-  for (const ErrorPoint& point : error.points) {
-    table.head.push_back(
-        fmt::format("{} {}", engineering(point.i_q, "A"), error_place(point.speed)));
-  }
+  for (const ErrorPoint& point : error.points)
+    table.head.push_back(amps(point.i_q) + " " + error_place(point.speed));
   const auto add_row = [&](std::string name, const auto& figures_at) {
     Table::Row row{std::move(name)};
     for (const ErrorPoint& point : error.points) {
       const std::optional<ErrorFigures>& figures = figures_at(point);
       if (!figures) return;
-      row.push_back(fmt::format("{} (mean {})", of_i_max(figures->rms, design),
-                                mean_of_i_max(figures->mean, design)));
+      add_to(row, "{} (mean {})", of_i_max(figures->rms, design),
+             mean_of_i_max(figures->mean, design));
     }
-    table.rows.push_back(std::move(row));
+    table.add(std::move(row));
   };
   add_row("all together", [](const ErrorPoint& at) { return at.all; });
   add_row("all, without dead-time compensation",
@@ -164,32 +160,30 @@ Table error_table(const Design& design, const CurrentError& error) {
 void add_current_error(Document& document, const Design& design, const CurrentError& error) {
   const ErrorPoint& worst = error.points.at(error.worst);
   document.heading("Current error");
-  document.paragraph(fmt::format(
+  document.paragraph(
       "The header's update function was simulated on a switching inverter at {}, with the nominal "
       "motor at constant speed. Each cell has two figures, both as a share of i_max. The first is "
-      "the "
-      "ripple: the rms of the true i_q about its own mean. The second is how far that mean is from "
-      "the reference. The current is averaged over each sampling period, which leaves the PWM's "
-      "ripple out. The worst ripple is {} {}. Its main cause is the {}.",
-      engineering(design.supply(), "V"), of_i_max(worst.all.rms, design), error_place(worst.speed),
-      cause_text(error.main_cause)));
+      "the ripple: the rms of the true i_q about its own mean. The second is how far that mean is "
+      "from the reference. The current is averaged over each sampling period, which leaves the "
+      "PWM's ripple out. The worst ripple is {} {}. Its main cause is the {}.",
+      volts(design.supply()), of_i_max(worst.all.rms, design), error_place(worst.speed),
+      cause_text(error.main_cause));
   document.table(error_table(design, error));
 
-  std::vector<std::string> notes;
+  Sentences notes;
   if (const double dead_time = design.spec.drive.dead_time; dead_time > 0) {
-    notes.push_back(fmt::format(
-        "The header compensates for {} of dead time. The real one was taken as {} or {}, whichever "
-        "is worse, and as the longer without compensation.",
-        engineering(dead_time, "s"), engineering((1 - dead_time_spread) * dead_time, "s"),
-        engineering((1 + dead_time_spread) * dead_time, "s")));
+    add_to(notes,
+           "The header compensates for {} of dead time. The real one was taken as {} or {}, "
+           "whichever is worse, and as the longer without compensation.",
+           seconds(dead_time), seconds((1 - dead_time_spread) * dead_time),
+           seconds((1 + dead_time_spread) * dead_time));
   }
   if (error.beat) {
-    notes.push_back(fmt::format(
-        "An encoder's error depends sharply on the speed. In narrow bands its steps beat with the "
-        "samples at the electrical frequency; in the one at {} rpm the ripple is {}. The worst "
-        "ripple "
-        "above does not count that.",
-        significant(error.beat->speed / rpm, 5), of_i_max(error.beat->rms, design)));
+    add_to(notes,
+           "An encoder's error depends sharply on the speed. In narrow bands its steps beat with "
+           "the samples at the electrical frequency; in the one at {} rpm the ripple is {}. The "
+           "worst ripple above does not count that.",
+           significant(error.beat->speed / rpm, 5), of_i_max(error.beat->rms, design));
   }
   if (error.tracking) notes.push_back(tracking_advice_text(design, *error.tracking));
   if (!std::ranges::all_of(error.points, &ErrorPoint::complete)) {
@@ -243,19 +237,19 @@ void describe_current_error(JsonWriter& out, const CurrentError& error) {
 
 }  // namespace
 
-std::vector<std::string> drive_warnings(const Evaluation& evaluation) {
-  std::vector<std::string> warnings;
+Sentences drive_warnings(const Evaluation& evaluation) {
+  const Design& design = evaluation.design;
+  Sentences warnings;
   if (evaluation.passed() && evaluation.current_error)
-    add_error_warnings(evaluation.design, *evaluation.current_error, warnings);
-  if (const Check* peak = find_check(evaluation.checks, CheckId::peak_current);
-      evaluation.passed() && peak != nullptr &&
-      peak->value > evaluation.design.spec.envelope.i_max) {
-    warnings.push_back(fmt::format(
-        "The angle sensor's steps drive the current to {}, over i_max, when only half of i_max is "
-        "asked for. Smooth them with drive.angle_tracking.",
-        engineering(peak->value, "A")));
+    add_error_warnings(design, *evaluation.current_error, warnings);
+  const Check* peak = find_check(evaluation.checks, CheckId::peak_current);
+  if (evaluation.passed() && peak != nullptr && peak->value > design.spec.envelope.i_max) {
+    add_to(warnings,
+           "The angle sensor's steps drive the current to {}, over i_max, when only half of i_max "
+           "is asked for. Smooth them with drive.angle_tracking.",
+           amps(peak->value));
   }
-  add_timer_warnings(evaluation.design, warnings);
+  add_timer_warnings(design, warnings);
   return warnings;
 }
 
@@ -268,12 +262,11 @@ std::string drive_failure(const Evaluation& evaluation, const Check& check,
         value, limit, cause_text(evaluation.current_error.value().main_cause));
   }
   const WholeDrive& drive = evaluation.verification.value().whole_drive.value();
+  const bool stated = evaluation.design.spec.envelope.acceleration_max.has_value();
   const std::string when =
       drive.acceleration > 0
           ? fmt::format("At an acceleration of {} rad/s²{}", significant(drive.acceleration),
-                        evaluation.design.spec.envelope.acceleration_max
-                            ? ""
-                            : " (that of the bare rotor, from J)")
+                        stated ? "" : " (that of the bare rotor, from J)")
           : "At constant speed";
   if (check.id == CheckId::tracker_lock) return when + ", the angle tracker loses the rotor.";
   if (check.id == CheckId::tracker_lag) {
@@ -283,18 +276,18 @@ std::string drive_failure(const Evaluation& evaluation, const Check& check,
         value, limit);
   }
   return fmt::format(
-      "{}, errors in the angle drive the current to {}, when only half of i_max is asked for. "
-      "The limit is {}.",
+      "{}, errors in the angle drive the current to {}, when only half of i_max is asked for. The "
+      "limit is {}.",
       when, value, limit);
 }
 
-std::vector<std::string> sensor_lines(const Evaluation& evaluation) {
+Sentences sensor_lines(const Evaluation& evaluation) {
   if (!evaluation.current_error) return {};
   const Design& design = evaluation.design;
   const CurrentError& error = *evaluation.current_error;
   const ErrorPoint& worst = error.points.at(error.worst);
   const std::optional<double> limit = design.spec.target.max_current_error;
-  std::vector<std::string> lines{
+  Sentences lines{
       fmt::format("at constant speed, the {} makes the current ripple by {}{} of i_max (rms{}); "
                   "its mean is off by up to {}",
                   cause_text(error.main_cause),
@@ -302,24 +295,23 @@ std::vector<std::string> sensor_lines(const Evaluation& evaluation) {
                   of_i_max(worst.all.rms, design), limit ? ", limit " + percent(*limit) : "",
                   of_i_max(std::abs(furthest_mean(error).all.mean), design))};
   const auto share = [](const ErrorPoint& point) { return point.all.saturated; };
-  if (const ErrorPoint& at = *std::ranges::max_element(error.points, {}, share);
-      share(at) >= 0.01) {
-    lines.push_back(fmt::format("the voltage is at its limit in {:.0f} % of the samples {}",
-                                100 * share(at), error_place(at.speed)));
+  const ErrorPoint& at = *std::ranges::max_element(error.points, {}, share);
+  if (share(at) >= 0.01) {
+    add_to(lines, "the voltage is at its limit in {:.0f} % of the samples {}", 100 * share(at),
+           error_place(at.speed));
   }
   const double beat = error.beat ? error.beat->rms : 0;
   if (beat > std::max(1.25 * worst.all.rms, 0.1 * notable_error * design.spec.envelope.i_max)) {
-    lines.push_back(
-        fmt::format("near {} the encoder's steps beat with the samples, and it ripples by {}",
-                    rpm_text(error.beat->speed), of_i_max(beat, design)));
+    add_to(lines, "near {} the encoder's steps beat with the samples, and it ripples by {}",
+           rpm_text(error.beat->speed), of_i_max(beat, design));
   }
   if (const std::string tracker = tracker_text(evaluation); !tracker.empty())
     lines.push_back("the " + tracker);
   if (error.tracking && error.tracking->frequency &&
       std::max(worst.all.rms, beat) > error.tracking->goal) {
-    lines.push_back(fmt::format("drive.angle_tracking={:g} would bring the ripple down to {}{}",
-                                *error.tracking->frequency, of_i_max(error.tracking->rms, design),
-                                acceleration_remark(design, *error.tracking->frequency)));
+    add_to(lines, "drive.angle_tracking={:g} would bring the ripple down to {}{}",
+           *error.tracking->frequency, of_i_max(error.tracking->rms, design),
+           acceleration_remark(design, *error.tracking->frequency));
   }
   return lines;
 }
@@ -330,15 +322,14 @@ void add_drive_runs(Document& document, const Evaluation& evaluation) {
   const std::optional<WholeDrive>& drive = evaluation.verification.value().whole_drive;
   if (!drive) return;
   document.heading("The whole drive in motion");
-  document.paragraph(fmt::format(
+  document.paragraph(
       "The header also ran on the angle sensor's steps from minus to plus top speed, {}, with a "
       "reference of half of i_max. The largest current was {}.",
       drive->acceleration > 0
           ? fmt::format("accelerating at {} rad/s²", significant(drive->acceleration))
           : "at constant speeds, as the file gives no acceleration",
-      engineering(drive->peak_current, "A")));
-  if (const std::string tracker = tracker_text(evaluation); !tracker.empty())
-    document.paragraph("The " + tracker + ".");
+      amps(drive->peak_current));
+  document.paragraph(framed("The ", tracker_text(evaluation), "."));
 }
 
 void describe_drive_runs(JsonWriter& out, const Evaluation& evaluation) {

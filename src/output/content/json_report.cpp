@@ -2,12 +2,9 @@
 #include <cmath>
 
 #include "control/law.hpp"
-#include "output/content/error_output.hpp"
-#include "output/content/findings.hpp"
 #include "output/content/json_input.hpp"
 #include "output/content/phrases.hpp"
-#include "output/content/review.hpp"
-#include "output/render/json_writer.hpp"
+#include "output/content/topics.hpp"
 #include "pmsm_synth/output/report.hpp"
 #include "synthesis/true_loop.hpp"
 

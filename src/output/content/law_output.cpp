@@ -1,5 +1,3 @@
-#include "output/content/review.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,6 +5,7 @@
 
 #include "control/law.hpp"
 #include "output/content/phrases.hpp"
+#include "output/content/topics.hpp"
 #include "output/render/chart.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -28,7 +27,7 @@ std::string obstacle_of(const OtherLaw& other) {
   }
   const std::vector<std::string> names = failing_names(other.checks);
   if (names.size() == 1 && fails(other.checks, CheckId::dc_link) && std::isfinite(design.dc_link))
-    return "it needs a DC link of " + engineering(design.dc_link, "V");
+    return "it needs a DC link of " + volts(design.dc_link);
   return names.empty()
              ? ""
              : "it fails on the " + std::ranges::find_if_not(other.checks, &Check::passed)->meaning;
@@ -51,12 +50,12 @@ Table::Row law_column(const Design& design, const std::optional<Resilience>& fig
   const std::optional<double> observer =
       law_of(design.spec).observer_bandwidth(design.spec, design.sampling_frequency());
   return {std::move(verdict),
-          engineering(design.gains.bandwidth, "Hz"),
-          engineering(design.gains.equivalent_delay, "s"),
-          engineering(design.dc_link, "V"),
-          observer ? engineering(*observer, "Hz") : "none",
+          hertz(design.gains.bandwidth),
+          seconds(design.gains.equivalent_delay),
+          volts(design.dc_link),
+          observer ? hertz(*observer) : "none",
           engineering(figures->peak_error, "A/V"),
-          engineering(figures->recovery_time, "s"),
+          seconds(figures->recovery_time),
           significant(figures->sensitivity_peak),
           significant(figures->noise_gain),
           inductance_range(*figures)};
@@ -95,7 +94,7 @@ std::string resilience_line(const Resilience& resilience) {
   return fmt::format(
       "a 1 V disturbance moves the current by {} and is gone in {}; {} of the reading's noise "
       "reaches the current; stable {}",
-      engineering(resilience.peak_error, "A"), engineering(resilience.recovery_time, "s"),
+      amps(resilience.peak_error), seconds(resilience.recovery_time),
       percent(resilience.noise_gain, 2), inductance_range(resilience));
 }
 
@@ -109,8 +108,8 @@ std::string other_law_line(const OtherLaw& other) {
   return fmt::format(
       "the {} law {} {} on {}; it sheds a disturbance in {}, and passes {} of the noise",
       law_name(design), other.simulated ? "passes with" : "would give",
-      engineering(design.spec.target.bandwidth, "Hz"), engineering(design.dc_link, "V"),
-      engineering(other.resilience->recovery_time, "s"), percent(other.resilience->noise_gain, 2));
+      hertz(design.spec.target.bandwidth), volts(design.dc_link),
+      seconds(other.resilience->recovery_time), percent(other.resilience->noise_gain, 2));
 }
 
 void add_both_laws(Document& document, const Evaluation& evaluation) {
@@ -122,14 +121,13 @@ void add_both_laws(Document& document, const Evaluation& evaluation) {
       law_column(design, evaluation.resilience, evaluation.passed() ? "yes" : "no");
   const Table::Row theirs = law_column(other.design, other.resilience,
                                        obstacle.empty() ? no_obstacle : "no: " + obstacle);
-  Table table{.head = {"At " + precise(design.sampling_frequency(), "Hz"),
-                       law_name(design) + " (this design)", law_name(other.design)}};
+  Table table{.head = {"At " + rate_text(design), law_name(design) + " (this design)",
+                       law_name(other.design)}};
   for (const char* name :
        {"Meets the target", "Bandwidth", "Equivalent delay", "DC link", "Rejection bandwidth",
         "Peak error per volt", "Recovery time", "Sensitivity peak", "Noise gain", "Stable"}) {
     const std::size_t k = table.rows.size();
-    table.rows.push_back(
-        {name, k < ours.size() ? ours[k] : "", k < theirs.size() ? theirs[k] : ""});
+    table.add({name, k < ours.size() ? ours[k] : "", k < theirs.size() ? theirs[k] : ""});
   }
   document.heading("Disturbances, and the other law");
   document.table(table);
@@ -143,8 +141,7 @@ void add_both_laws(Document& document, const Evaluation& evaluation) {
       "target.controller chooses the law. The predictive one sheds a disturbance faster where the "
       "winding is slow, and needs half the samples for a bandwidth. It does not help where the "
       "ripple sets the sampling frequency, where the DC link limits the bandwidth, or where "
-      "tolerances limit the gain. Also, "
-      "it passes more noise.");
+      "tolerances limit the gain. Also, it passes more noise.");
 }
 
 Plot disturbance_plot(const Evaluation& evaluation) {
@@ -152,8 +149,7 @@ Plot disturbance_plot(const Evaluation& evaluation) {
   const OtherLaw& other = evaluation.other_law.value();
   const double duration = 1.3 * std::max(evaluation.resilience.value().recovery_time,
                                          other.resilience.value_or(Resilience{}).recovery_time);
-  Chart chart{.title = "A step of 1 V on the q axis, sampled at " +
-                       precise(design.sampling_frequency(), "Hz"),
+  Chart chart{.title = "A step of 1 V on the q axis, sampled at " + rate_text(design),
               .x = {.quantity = "Time", .unit = "s"}};
   const auto add_panel = [&](const char* quantity, double speed) {
     Panel& panel =

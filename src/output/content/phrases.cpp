@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 
 #include "control/law.hpp"
+#include "output/render/document.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -14,16 +14,14 @@ namespace pmsm_synth {
 
 std::string check_figure(const Check& check, double figure, int digits) {
   if (check.unit == "ratio") return std::abs(figure) < 1e-6 ? "0 %" : percent(figure, digits);
-  if (check.unit == "dB") {
-    return std::isfinite(figure) ? fmt::format("{:.{}f} dB", figure, digits - 1)
-                                 : significant(figure);
-  }
+  if (check.unit == "dB" && !std::isfinite(figure)) return significant(figure);
+  if (check.unit == "dB") return fmt::format("{:.{}f} dB", figure, digits - 1);
   if (check.unit == "deg") return significant(figure, digits - 1) + "°";
   return check.unit.empty() ? fmt::format("{:g}", figure) : engineering(figure, check.unit, digits);
 }
 
 std::string corner_text(const Deviation& corner) {
-  std::vector<std::string> parts;
+  Sentences parts;
   if (corner.R != 0) parts.push_back("R " + signed_percent(corner.R));
   if (corner.L != 0) parts.push_back("L " + signed_percent(corner.L));
   if (corner.k_t != 0) parts.push_back("k_t " + signed_percent(corner.k_t));
@@ -65,7 +63,7 @@ std::string_view unwanted_text(const Specification& spec) {
 }
 
 std::string bound_aim(BoundKind kind, const Specification& spec) {
-  const std::string bandwidth = engineering(spec.target.bandwidth, "Hz") + " of bandwidth";
+  const std::string bandwidth = hertz(spec.target.bandwidth) + " of bandwidth";
   switch (kind) {
     case BoundKind::acquisition:
       return "reads the currents without aliasing";
@@ -78,7 +76,7 @@ std::string bound_aim(BoundKind kind, const Specification& spec) {
     case BoundKind::response:
       return fmt::format("gives {} without {}", bandwidth, unwanted_text(spec));
     case BoundKind::delay:
-      return "keeps the delay within " + engineering(spec.target.max_delay.value_or(0), "s");
+      return "keeps the delay within " + seconds(spec.target.max_delay.value_or(0));
     case BoundKind::tolerance:
       return "holds the bandwidth over the tolerances";
     case BoundKind::true_loop:
@@ -89,10 +87,10 @@ std::string bound_aim(BoundKind kind, const Specification& spec) {
 }
 
 std::string least_frequency_text(const Bound& bound) {
-  return engineering(round_up(bound.frequency * (1 - bound_slack), 3), "Hz");
+  return hertz(round_up(bound.frequency * (1 - bound_slack), 3));
 }
 
-std::string least_link_text(double dc_link) { return engineering(round_up(dc_link, 4), "V", 4); }
+std::string least_link_text(double dc_link) { return volts(round_up(dc_link, 4), 4); }
 
 std::string gains_text(const Design& design) {
   const Specification& spec = design.spec;
@@ -100,7 +98,7 @@ std::string gains_text(const Design& design) {
   if (const auto observer = law_of(spec).observer_bandwidth(spec, design.sampling_frequency())) {
     return fmt::format(
         "{} law: each sample removes {:.1f} % of the error; disturbance observer at {}",
-        name_of(spec.target.controller), 100 * gains.K, engineering(*observer, "Hz"));
+        name_of(spec.target.controller), 100 * gains.K, hertz(*observer));
   }
   return fmt::format(
       "kp = {} V/A{} and ki = {} V/(A·s) at standstill{}", significant(gains.q.kp, 4),
@@ -111,10 +109,10 @@ std::string gains_text(const Design& design) {
 std::string dc_link_text(const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const bool given = design.spec.drive.dc_voltage.has_value();
-  return fmt::format(
-      "{}{}: {} to hold the current, the rest for swings of ±{}", least_link_text(design.dc_link),
-      given ? fmt::format(" of the given {:g} V", design.supply()) : " or more",
-      engineering(evaluation.steady_dc_link, "V"), engineering(design.spec.signal_current(), "A"));
+  return fmt::format("{}{}: {} to hold the current, the rest for swings of ±{}",
+                     least_link_text(design.dc_link),
+                     given ? fmt::format(" of the given {:g} V", design.supply()) : " or more",
+                     volts(evaluation.steady_dc_link), amps(design.spec.signal_current()));
 }
 
 std::string output_text(const Report& report) {
@@ -129,15 +127,12 @@ std::string output_text(const Report& report) {
 std::string lags_text(const Design& design) {
   const Drive& drive = design.spec.drive;
   const auto filter = [](const char* name, double tau) {
-    return fmt::format("{} {} ({})", name, engineering(1 / (two_pi * tau), "Hz"),
-                       engineering(tau, "s"));
+    return fmt::format("{} {} ({})", name, hertz(1 / (two_pi * tau)), seconds(tau));
   };
-  std::vector<std::string> parts{"duties load after " +
-                                 engineering(drive.delay().in_seconds(design.period()), "s")};
+  Sentences parts{"duties load after " + seconds(drive.delay().in_seconds(design.period()))};
   const Sensing& sensing = drive.sensing;
   if (sensing.current_filter > 0) parts.push_back(filter("current filter", sensing.current_filter));
-  if (sensing.current_delay > 0)
-    parts.push_back("current delay " + engineering(sensing.current_delay, "s"));
+  if (sensing.current_delay > 0) parts.push_back("current delay " + seconds(sensing.current_delay));
   if (sensing.dq_filter > 0) parts.push_back(filter("dq filter", sensing.dq_filter));
   return fmt::to_string(fmt::join(parts, ", "));
 }
@@ -154,24 +149,23 @@ std::string error_place(double speed) {
 }
 
 std::string limits_text(const Envelope& envelope) {
-  const std::string current = "up to " + engineering(envelope.i_max, "A") + " peak";
+  const std::string current = "up to " + amps(envelope.i_max) + " peak";
   if (envelope.speed_max == 0) return current + " at standstill";
   if (!envelope.falls()) return current + " and " + rpm_text(envelope.speed_max);
   return fmt::format("{} until {}, falling to {} at {}", current, rpm_text(envelope.knee_speed()),
-                     engineering(envelope.current_at(envelope.speed_max), "A"),
-                     rpm_text(envelope.speed_max));
+                     amps(envelope.current_at(envelope.speed_max)), rpm_text(envelope.speed_max));
 }
 
 std::string motor_text(const Motor& motor) {
   const std::string L_q = engineering(motor.L_q, "H");
-  return fmt::format("{}{} per phase, {} pole pair{}, Kv {}", engineering(motor.R, "Ω"),
-                     motor.salient()
-                         ? ", " + engineering(motor.L_d, "H") + " (d) and " + L_q + " (q)"
-                         : " and " + L_q,
+  const std::string L = motor.salient()
+                            ? ", " + engineering(motor.L_d, "H") + " (d) and " + L_q + " (q)"
+                            : " and " + L_q;
+  return fmt::format("{}{} per phase, {} pole pair{}, Kv {}", engineering(motor.R, "Ω"), L,
                      motor.n_p, motor.n_p == 1 ? "" : "s", significant(motor.Kv()));
 }
 
-std::string listed(const std::vector<std::string>& items, std::string_view last) {
+std::string listed(const Sentences& items, std::string_view last) {
   if (items.size() < 2) return items.empty() ? "" : items.front();
   return fmt::format("{} {} {}", fmt::join(items.begin(), items.end() - 1, ", "), last,
                      items.back());
@@ -179,7 +173,7 @@ std::string listed(const std::vector<std::string>& items, std::string_view last)
 
 std::string tolerance_text(const Specification& spec) {
   const auto [R, L, k_t] = spec.tolerance.value_or(Tolerance{});
-  std::vector<std::string> parts;
+  Sentences parts;
   for (const auto& [name, spread] : {std::pair{"R", R}, {"L", L}, {"k_t", k_t}}) {
     if (spread == Spread{}) continue;
     parts.push_back(
@@ -191,7 +185,7 @@ std::string tolerance_text(const Specification& spec) {
 }
 
 std::string absent_text(const Drive& drive) {
-  std::vector<std::string> parts;
+  Sentences parts;
   if (drive.dead_time == 0) parts.emplace_back("dead time");
   if (drive.sensing == Sensing{}) parts.emplace_back("current filter");
   if (drive.current_noise == 0) parts.emplace_back("noise");
@@ -201,14 +195,12 @@ std::string absent_text(const Drive& drive) {
 
 std::string response_text(const Evaluation& evaluation) {
   const Gains& gains = evaluation.design.gains;
-  std::string text = engineering(gains.bandwidth, "Hz") + " bandwidth, ";
-  if (const std::optional<Robustness>& worst = evaluation.design.robustness)
-    text.insert(text.size() - 2,
-                " (worst " + engineering(worst->response.bandwidth.value, "Hz") + ")");
+  const std::optional<Robustness>& worst = evaluation.design.robustness;
+  std::string text = hertz(gains.bandwidth) + " bandwidth";
+  text += worst ? " (worst " + hertz(worst->response.bandwidth.value) + "), " : ", ";
   if (const Check* overshoot = find_check(evaluation.checks, CheckId::overshoot)) {
     text += fmt::format(
-        "{} rise time, {} overshoot, ",
-        engineering(evaluation.verification.value().rise_time(), "s"),
+        "{} rise time, {} overshoot, ", seconds(evaluation.verification.value().rise_time()),
         overshoot->value < 5e-4 ? "no" : fmt::format("{:.1f} %", 100 * overshoot->value));
   }
   return text + fmt::format("{:.0f}° phase margin", gains.phase_margin);
@@ -218,22 +210,26 @@ std::string lost_control_text(const Design& design) {
   if (design.spec.envelope.speed_max == 0) return "";
   return fmt::format(
       "Below {}, the back-EMF at top speed drives a current that the controller cannot stop.",
-      engineering(least_controlling_supply(design), "V"));
+      volts(least_controlling_supply(design)));
 }
 
 std::string conventional_frequency(const Conventional& conventional) {
-  if (conventional.minimum_frequency) return engineering(*conventional.minimum_frequency, "Hz");
-  return "no frequency up to " + engineering(conventional.searched_up_to, "Hz");
+  if (conventional.minimum_frequency) return hertz(*conventional.minimum_frequency);
+  return "no frequency up to " + hertz(conventional.searched_up_to);
 }
 
 std::string variant_text(Variant variant) {
   return replaced(std::string(name_of(variant)), "_", " ");
 }
 
+std::string rate_text(const Design& design) { return precise(design.sampling_frequency(), "Hz"); }
+
+std::string pwm_text(const Design& design) { return precise(design.timing.pwm_frequency, "Hz"); }
+
 std::string sampling_text(const Design& design) {
   const Bound binding = binding_bound(design.bounds);
   const Drive& drive = design.spec.drive;
-  const std::string f_s = precise(design.sampling_frequency(), "Hz");
+  const std::string f_s = rate_text(design);
   const std::string aim = bound_aim(binding.kind, design.spec);
   if (!std::isfinite(binding.frequency)) return fmt::format("{}, though no rate {}", f_s, aim);
   const char* origin =

@@ -3,10 +3,17 @@
 #include <optional>
 #include <string>
 
+#include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 // Wording that more than one output uses.
 namespace pmsm_synth {
+
+/// `engineering` in the units that most figures have.
+inline std::string hertz(double value, int digits = 3) { return engineering(value, "Hz", digits); }
+inline std::string volts(double value, int digits = 3) { return engineering(value, "V", digits); }
+inline std::string amps(double value, int digits = 3) { return engineering(value, "A", digits); }
+inline std::string seconds(double value, int digits = 3) { return engineering(value, "s", digits); }
 
 /// A check's value or limit with its unit.
 std::string check_figure(const Check& check, double figure, int digits = 4);
@@ -85,6 +92,10 @@ std::string conventional_frequency(const Conventional& conventional);
 
 /// The variant's name in words.
 std::string variant_text(Variant variant);
+
+/// The design's sampling frequency and its PWM frequency, each as a bare figure: "18.4 kHz".
+std::string rate_text(const Design& design);
+std::string pwm_text(const Design& design);
 
 /// The sampling frequency, and what it is needed for.
 std::string sampling_text(const Design& design);

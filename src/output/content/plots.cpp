@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "output/content/phrases.hpp"
-#include "output/content/review.hpp"
+#include "output/content/topics.hpp"
 #include "output/render/chart.hpp"
 #include "pmsm_synth/analysis/curves.hpp"
 #include "pmsm_synth/model/notation.hpp"
@@ -55,8 +55,8 @@ Plot sampling_plot(const Design& design, const Curves& curves) {
   Panel panel{.y = {.quantity = "Sampling frequency",
                     .unit = "Hz",
                     .spans = {0, 1.05 * design.sampling_frequency()}}};
-  panel.series.push_back(chosen_point("chosen: " + precise(design.sampling_frequency(), "Hz"), top,
-                                      design.sampling_frequency()));
+  panel.series.push_back(
+      chosen_point("chosen: " + rate_text(design), top, design.sampling_frequency()));
   for (const BoundCurve& bound : curves.bounds) {
     const Style& style = bound_styles.at(static_cast<std::size_t>(bound.kind));
     const char* remark = std::isfinite(bound.frequency.front()) ? "" : " (cannot be met)";
@@ -100,7 +100,7 @@ Plot bode_plot(const Design& design, const Curves& curves) {
                   requirement_of(design.spec).between_samples > 0
                       ? " The synthesised curve counts the current between the samples too."
                       : ""),
-      to_svg({"Closed loop at top speed, sampled at " + precise(design.sampling_frequency(), "Hz"),
+      to_svg({"Closed loop at top speed, sampled at " + rate_text(design),
               {.quantity = "Frequency", .unit = "Hz", .logarithmic = true},
               {panel({.quantity = "Magnitude", .unit = "dB", .prefixed = false}, &BodeCurve::gain),
                panel({.quantity = "Phase", .unit = "degrees", .prefixed = false},
@@ -128,9 +128,8 @@ Plot step_plot(const Evaluation& evaluation, const Curves& curves) {
           "A simulated step without a voltage limit. A cross ends a run whose current passes three "
           "times the step.",
           to_svg({fmt::format("Step of {} at {} rad/s, sampled at {}",
-                              engineering(design.spec.signal_current(), "A"),
-                              significant(design.spec.envelope.speed_max),
-                              precise(design.sampling_frequency(), "Hz")),
+                              amps(design.spec.signal_current()),
+                              significant(design.spec.envelope.speed_max), rate_text(design)),
                   {.quantity = "Time", .unit = "s"},
                   {panel({.quantity = "i_q", .unit = "A"}, &StepCurve::i_q), d_axis,
                    panel({.quantity = "Phase voltage", .unit = "V", .spans = {0}},
@@ -140,8 +139,7 @@ Plot step_plot(const Evaluation& evaluation, const Curves& curves) {
 Plot voltage_plot(const Design& design, const Curves& curves) {
   Panel panel{.y = {.quantity = "DC link", .unit = "V", .spans = {0}}};
   panel.series = {
-      chosen_point("needed: " + engineering(design.dc_link, "V"), design.exact_voltage.speed,
-                   design.dc_link),
+      chosen_point("needed: " + volts(design.dc_link), design.exact_voltage.speed, design.dc_link),
       {"for the target", colour::blue, Mark::solid, curves.speed, curves.dc_link},
       {"to hold the current", colour::green, Mark::dashed, curves.speed, curves.steady_dc_link}};
   if (const std::optional<double> supply = design.spec.drive.dc_voltage) {
@@ -159,19 +157,14 @@ Plot torque_plot(const Design& design, const TorqueCurves& curves) {
   const Envelope& envelope = spec.envelope;
   const double k_t = spec.motor.k_t();
   const double top = envelope.speed_max;
-  const double peak = k_t * envelope.i_max;
+  const Values corners{0, envelope.knee_speed(), top};
+  const Values torques{k_t * envelope.i_max, k_t * envelope.i_max, k_t * envelope.current_at(top)};
   const Panel panel{
       .y = {.quantity = "Torque", .unit = "N·m", .spans = {0}},
-      .series = {{fmt::format("full bandwidth, for swings up to {}",
-                              engineering(spec.signal_current(), "A")),
+      .series = {{fmt::format("full bandwidth, for swings up to {}", amps(spec.signal_current())),
                   colour::blue, Mark::solid, curves.speed, curves.full_bandwidth},
                  {"held in steady state", colour::green, Mark::dashed, curves.speed, curves.held},
-                 {"envelope",
-                  colour::orange,
-                  Mark::band,
-                  {0, envelope.knee_speed(), top},
-                  {peak, peak, k_t * envelope.current_at(top)},
-                  {0, 0, 0}}}};
+                 {"envelope", colour::orange, Mark::band, corners, torques, {0, 0, 0}}}};
   return {
       "torque",
       fmt::format(

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "output/content/findings.hpp"
 #include "output/content/json_input.hpp"
+#include "output/content/topics.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -38,13 +38,9 @@ Report make_report(const MotorFile& file, Evaluation evaluation) {
                 .default_keys = file.default_keys,
                 .gear_ratio = file.gear_ratio};
   if (file.spec.envelope.speed_from_supply) {
-    report.assumptions.push_back(
-        report.passed()
-            ? fmt::format(
-                  "envelope.speed_max = {} rad/s, the highest that passes on drive.dc_voltage",
-                  report.design().spec.envelope.speed_max)
-            : fmt::format("envelope.speed_max = {} rad/s, as no speed passes on drive.dc_voltage",
-                          report.design().spec.envelope.speed_max));
+    add_to(report.assumptions, "envelope.speed_max = {} rad/s, {} on drive.dc_voltage",
+           report.design().spec.envelope.speed_max,
+           report.passed() ? "the highest that passes" : "as no speed passes");
   }
   std::ranges::copy(design_warnings(report.evaluation), std::back_inserter(report.warnings));
   report.failures = design_failures(report);

@@ -1,8 +1,7 @@
 #include <fmt/core.h>
 
-#include "output/content/error_output.hpp"
 #include "output/content/phrases.hpp"
-#include "output/content/review.hpp"
+#include "output/content/topics.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -18,23 +17,20 @@ void add_simulation(Document& document, const Evaluation& evaluation) {
     document.paragraph("The design fails by too much for a simulation to mean anything.");
     return;
   }
-  document.paragraph(fmt::format(
+  document.paragraph(
       "The header's own controller, in single precision, was simulated against the motor's "
-      "differential equations. The limits include a small allowance for its precision. The "
-      "torque was also reversed at top speed on {}, chosen low enough to saturate the controller. "
-      "The model leaves "
-      "out magnetic saturation, cogging and the sensors' offset and gain errors. Dead time, noise "
-      "and the angle's steps have runs of their own, if the file states them.",
-      engineering(evaluation.verification->reversal.dc_link, "V")));
-  Table speeds{
-      .head = {"Speed", "Bandwidth", "Delay", "Overshoot", "d-axis coupling", "Ripple", "Voltage"}};
+      "differential equations. The limits include a small allowance for its precision. The torque "
+      "was also reversed at top speed on {}, chosen low enough to saturate the controller. The "
+      "model leaves out magnetic saturation, cogging and the sensors' offset and gain errors. Dead "
+      "time, noise and the angle's steps have runs of their own, if the file states them.",
+      volts(evaluation.verification->reversal.dc_link));
+  Table& speeds = document.table({.head = {"Speed", "Bandwidth", "Delay", "Overshoot",
+                                           "d-axis coupling", "Ripple", "Voltage"}});
   for (const SpeedFigures& at : evaluation.verification->speeds) {
-    speeds.rows.push_back({rpm_text(at.speed), engineering(at.bandwidth, "Hz", 4),
-                           engineering(at.equivalent_delay, "s", 4), small_percent(at.overshoot),
-                           small_percent(at.coupling), small_percent(at.ripple),
-                           engineering(at.voltage, "V", 4)});
+    speeds.add({rpm_text(at.speed), hertz(at.bandwidth, 4), seconds(at.equivalent_delay, 4),
+                small_percent(at.overshoot), small_percent(at.coupling), small_percent(at.ripple),
+                volts(at.voltage, 4)});
   }
-  document.table(speeds);
 }
 
 void add_tolerances(Document& document, const Design& design, const Design& nominal) {
@@ -44,37 +40,35 @@ void add_tolerances(Document& document, const Design& design, const Design& nomi
     return signed_percent(s.low) + " to " + signed_percent(s.high);
   };
   document.heading("Tolerances");
-  document.paragraph(fmt::format(
+  document.paragraph(
       "The controller keeps its nominal values while R varies from {}, L from {} and k_t from {}. "
       "Each combination of the extremes, a tolerance corner, was examined at nine or more speeds.",
-      span(tolerance.R), span(tolerance.L), span(tolerance.k_t)));
+      span(tolerance.R), span(tolerance.L), span(tolerance.k_t));
   const CornerFigures& response = worst.response;
   const bool stable = response.unstable.value == 0;
   document.table(
       {.head = {"Figure", "Worst value", "Where"},
-       .rows = {
-           {"Stability", stable ? "stable" : "unstable",
-            stable ? "all are stable" : place_text(response.unstable)},
-           {"Bandwidth", engineering(response.bandwidth.value, "Hz", 4),
-            place_text(response.bandwidth)},
-           {"Resonant peak", peak_text(response.peak.value), place_text(response.peak)},
-           {"Equivalent delay", engineering(response.delay.value, "s"), place_text(response.delay)},
-           {"d-axis coupling (no limit)", small_percent(response.coupling.value),
-            place_text(response.coupling)},
-           {"Torque ripple", percent(worst.ripple.value), place_text(worst.ripple)},
-           {"Phase voltage", engineering(worst.voltage.value, "V"), place_text(worst.voltage)}}});
+       .rows = {{"Stability", stable ? "stable" : "unstable",
+                 stable ? "all are stable" : place_text(response.unstable)},
+                {"Bandwidth", hertz(response.bandwidth.value, 4), place_text(response.bandwidth)},
+                {"Resonant peak", peak_text(response.peak.value), place_text(response.peak)},
+                {"Equivalent delay", seconds(response.delay.value), place_text(response.delay)},
+                {"d-axis coupling (no limit)", small_percent(response.coupling.value),
+                 place_text(response.coupling)},
+                {"Torque ripple", percent(worst.ripple.value), place_text(worst.ripple)},
+                {"Phase voltage", volts(worst.voltage.value), place_text(worst.voltage)}}});
   document.paragraph("What that robustness costs against a design for the nominal motor:");
   const auto row = [](const char* name, double before, double after, const auto& show) {
     return Table::Row{name, show(before), show(after), signed_percent(after / before - 1)};
   };
   document.table(
       {.head = {"Figure", "Nominal design", "This design", "Change"},
-       .rows = {row("Sampling frequency", nominal.sampling_frequency(), design.sampling_frequency(),
-                    [](double f) { return precise(f, "Hz"); }),
-                row("Loop gain", nominal.gains.K, design.gains.K,
-                    [](double K) { return significant(K, 4); }),
-                row("DC link", nominal.dc_link, design.dc_link,
-                    [](double v) { return engineering(v, "V"); })}});
+       .rows = {
+           row("Sampling frequency", nominal.sampling_frequency(), design.sampling_frequency(),
+               [](double f) { return precise(f, "Hz"); }),
+           row("Loop gain", nominal.gains.K, design.gains.K,
+               [](double K) { return significant(K, 4); }),
+           row("DC link", nominal.dc_link, design.dc_link, [](double v) { return volts(v); })}});
 }
 
 void add_sensitivity(Document& document, const std::vector<Sensitivity>& rows) {
@@ -83,16 +77,16 @@ void add_sensitivity(Document& document, const std::vector<Sensitivity>& rows) {
       "This design is for the nominal motor, and promises nothing for another. The table shows it "
       "on a hot winding and on an inductance that is off, each at its worst speed. Add a tolerance "
       "block to design for them.");
-  Table table{.head = {"Motor", "Bandwidth", "Resonant peak", "d-axis coupling", "Stable"}};
+  Table& table = document.table(
+      {.head = {"Motor", "Bandwidth", "Resonant peak", "d-axis coupling", "Stable"}});
   for (const Sensitivity& row : rows) {
     const CornerFigures& figures = row.figures;
-    table.rows.push_back(
-        figures.unstable.value == 0
-            ? Table::Row{corner_text(row.deviation), engineering(figures.bandwidth.value, "Hz"),
-                         peak_text(figures.peak.value), percent(figures.coupling.value), "yes"}
-            : Table::Row{corner_text(row.deviation), "none", "none", "none", "no"});
+    table.add(figures.unstable.value == 0
+                  ? Table::Row{corner_text(row.deviation), hertz(figures.bandwidth.value),
+                               peak_text(figures.peak.value), percent(figures.coupling.value),
+                               "yes"}
+                  : Table::Row{corner_text(row.deviation), "none", "none", "none", "no"});
   }
-  document.table(table);
 }
 
 /// How far a conventional design gets: "at no speed", "up to top speed", or up to which.
@@ -104,38 +98,34 @@ std::string reach_text(const std::optional<double>& speed, const Design& design)
 void add_conventional(Document& document, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const Design& ours = evaluation.nominal ? *evaluation.nominal : design;
-  const std::string f_s = precise(design.sampling_frequency(), "Hz");
+  const std::string f_s = rate_text(design);
   document.heading("Against the conventional design");
   document.paragraph(
-      fmt::format("The conventional design is a Tustin PI per axis, with continuous-time "
-                  "decoupling and back-EMF feedforward. The second variant also turns its voltage "
-                  "ahead for the delay, and the third, the best of them, puts the decoupling into "
-                  "a complex integrator. Each passes if, at nine speeds from zero to "
-                  "the top one, it is stable, stays above -3 dB up to the bandwidth, peaks by at "
-                  "most {:g} % and couples at most {:g} % into the d axis{}. Other criteria would "
-                  "give other frequencies. All rows are for the nominal motor.",
-                  100 * (conventional_peak_limit - 1), 100 * conventional_coupling_limit,
-                  design.spec.target.max_delay ? "; it also has to meet target.max_delay" : ""));
+      "The conventional design is a Tustin PI per axis, with continuous-time decoupling and "
+      "back-EMF feedforward. The second variant also turns its voltage ahead for the delay, and "
+      "the third, the best of them, puts the decoupling into a complex integrator. Each passes if, "
+      "at nine speeds from zero to the top one, it is stable, stays above -3 dB up to the "
+      "bandwidth, peaks by at most {:g} % and couples at most {:g} % into the d axis{}. Other "
+      "criteria would give other frequencies. All rows are for the nominal motor.",
+      100 * (conventional_peak_limit - 1), 100 * conventional_coupling_limit,
+      design.spec.target.max_delay ? "; it also has to meet target.max_delay" : "");
   const double minimum = highest_finite(ours.bounds);
   Table table{
       .head = {"Design", "Minimum sampling", "DC link", "At " + f_s + " it passes",
                "and is stable"},
-      .rows = {{"this design", engineering(minimum, "Hz"), engineering(ours.dc_link, "V"),
+      .rows = {{"this design", hertz(minimum), volts(ours.dc_link),
                 evaluation.passed() ? "up to top speed" : "see the checks", "up to top speed"}}};
   for (const Conventional& pi : evaluation.conventional) {
-    const bool limited = pi.first_shortfall != Shortfall::none;
-    table.rows.push_back(
-        {variant_text(pi.variant),
-         conventional_frequency(pi) +
-             (pi.minimum_frequency
-                  ? fmt::format(" ({}×)", significant(*pi.minimum_frequency / minimum, 2))
-                  : ""),
-         pi.dc_link ? fmt::format("{} ({:+.1f} %)", engineering(*pi.dc_link, "V"),
-                                  100 * (*pi.dc_link / ours.dc_link - 1))
-                    : "none",
-         reach_text(pi.passes_up_to, design) +
-             (limited ? fmt::format(", limited by {}", name_of(pi.first_shortfall)) : ""),
-         reach_text(pi.stable_up_to, design)});
+    const std::string times =
+        pi.minimum_frequency ? significant(*pi.minimum_frequency / minimum, 2) : "";
+    const std::string limit(pi.first_shortfall == Shortfall::none ? ""
+                                                                  : name_of(pi.first_shortfall));
+    table.add({variant_text(pi.variant), conventional_frequency(pi) + framed(" (", times, "×)"),
+               pi.dc_link ? fmt::format("{} ({:+.1f} %)", volts(*pi.dc_link),
+                                        100 * (*pi.dc_link / ours.dc_link - 1))
+                          : "none",
+               reach_text(pi.passes_up_to, design) + framed(", limited by ", limit),
+               reach_text(pi.stable_up_to, design)});
   }
   document.table(table);
 }
@@ -154,11 +144,10 @@ void add_evidence_chapters(Document& document, const Evaluation& evaluation) {
   add_conventional(document, evaluation);
   document.heading("For readers of the paper that the method comes from");
   document.paragraph(
-      fmt::format("As printed, the formulas of Pozo Fortunić, Yildirim and Haddadin give {} and "
-                  "{}. Do not size hardware from these: the paper has only three of the bounds, "
-                  "and its SVPWM factor is 2/√3 where √3 is needed.",
-                  engineering(evaluation.published.sampling_frequency, "Hz"),
-                  engineering(evaluation.published.dc_link, "V")));
+      "As printed, the formulas of Pozo Fortunić, Yildirim and Haddadin give {} and {}. Do not "
+      "size hardware from these: the paper has only three of the bounds, and its SVPWM factor is "
+      "2/√3 where √3 is needed.",
+      hertz(evaluation.published.sampling_frequency), volts(evaluation.published.dc_link));
 }
 
 }  // namespace pmsm_synth

@@ -1,9 +1,7 @@
 #include <fmt/format.h>
 
-#include "output/content/error_output.hpp"
-#include "output/content/findings.hpp"
 #include "output/content/phrases.hpp"
-#include "output/content/review.hpp"
+#include "output/content/topics.hpp"
 #include "output/render/screen.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
@@ -21,7 +19,7 @@ void add_failure(Screen& screen, const Report& report) {
   const std::vector<WayOutText> ways = ways_out_texts(report.evaluation);
   for (const WayOutText& way : ways) {
     screen.command(&way == ways.data() ? "To pass" : "  or", way.options);
-    if (!way.side_effects.empty()) screen.line("", "(" + way.side_effects + ")");
+    screen.line("", framed("(", way.side_effects, ")"));
   }
   screen.line(ways.empty() ? "To pass" : "", search_remark(report.evaluation));
 }
@@ -32,17 +30,13 @@ void add_steps(Screen& screen, const Evaluation& evaluation) {
   screen.line("Highest", highest_text(evaluation));
   screen.line("Gains", gains_text(design));
   screen.line("Sampling", sampling_text(design));
-  screen.line("Voltage", fmt::format("a fast change of current costs up to {} V per amp (G_max)",
-                                     significant(design.voltage.g_max)));
+  screen.line("Voltage", "a fast change of current costs up to {} V per amp (G_max)",
+              significant(design.voltage.g_max));
   screen.line("DC link", dc_link_text(evaluation));
-  screen.line("PWM", fmt::format("{}{}{}, which adds a switching ripple of {} peak to peak{}",
-                                 precise(timing.pwm_frequency, "Hz"),
-                                 timing.pwm_frequency < audible_limit ? " (audible)" : "",
-                                 timing.double_update ? ", sampled twice a period" : "",
-                                 engineering(design.pwm_ripple, "A"),
-                                 timing.timer_period
-                                     ? fmt::format("; timer period {}", *timing.timer_period)
-                                     : ""));
+  screen.line("PWM", "{}{}{}, which adds a switching ripple of {} peak to peak{}", pwm_text(design),
+              timing.pwm_frequency < audible_limit ? " (audible)" : "",
+              timing.double_update ? ", sampled twice a period" : "", amps(design.pwm_ripple),
+              timing.timer_period ? fmt::format("; timer period {}", *timing.timer_period) : "");
   screen.line("Response", response_text(evaluation));
 }
 
@@ -51,11 +45,9 @@ void add_joint_and_drive(Screen& screen, const Report& report) {
   if (const std::optional<Joint>& joint = design.spec.joint) {
     screen.line(
         "Joint",
-        fmt::format(
-            "controlling its physical spring ({:g} N·m/rad) and damper ({:g} N·m·s/rad) takes {}",
-            joint->stiffness, joint->damping,
-            design.joint_bandwidth ? engineering(*design.joint_bandwidth, "Hz")
-                                   : "more than any bandwidth"));
+        "controlling its physical spring ({:g} N·m/rad) and damper ({:g} N·m·s/rad) takes {}",
+        joint->stiffness, joint->damping,
+        design.joint_bandwidth ? hertz(*design.joint_bandwidth) : "more than any bandwidth");
   }
   screen.line("Output", output_text(report));
   if (!design.spec.drive.is_ideal()) screen.line("Lags", lags_text(design));
@@ -70,18 +62,15 @@ std::string assumed_line(const Specification& spec) {
   const std::string drive = ideal ? fmt::format("an ideal drive with {:g} sample{} of delay", delay,
                                                 delay == 1 ? "" : "s")
                                   : absent;
-  return fmt::format("{}{}{}", drive, drive.empty() ? "" : "; ", tolerance_text(spec));
+  return framed("", drive, "; ") + tolerance_text(spec);
 }
 
 std::string conventional_line(const Evaluation& evaluation) {
-  std::vector<std::string> needs;
+  Sentences needs;
   for (const Conventional& pi : evaluation.conventional) {
-    needs.push_back(pi.minimum_frequency
-                        ? fmt::format("a {} PI would have to sample at {}{}",
-                                      variant_text(pi.variant), conventional_frequency(pi),
-                                      pi.dc_link ? " on " + engineering(*pi.dc_link, "V") : "")
-                        : fmt::format("a {} PI passes at {}", variant_text(pi.variant),
-                                      conventional_frequency(pi)));
+    add_to(needs, "a {} PI {} at {}{}", variant_text(pi.variant),
+           pi.minimum_frequency ? "would have to sample" : "passes", conventional_frequency(pi),
+           pi.minimum_frequency && pi.dc_link ? " on " + volts(*pi.dc_link) : "");
   }
   return replaced(fmt::format("{}{}", fmt::join(needs, "; "),
                               evaluation.design.robustness ? "; all without the tolerances" : ""),
@@ -91,28 +80,25 @@ std::string conventional_line(const Evaluation& evaluation) {
 void add_comparisons(Screen& screen, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const Gains& gains = design.gains;
-  screen.line("Loop", fmt::format("loop gain {}, gain margin {:.1f} dB, equivalent delay {}",
-                                  significant(gains.K, 4), gains.gain_margin,
-                                  engineering(gains.equivalent_delay, "s")));
+  screen.line("Loop", "loop gain {}, gain margin {:.1f} dB, equivalent delay {}",
+              significant(gains.K, 4), gains.gain_margin, seconds(gains.equivalent_delay));
   if (evaluation.resilience) screen.line("Robustness", resilience_line(*evaluation.resilience));
   if (evaluation.supply_reach) screen.line("Reach", reach_of_supply(*evaluation.supply_reach));
   screen.line("Brown-out", lost_control_text(design));
   if (design.robustness && evaluation.nominal) {
     const CornerFigures& worst = design.robustness->response;
     screen.line("Tolerances",
-                fmt::format("the bandwidth is lowest, at {}, with {}; up to {:.1f} % of i_q shows "
-                            "in i_d; the nominal motor alone would take {} and {}",
-                            engineering(worst.bandwidth.value, "Hz"), place_text(worst.bandwidth),
-                            100 * worst.coupling.value,
-                            precise(evaluation.nominal->sampling_frequency(), "Hz"),
-                            engineering(evaluation.nominal->dc_link, "V")));
+                "the bandwidth is lowest, at {}, with {}; up to {:.1f} % of i_q shows in i_d; the "
+                "nominal motor alone would take {} and {}",
+                hertz(worst.bandwidth.value), place_text(worst.bandwidth),
+                100 * worst.coupling.value, precise(evaluation.nominal->sampling_frequency(), "Hz"),
+                volts(evaluation.nominal->dc_link));
   }
   if (evaluation.other_law) screen.line("Other law", other_law_line(*evaluation.other_law));
   screen.line("Usual PI", conventional_line(evaluation));
-  screen.line(
-      "Estimate",
-      fmt::format("adding G_max to the back-EMF, as the method's paper does, would ask for {}",
-                  engineering(design.bound_dc_link(), "V")));
+  screen.line("Estimate",
+              "adding G_max to the back-EMF, as the method's paper does, would ask for {}",
+              volts(design.bound_dc_link()));
 }
 
 std::string summary(const Report& report, bool verbose) {
@@ -125,11 +111,10 @@ std::string summary(const Report& report, bool verbose) {
   if (has_figures) add_steps(screen, evaluation);
   add_joint_and_drive(screen, report);
   if (has_figures && verbose) add_comparisons(screen, evaluation);
-  screen.line("Motor",
-              fmt::format("{}; {}{}", motor_text(spec.motor), limits_text(spec.envelope),
-                          !spec.envelope.speed_from_supply ? ""
-                          : report.passed() ? ", the highest speed that passes on this DC link"
-                                            : ", as no speed passes on this DC link"));
+  screen.line("Motor", "{}; {}{}", motor_text(spec.motor), limits_text(spec.envelope),
+              !spec.envelope.speed_from_supply ? ""
+              : report.passed()                ? ", the highest speed that passes on this DC link"
+                                               : ", as no speed passes on this DC link");
   screen.line("Assumed", assumed_line(spec));
   if (verbose) screen.lines("", report.assumptions);
   for (const std::string& warning : report.warnings) screen.line("Warning", warning);

@@ -1,11 +1,10 @@
-#include "output/content/findings.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "output/content/phrases.hpp"
+#include "output/content/topics.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
@@ -58,13 +57,13 @@ std::string what_it_gives(const WayOut& way) {
   const double value = way.value.value();
   switch (way.lever) {
     case Lever::bandwidth:
-      return "a bandwidth of " + engineering(round_down(value, 3), "Hz");
+      return "a bandwidth of " + hertz(round_down(value, 3));
     case Lever::speed_max:
       return "a top speed of " + rpm_text(std::floor(value / rpm) * rpm);
     case Lever::i_max:
-      return "a peak current of " + engineering(round_down(value, 3), "A");
+      return "a peak current of " + amps(round_down(value, 3));
     case Lever::signal_current:
-      return "the full bandwidth for swings of up to ±" + engineering(round_down(value, 3), "A");
+      return "the full bandwidth for swings of up to ±" + amps(round_down(value, 3));
     case Lever::torque_ripple:
       return "a torque ripple of " + percent(round_up(value, 3));
     case Lever::max_current_error:

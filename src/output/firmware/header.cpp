@@ -3,15 +3,14 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "analysis/simulation/self_test.hpp"
-#include "output/content/error_output.hpp"
+#include "analysis/simulation/simulated_drive.hpp"
 #include "output/content/phrases.hpp"
+#include "output/content/topics.hpp"
 #include "output/firmware/header_parts.hpp"
 #include "output/render/escape.hpp"
 #include "output/render/screen.hpp"
 #include "pmsm_synth/analysis/shipped_controller.hpp"
 #include "pmsm_synth/input/text.hpp"
-#include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 // The header is put together under the firmware source's own prefix, which is replaced at the end.
@@ -24,8 +23,8 @@ void add_checked(Screen& out, const Evaluation& evaluation) {
                           evaluation.checks.size());
   out.line("Envelope", limits_text(design.spec.envelope) + ", in both directions");
   out.line("Response", response_text(evaluation));
-  out.line("DC link", fmt::format("{} delivers that. {}", least_link_text(design.dc_link),
-                                  lost_control_text(design)));
+  out.line("DC link", "{} delivers that. {}", least_link_text(design.dc_link),
+           lost_control_text(design));
   out.lines("Accuracy", sensor_lines(evaluation));
   out.lines("Warning", drive_warnings(evaluation));
 }
@@ -33,39 +32,37 @@ void add_checked(Screen& out, const Evaluation& evaluation) {
 void add_assumed(Screen& out, const Design& design) {
   const Specification& spec = design.spec;
   out.text += "\nASSUMED\n";
-  out.line("Motor", fmt::format("{}; {}. No magnetic saturation, cogging or iron loss.",
-                                motor_text(spec.motor), tolerance_text(spec)));
-  out.line("Timing",
-           fmt::format("sampled at {}, PWM at {}; {}", precise(design.sampling_frequency(), "Hz"),
-                       precise(design.timing.pwm_frequency, "Hz"), lags_text(design)));
-  if (const std::string absent = absent_text(spec.drive); !absent.empty())
-    out.line("Drive", absent);
+  out.line("Motor", "{}; {}. No magnetic saturation, cogging or iron loss.", motor_text(spec.motor),
+           tolerance_text(spec));
+  out.line("Timing", "sampled at {}, PWM at {}; {}", rate_text(design), pwm_text(design),
+           lags_text(design));
+  out.line("Drive", absent_text(spec.drive));
 }
 
 void add_calls(Screen& out, const Design& design) {
   const bool tracks = design.spec.drive.angle_tracking.has_value();
   out.text += "\nHOW TO CALL IT\n";
   out.line("At start",
-           "pmsm_self_test() returns 0 if your build computes what was simulated. Then "
-           "call pmsm_reset(&state).");
+           "pmsm_self_test() returns 0 if your build computes what was simulated. Then call "
+           "pmsm_reset(&state).");
   if (tracks) {
     out.line("Angle",
-             "Call pmsm_track(&tracker, angle) in every sample, and use its theta and "
-             "omega_e. Keep the bridge off until pmsm_locked(&tracker). Wrap the angle "
-             "before it reaches PMSM_ANGLE_LIMIT_RAD.");
+             "Call pmsm_track(&tracker, angle) in every sample, and use its theta and omega_e. "
+             "Keep the bridge off until pmsm_locked(&tracker). Wrap the angle before it reaches "
+             "PMSM_ANGLE_LIMIT_RAD.");
   }
   out.line("Per sample",
-           "duties = pmsm_update(&state, reference, currents, sin_theta, cos_theta, "
-           "omega_e, v_dc). Keep the reference within PMSM_I_MAX_A.");
-  out.line("Trip", fmt::format("Nothing here limits the current. Switch the bridge off on "
-                               "overcurrent, on PMSM_OVERSPEED{} and if PMSM_BAD_INPUT stays set.",
-                               tracks ? ", when the lock is lost," : ","));
+           "duties = pmsm_update(&state, reference, currents, sin_theta, cos_theta, omega_e, "
+           "v_dc). Keep the reference within PMSM_I_MAX_A.");
+  out.line("Trip",
+           "Nothing here limits the current. Switch the bridge off on overcurrent, on "
+           "PMSM_OVERSPEED{} and if PMSM_BAD_INPUT stays set.",
+           tracks ? ", when the lock is lost," : ",");
   if (const double emf = design.spec.omega_max() * design.spec.motor.psi; emf > 0) {
     out.line("Bad input",
-             fmt::format("A bad angle, speed or v_dc gives zero volts, so pass the last "
-                         "good value instead. At top speed, one such sample moves the "
-                         "current by about {}.",
-                         engineering(design.gains.q.b * emf, "A", 2)));
+             "A bad angle, speed or v_dc gives zero volts, so pass the last good value instead. At "
+             "top speed, one such sample moves the current by about {}.",
+             amps(design.gains.q.b * emf, 2));
   }
 }
 

@@ -28,11 +28,8 @@ struct MacroList {
   /// An integer where it is one. A fraction is a float, so that code which counts on an integer,
   /// in #if or as an array's size, does not compile.
   void count(std::string_view name, double value, std::string_view help) {
-    if (std::abs(value - std::round(value)) < 1e-9) {
-      rounded(name, value, help);
-    } else {
-      real(name, value, help);
-    }
+    if (std::abs(value - std::round(value)) < 1e-9) return rounded(name, value, help);
+    real(name, value, help);
   }
 
   void frequency(const std::string& name, double value, std::string_view help) {

@@ -134,14 +134,13 @@ std::string simplefoc_file(const SettingList& settings) {
 }
 
 Steps simplefoc_steps(const ExistingDrive& drive, const std::string& /*path*/) {
-  return {
-      .remark = fmt::format(
-          "Put the lines into setup(), after any other that sets these gains. They hold as long as "
-          "loopFOC() runs {:.6g} times a second, so measure that.{}",
-          drive.sampling_frequency(),
-          drive.spec.drive.sensing.dq_filter > 0
-              ? ""
-              : " Tf = 0 turns the filter off; to keep one, state drive.dq_filter.")};
+  return {.remark = fmt::format(
+              "Put the lines into setup(), after any other that sets these gains. They hold as "
+              "long as loopFOC() runs {:.6g} times a second, so measure that.{}",
+              drive.sampling_frequency(),
+              drive.spec.drive.sensing.dq_filter > 0
+                  ? ""
+                  : " Tf = 0 turns the filter off; to keep one, state drive.dq_filter.")};
 }
 
 SettingsWriter writer_for(const Firmware& firmware) {
@@ -162,20 +161,16 @@ SettingsWriter writer_for(const Firmware& firmware) {
 SettingList motor_file_settings(const ExistingDrive& drive, bool feedforward, bool axes,
                                 bool filter) {
   const PiGains& gains = drive.gains;
-  SettingList settings{{"gains.kp", setting_number(gains.kp.q)},
-                       {"gains.ki", setting_number(gains.ki.q)}};
-  if (axes) {
-    settings.push_back({"gains.kp_d", setting_number(gains.kp.d)});
-    settings.push_back({"gains.ki_d", setting_number(gains.ki.d)});
-  }
-  if (feedforward) {
-    settings.push_back(
-        {"gains.resistance_feedforward", setting_number(gains.resistance_feedforward)});
-  }
-  if (filter) {
-    settings.push_back(
-        {"drive.dq_filter", setting_number(drive.spec.drive.sensing.dq_filter) + " s"});
-  }
+  SettingList settings;
+  const auto add = [&](const char* key, double value, const char* unit = "") {
+    settings.push_back({key, setting_number(value) + unit});
+  };
+  add("gains.kp", gains.kp.q);
+  add("gains.ki", gains.ki.q);
+  if (axes) add("gains.kp_d", gains.kp.d);
+  if (axes) add("gains.ki_d", gains.ki.d);
+  if (feedforward) add("gains.resistance_feedforward", gains.resistance_feedforward);
+  if (filter) add("drive.dq_filter", drive.spec.drive.sensing.dq_filter, " s");
   return settings;
 }
 

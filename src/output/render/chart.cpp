@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 
 #include "output/render/escape.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -96,14 +95,9 @@ Scale logarithmic_scale(const Axis& axis, double low, double high) {
 /// `values` that are not finite are passed over.
 Scale fit_scale(const Axis& axis, std::vector<double> values) {
   values.insert(values.end(), axis.spans.begin(), axis.spans.end());
-  double low = std::numeric_limits<double>::infinity();
-  double high = -low;
-  for (const double value : values) {
-    if (!std::isfinite(value)) continue;
-    low = std::min(low, value);
-    high = std::max(high, value);
-  }
-  if (low > high) low = high = 1;
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  const double low = values.empty() ? 1 : std::ranges::min(values);
+  const double high = values.empty() ? 1 : std::ranges::max(values);
   return axis.logarithmic ? logarithmic_scale(axis, low, high) : linear_scale(axis, low, high);
 }
 
@@ -164,8 +158,7 @@ std::string shape(const Series& series, const std::vector<Point>& points) {
   static constexpr std::array dashes{"none", "8 4", "2 3", "10 3 2 3"};
   return fmt::format(
       "<polyline points=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"2\" "
-      "stroke-linejoin=\"round\" "
-      "stroke-dasharray=\"{}\"/>\n",
+      "stroke-linejoin=\"round\" stroke-dasharray=\"{}\"/>\n",
       coordinates(points), series.colour, dashes.at(static_cast<std::size_t>(series.mark)));
 }
 
@@ -185,8 +178,8 @@ std::string series_svg(const Frame& frame, const Series& series) {
 std::string panel_svg(const Frame& frame, const Panel& panel) {
   std::string svg;
   for (const Tick& tick : frame.x.ticks) {
-    svg +=
-        grid_line({frame.page_x(tick.value), frame.top}, {frame.page_x(tick.value), frame.bottom});
+    const double x = frame.page_x(tick.value);
+    svg += grid_line({x, frame.top}, {x, frame.bottom});
   }
   for (const Tick& tick : frame.y.ticks) {
     const double y = frame.page_y(tick.value);
@@ -255,18 +248,15 @@ std::string to_svg(const Chart& chart) {
                       panel);
   }
   for (const Tick& tick : x.ticks) {
-    if (!tick.label.empty()) {
-      body += text({std::lerp(left, right, x.share(tick.value)), y + line_height}, "middle",
-                   tick.label);
-    }
+    const Point below{std::lerp(left, right, x.share(tick.value)), y + line_height};
+    if (!tick.label.empty()) body += text(below, "middle", tick.label);
   }
   body += text({(left + right) / 2, y + 2 * line_height}, "middle", x.title);
   y += 3.4 * line_height;
   body += legend_svg(chart, y);
   return fmt::format(
       "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0}\" height=\"{1}\" viewBox=\"0 0 {0} "
-      "{1}\" role=\"img\" "
-      "font-family=\"sans-serif\" font-size=\"12\">\n<title>{2}</title>\n"
+      "{1}\" role=\"img\" font-family=\"sans-serif\" font-size=\"12\">\n<title>{2}</title>\n"
       "<rect width=\"{0}\" height=\"{1}\" fill=\"#fff\"/>\n{3}</svg>\n",
       page_width, std::ceil(y + 14), xml_text(chart.title), body);
 }

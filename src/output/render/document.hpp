@@ -1,5 +1,8 @@
 #pragma once
 
+#include <fmt/core.h>
+
+#include <deque>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -10,6 +13,18 @@
 // A document's content, apart from its markup. All strings are plain text; the renderers escape
 // them.
 namespace pmsm_synth {
+
+using Sentences = std::vector<std::string>;
+
+template <typename... Args>
+void add_to(Sentences& list, fmt::format_string<Args...> format, Args&&... args) {
+  list.push_back(fmt::format(format, std::forward<Args>(args)...));
+}
+
+/// `text` between `start` and `end`; empty if it is.
+inline std::string framed(const char* start, const std::string& text, const char* end = "") {
+  return text.empty() ? "" : start + text + end;
+}
 
 struct Heading {
   std::string text;
@@ -29,6 +44,8 @@ struct Table {
   Row head;
   std::vector<Row> rows;
   std::vector<std::string> links;  ///< if any, a path for the first cell of each row; may be empty
+
+  void add(Row row) { rows.push_back(std::move(row)); }
 };
 
 /// Lines that are set as they are. They never hold a user's text.
@@ -43,14 +60,23 @@ struct Figure {
 
 struct Document {
   std::string title;
-  std::vector<std::variant<Heading, Paragraph, Bullets, Table, Formula, Figure>> blocks;
+  std::deque<std::variant<Heading, Paragraph, Bullets, Table, Formula, Figure>> blocks;
 
   void heading(std::string text) { blocks.emplace_back(Heading{std::move(text)}); }
-  void paragraph(std::string text) { blocks.emplace_back(Paragraph{std::move(text)}); }
-  void bullets(std::vector<std::string> items) { blocks.emplace_back(Bullets{std::move(items)}); }
-  void table(Table table) { blocks.emplace_back(std::move(table)); }
   void formula(std::string text) { blocks.emplace_back(Formula{std::move(text)}); }
   void figure(std::string name) { blocks.emplace_back(Figure{std::move(name)}); }
+
+  /// Nothing if there is no `text`.
+  void paragraph(std::string text) {
+    if (!text.empty()) blocks.emplace_back(Paragraph{std::move(text)});
+  }
+  template <typename First, typename... Rest>
+  void paragraph(fmt::format_string<First, Rest...> format, First&& first, Rest&&... rest) {
+    paragraph(fmt::vformat(format, fmt::make_format_args(first, rest...)));
+  }
+  void bullets(Sentences items) { blocks.emplace_back(Bullets{std::move(items)}); }
+  /// The document's own table, which can still take rows.
+  Table& table(Table table) { return std::get<Table>(blocks.emplace_back(std::move(table))); }
 
   /// Bullets under a heading of their own; nothing if there are no `items`.
   void list(std::string name, std::vector<std::string> items) {

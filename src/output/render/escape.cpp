@@ -49,11 +49,8 @@ std::string c_string(std::string_view text) {
   std::string result = "\"";
   for (const char c : text) {
     const auto byte = static_cast<unsigned char>(c);
-    if (byte < 0x20 || byte > 0x7E || is_one_of(c, "\"\\?*")) {
-      result += fmt::format("\\{:03o}", byte);
-    } else {
-      result += c;
-    }
+    const bool plain = byte >= 0x20 && byte <= 0x7E && !is_one_of(c, "\"\\?*");
+    result += plain ? std::string{c} : fmt::format("\\{:03o}", byte);
   }
   return result + "\"";
 }
@@ -68,11 +65,8 @@ std::string csv_field(std::string_view text) {
 std::string url_path(std::string_view path) {
   std::string result;
   for (const char c : path) {
-    if (is_alphanumeric(c) || is_one_of(c, "-._/")) {
-      result += c;
-    } else {
-      result += fmt::format("%{:02X}", static_cast<unsigned char>(c));
-    }
+    const bool plain = is_alphanumeric(c) || is_one_of(c, "-._/");
+    result += plain ? std::string{c} : fmt::format("%{:02X}", static_cast<unsigned char>(c));
   }
   return result;
 }

@@ -39,11 +39,8 @@ void JsonWriter::declare(std::string_view key, std::string_view help, Json schem
 template <typename T>
 void JsonWriter::put(std::string_view key, const T& value, std::string_view help,
                      const char* schema) {
-  if (is_schema_) {
-    declare(key, help, Json::parse(schema));
-  } else {
-    target_[std::string(key)] = value;
-  }
+  if (is_schema_) return declare(key, help, Json::parse(schema));
+  target_[std::string(key)] = value;
 }
 
 void JsonWriter::number(std::string_view key, double value, std::string_view help) {
@@ -91,20 +88,14 @@ Json JsonWriter::filled(const Fill& fill) const {
 }
 
 void JsonWriter::nest(std::string_view key, std::string_view help, const Fill& fill) {
-  if (is_schema_) {
-    declare(key, help, filled(fill));
-  } else {
-    target_[std::string(key)] = filled(fill);
-  }
+  if (is_schema_) return declare(key, help, filled(fill));
+  target_[std::string(key)] = filled(fill);
 }
 
 void JsonWriter::nest_each(std::string_view key, std::string_view help, std::size_t count,
                            const std::function<void(JsonWriter&, std::size_t)>& fill) {
   const auto item = [&](std::size_t k) { return filled([&](JsonWriter& out) { fill(out, k); }); };
-  if (is_schema_) {
-    declare(key, help, {{"type", "array"}, {"items", item(0)}});
-    return;
-  }
+  if (is_schema_) return declare(key, help, {{"type", "array"}, {"items", item(0)}});
   Json items = Json::array();
   for (std::size_t k = 0; k < count; ++k) items.push_back(item(k));
   target_[std::string(key)] = std::move(items);

@@ -1,7 +1,5 @@
 #include "output/render/screen.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "pmsm_synth/input/text.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +14,11 @@ struct Screen {
   void command(std::string_view label, std::string_view words);
   /// Nothing if there are no `words`.
   void line(std::string_view label, std::string_view words);
+  template <typename First, typename... Rest>
+  void line(std::string_view label, fmt::format_string<First, Rest...> format, First&& first,
+            Rest&&... rest) {
+    line(label, fmt::vformat(format, fmt::make_format_args(first, rest...)));
+  }
   /// The label stands before the first of them.
   void lines(std::string_view label, const std::vector<std::string>& items);
 
