@@ -33,12 +33,9 @@ Value stated(double value) { return value > 0 ? Value{value} : std::nullopt; }
 template <auto section, auto member>
 constexpr LeverEntry field(std::string_view key, std::string_view unit, double (*end)(const Spec&),
                            int digits = 4) {
-  return {key,
-          unit,
-          [](const Spec& s) -> Value { return s.*section.*member; },
-          [](Spec& s, double v) { s.*section.*member = v; },
-          end,
-          digits};
+  const auto get = [](const Spec& s) -> Value { return s.*section.*member; };
+  const auto set = [](Spec& s, double v) { s.*section.*member = v; };
+  return {key, unit, get, set, end, digits};
 }
 
 // In the order of `Lever`.

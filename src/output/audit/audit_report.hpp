@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "analysis/audit/audit.hpp"
-#include "analysis/audit/tuning.hpp"
 #include "output/firmware/settings.hpp"
 #include "output/render/document.hpp"
 #include "pmsm_synth/output/report.hpp"

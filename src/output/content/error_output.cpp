@@ -230,7 +230,7 @@ void describe_current_error(JsonWriter& out, const CurrentError& error) {
                   o.number("goal_rms_a", advice.goal, "for the points and the beat");
                   o.nullable("recommended_hz", advice.frequency,
                              "the fastest that meets it and passes");
-                  o.nullable("rms_a", advice.frequency ? std::optional{advice.rms} : std::nullopt,
+                  o.nullable("rms_a", only_if(advice.frequency.has_value(), advice.rms),
                              "the worst with that tracker");
                 });
 }

@@ -182,8 +182,7 @@ std::string corner_clause(const Design& design, const Check& check) {
 }
 
 bool is_about_the_joint(const Check& check) {
-  return check.id == CheckId::joint_bandwidth || check.id == CheckId::joint_stability ||
-         check.id == CheckId::joint_frequency || check.id == CheckId::joint_damping;
+  return check.id >= CheckId::joint_bandwidth && check.id <= CheckId::joint_damping;
 }
 
 std::string failure_of(const Evaluation& evaluation, const Check& check) {
@@ -357,7 +356,6 @@ Sentences design_failures(const Report& report) {
       failures.emplace_back(simulation_advice(evaluation));
   }
   std::erase(failures, "");
-
   return failures;
 }
 

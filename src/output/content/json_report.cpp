@@ -258,6 +258,7 @@ void describe_joint(Out& out, const Design& design, const JointAnalysis& analysi
 void describe_report(Out& out, const Report& report) {
   const Evaluation& evaluation = report.evaluation;
   const Design& design = evaluation.design;
+  const Specification& spec = design.spec;
   out.integer("schema_version", schema_version,
               "later versions of the program only add keys to it");
   out.text("name", report.name, "of the motor");
@@ -271,7 +272,7 @@ void describe_report(Out& out, const Report& report) {
   out.later().texts("ignored_keys", report.ignored_keys,
                     "keys inside a section that had no effect");
   out.texts("assumptions", report.assumptions, "each default that was used");
-  describe_specification(out, design.spec);
+  describe_specification(out, spec);
   out.object("sampling", "step 2", describe_sampling, evaluation);
   out.object("controller",
              "step 1; a, b, kp and ki are the q axis's. The predictive law is no PI, so with it kp "
@@ -280,20 +281,18 @@ void describe_report(Out& out, const Report& report) {
   out.object("voltage", "step 3; with tolerances, the largest over the corners", describe_voltage,
              evaluation);
   out.object("pwm", "step 4", describe_pwm, evaluation);
-  out.object_if(
-      "output", report.gear_ratio, "after the gear and before its losses, with joint.gear_ratio",
-      [&](Out& o, double ratio) {
-        o.number("gear_ratio", ratio, "turns of the motor to one of the output");
-        o.number("torque_nm", design.spec.motor.k_t() * design.spec.envelope.i_max * ratio,
-                 "at i_max");
-        o.number("speed_rad_s", design.spec.envelope.speed_max / ratio, "at top speed");
-      });
+  out.object_if("output", report.gear_ratio,
+                "after the gear and before its losses, with joint.gear_ratio",
+                [&](Out& o, double ratio) {
+                  o.number("gear_ratio", ratio, "turns of the motor to one of the output");
+                  o.number("torque_nm", spec.motor.k_t() * spec.envelope.i_max * ratio, "at i_max");
+                  o.number("speed_rad_s", spec.envelope.speed_max / ratio, "at top speed");
+                });
   out.object("published", "the paper's formulas as printed; nothing is sized from them",
              [&](Out& o) {
-               o.number("sampling_frequency_hz", evaluation.published.sampling_frequency,
-                        "from its three bounds");
-               o.nullable("dc_link_v", evaluation.published.dc_link,
-                          "with 2/√3 for SVPWM, which is too low");
+               const auto& paper = evaluation.published;
+               o.number("sampling_frequency_hz", paper.sampling_frequency, "from its three bounds");
+               o.nullable("dc_link_v", paper.dc_link, "with 2/√3 for SVPWM, which is too low");
              });
   out.list("checks", evaluation.checks, "the design passes if all of them do", describe_check);
   out.object_if("verification", evaluation.verification, "simulated figures",

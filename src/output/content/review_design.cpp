@@ -230,23 +230,19 @@ void add_voltage(Document& document, const Evaluation& evaluation) {
   document.figure("torque");
 }
 
-/// How the PWM's periods go with the samples: "2 per sample".
-std::string carrier_text(const Timing& timing) {
-  return timing.double_update ? "two samples to a period"
-                              : fmt::format("{} period{} to a sample", timing.periods_per_sample,
-                                            timing.periods_per_sample == 1 ? "" : "s");
-}
-
 void add_pwm(Document& document, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const Timing& timing = design.timing;
+  const int periods = timing.periods_per_sample;
+  const std::string carrier =
+      fmt::format("{} period{} to a sample", periods, periods == 1 ? "" : "s");
   document.heading("PWM frequency");
   document.paragraph(
       "Switched once per sample on {}, the phase current would ripple by {} peak to peak, against "
       "a limit of {}. At {} ({}), it ripples by {}.",
       volts(design.supply()), amps(evaluation.ripple_advice.ripple_at_sampling_frequency),
-      amps(design.spec.pwm_ripple_limit()), pwm_text(design), carrier_text(timing),
-      amps(design.pwm_ripple));
+      amps(design.spec.pwm_ripple_limit()), pwm_text(design),
+      timing.double_update ? "two samples to a period" : carrier, amps(design.pwm_ripple));
   if (timing.timer_period) {
     document.paragraph("The timer counts up to {} and down again at {}.", *timing.timer_period,
                        precise(design.spec.drive.timer_clock.value_or(0), "Hz"));

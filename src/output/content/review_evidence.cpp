@@ -13,10 +13,8 @@ std::string peak_text(double peak) { return fmt::format("{:.2f} dB", peak); }
 
 void add_simulation(Document& document, const Evaluation& evaluation) {
   document.heading("Simulation");
-  if (!evaluation.verification) {
-    document.paragraph("The design fails by too much for a simulation to mean anything.");
-    return;
-  }
+  if (!evaluation.verification)
+    return document.paragraph("The design fails by too much for a simulation to mean anything.");
   document.paragraph(
       "The header's own controller, in single precision, was simulated against the motor's "
       "differential equations. The limits include a small allowance for its precision. The torque "
@@ -58,17 +56,14 @@ void add_tolerances(Document& document, const Design& design, const Design& nomi
                 {"Torque ripple", percent(worst.ripple.value), place_text(worst.ripple)},
                 {"Phase voltage", volts(worst.voltage.value), place_text(worst.voltage)}}});
   document.paragraph("What that robustness costs against a design for the nominal motor:");
-  const auto row = [](const char* name, double before, double after, const auto& show) {
-    return Table::Row{name, show(before), show(after), signed_percent(after / before - 1)};
+  Table& costs = document.table({.head = {"Figure", "Nominal design", "This design", "Change"}});
+  const auto row = [&](const char* name, double before, double after, const auto& show) {
+    costs.add({name, show(before), show(after), signed_percent(after / before - 1)});
   };
-  document.table(
-      {.head = {"Figure", "Nominal design", "This design", "Change"},
-       .rows = {
-           row("Sampling frequency", nominal.sampling_frequency(), design.sampling_frequency(),
-               [](double f) { return precise(f, "Hz"); }),
-           row("Loop gain", nominal.gains.K, design.gains.K,
-               [](double K) { return significant(K, 4); }),
-           row("DC link", nominal.dc_link, design.dc_link, [](double v) { return volts(v); })}});
+  row("Sampling frequency", nominal.sampling_frequency(), design.sampling_frequency(),
+      [](double f) { return precise(f, "Hz"); });
+  row("Loop gain", nominal.gains.K, design.gains.K, [](double K) { return significant(K, 4); });
+  row("DC link", nominal.dc_link, design.dc_link, [](double v) { return volts(v); });
 }
 
 void add_sensitivity(Document& document, const std::vector<Sensitivity>& rows) {
@@ -98,7 +93,7 @@ std::string reach_text(const std::optional<double>& speed, const Design& design)
 void add_conventional(Document& document, const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const Design& ours = evaluation.nominal ? *evaluation.nominal : design;
-  const std::string f_s = rate_text(design);
+
   document.heading("Against the conventional design");
   document.paragraph(
       "The conventional design is a Tustin PI per axis, with continuous-time decoupling and "
@@ -110,11 +105,11 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
       100 * (conventional_peak_limit - 1), 100 * conventional_coupling_limit,
       design.spec.target.max_delay ? "; it also has to meet target.max_delay" : "");
   const double minimum = highest_finite(ours.bounds);
-  Table table{
-      .head = {"Design", "Minimum sampling", "DC link", "At " + f_s + " it passes",
-               "and is stable"},
-      .rows = {{"this design", hertz(minimum), volts(ours.dc_link),
-                evaluation.passed() ? "up to top speed" : "see the checks", "up to top speed"}}};
+  const std::string passes = "At " + rate_text(design) + " it passes";
+  Table& table =
+      document.table({.head = {"Design", "Minimum sampling", "DC link", passes, "and is stable"}});
+  table.add({"this design", hertz(minimum), volts(ours.dc_link),
+             evaluation.passed() ? "up to top speed" : "see the checks", "up to top speed"});
   for (const Conventional& pi : evaluation.conventional) {
     const std::string times =
         pi.minimum_frequency ? significant(*pi.minimum_frequency / minimum, 2) : "";
@@ -127,7 +122,6 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
                reach_text(pi.passes_up_to, design) + framed(", limited by ", limit),
                reach_text(pi.stable_up_to, design)});
   }
-  document.table(table);
 }
 
 }  // namespace

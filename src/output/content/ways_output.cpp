@@ -49,7 +49,7 @@ std::string side_effects(const WayOut& way) {
     parts.push_back("samples at " + precise(*way.sampling_frequency, "Hz"));
   if (way.pwm_frequency) parts.push_back("switches at " + precise(*way.pwm_frequency, "Hz"));
   if (way.dc_link) parts.push_back("needs a DC link of " + least_link_text(*way.dc_link));
-  return parts.empty() ? "" : "the design then " + listed(parts);
+  return framed("the design then ", listed(parts));
 }
 
 /// What a way out that eases a demand tells of the drive; empty for one that changes the drive.
@@ -79,7 +79,7 @@ std::string what_it_gives(const WayOut& way) {
 
 std::string what_the_drive_gives(const Evaluation& evaluation) {
   const auto phrases = [](const std::vector<WayOut>& ways) {
-    std::vector<std::string> result;
+    Sentences result;
     std::ranges::transform(ways, std::back_inserter(result), what_it_gives);
     return result;
   };

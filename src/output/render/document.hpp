@@ -21,7 +21,7 @@ void add_to(Sentences& list, fmt::format_string<Args...> format, Args&&... args)
   list.push_back(fmt::format(format, std::forward<Args>(args)...));
 }
 
-/// `text` between `start` and `end`; empty if it is.
+/// `text` between `start` and `end`; nothing if there is no `text`.
 inline std::string framed(const char* start, const std::string& text, const char* end = "") {
   return text.empty() ? "" : start + text + end;
 }
@@ -60,6 +60,7 @@ struct Figure {
 
 struct Document {
   std::string title;
+  /// A deque, so that a reference to a table outlasts the blocks that follow it.
   std::deque<std::variant<Heading, Paragraph, Bullets, Table, Formula, Figure>> blocks;
 
   void heading(std::string text) { blocks.emplace_back(Heading{std::move(text)}); }
