@@ -61,6 +61,17 @@ TEST(Summary, WarnsOfAPwmBelowWhatDrivesUse) {
   EXPECT_FALSE(contains(summary_text(report_of("m2")), "audible"));
 }
 
+TEST(Review, GivesNoVoltagesOfALoopThatHasNone) {
+  for (const Settings& drive :
+       {Settings{"drive.update_delay=2ms", "drive.sampling_frequency=20kHz"},
+        {"drive.dead_time=30us", "drive.pwm_frequency=20kHz"}}) {
+    const Report report = report_of("m2", drive);
+    for (const char* words : {"unbounded or more", "undefined V", "undefined off"})
+      EXPECT_FALSE(contains(markdown_report(report) + verbose_summary_text(report), words));
+    EXPECT_FALSE(report.failures.empty());
+  }
+}
+
 TEST(Review, OpensWithTheResultThePlotsAndTheChecks) {
   const Report report = report_of("m2");
   const std::string review = markdown_report(report, plots_of(report), "m2");

@@ -323,11 +323,11 @@ void add_drive_runs(Document& document, const Evaluation& evaluation) {
   if (!drive) return;
   document.heading("The whole drive in motion");
   document.paragraph(
-      "The header also ran on the angle sensor's steps from minus to plus top speed, {}, with a "
-      "reference of half of i_max. The largest current was {}.",
-      drive->acceleration > 0
-          ? fmt::format("accelerating at {} rad/s²", significant(drive->acceleration))
-          : "at constant speeds, as the file gives no acceleration",
+      "The header also ran through the envelope on the angle as the drive reads it, {}, with half "
+      "of i_max "
+      "as its reference. The largest current was {}.",
+      drive->acceleration > 0 ? "accelerating at " + significant(drive->acceleration) + " rad/s²"
+                              : "at constant speeds",
       amps(drive->peak_current));
   document.paragraph(framed("The ", tracker_text(evaluation), "."));
 }

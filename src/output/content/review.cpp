@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <cmath>
+
 #include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
 
@@ -42,7 +44,7 @@ void add_verdict(Document& document, const Report& report) {
                        {"Response", response_text(report.evaluation)},
                        {"Checks", checks_text(report.evaluation)}}};
   if (report.gear_ratio) table.add({"Output", output_text(report)});
-  document.table(table);
+  if (std::isfinite(design.dc_link)) document.table(table);
   document.list("Warnings", report.warnings);
 }
 

@@ -257,6 +257,7 @@ void add_design_chapters(Document& document, const Report& report) {
   if (evaluation.joint) add_joint(document, evaluation.design, *evaluation.joint);
   add_gain(document, evaluation.design);
   add_sampling(document, evaluation);
+  if (!std::isfinite(evaluation.design.dc_link)) return;  // unstable, or no voltage is left
   add_voltage(document, evaluation);
   add_pwm(document, evaluation);
 }

@@ -3,6 +3,7 @@
 #include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
 #include "pmsm_synth/model/notation.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -109,7 +110,8 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
   Table& table =
       document.table({.head = {"Design", "Minimum sampling", "DC link", passes, "and is stable"}});
   table.add({"this design", hertz(minimum), volts(ours.dc_link),
-             evaluation.passed() ? "up to top speed" : "see the checks", "up to top speed"});
+             evaluation.passed() ? "up to top speed" : "see the checks",
+             has_stable_loop(design) ? "up to top speed" : "no"});
   for (const Conventional& pi : evaluation.conventional) {
     const std::string times =
         pi.minimum_frequency ? significant(*pi.minimum_frequency / minimum, 2) : "";

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
 #include "output/render/screen.hpp"
@@ -107,7 +109,8 @@ std::string summary(const Report& report, bool verbose) {
   Screen screen{fmt::format("{}: {}\n", printable(report.name), verdict_text(report))};
   if (!report.passed()) add_failure(screen, report);
   // The figures of a design that fails are nothing to build from.
-  const bool has_figures = report.passed() || (verbose && has_stable_loop(report.design()));
+  const bool has_figures = report.passed() || (verbose && std::isfinite(report.design().dc_link) &&
+                                               has_stable_loop(report.design()));
   if (has_figures) add_steps(screen, evaluation);
   add_joint_and_drive(screen, report);
   if (has_figures && verbose) add_comparisons(screen, evaluation);
