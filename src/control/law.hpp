@@ -29,8 +29,6 @@ class Law {
   [[nodiscard]] virtual std::string_view gain_name() const = 0;
   /// The longest `Drive::loop_delay` that it can be designed for. Beyond it, no loop is stable.
   [[nodiscard]] virtual double longest_delay() const = 0;
-  /// An observer allows for the filters, and has a bandwidth of its own.
-  [[nodiscard]] virtual bool has_observer() const { return false; }
   /// Empty for a law without an observer.
   [[nodiscard]] virtual std::optional<double> observer_bandwidth(const Specification& /*spec*/,
                                                                  double /*f_s*/) const {
@@ -79,6 +77,9 @@ class Law {
 
 /// The law of the paper, which is also the default.
 inline constexpr ControlLaw published_law = ControlLaw::cancelling;
+
+/// An observer allows for the filters, and has a bandwidth of its own.
+inline bool has_observer(ControlLaw law) { return law == ControlLaw::predictive; }
 
 /// The delay of an ideal drive, in samples.
 inline int whole_delay(const Specification& spec) {

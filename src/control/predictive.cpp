@@ -133,8 +133,6 @@ class PredictiveLaw final : public HostedLaw<PredictiveFirmware> {
 
   [[nodiscard]] double longest_delay() const override { return PMSM_PLANS; }
 
-  [[nodiscard]] bool has_observer() const override { return true; }
-
   [[nodiscard]] std::optional<double> observer_bandwidth(const Specification& spec,
                                                          double f_s) const override {
     return rejection_of(spec, f_s);

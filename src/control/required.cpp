@@ -16,7 +16,7 @@ Requirement requirement_of(const Specification& spec, const Deviation& corner) {
           .max_peak = spec.target.max_peak + negligible_peak,
           .max_delay = spec.target.max_delay,
           .communication_delay = spec.drive.communication_delay,
-          .between_samples = law_of(spec).has_observer() ? kept : 0};
+          .between_samples = has_observer(spec.target.controller) ? kept : 0};
 }
 
 Requirement promise_of(const Specification& spec) {

@@ -26,7 +26,7 @@ int decade(double value) {
 /// Rounds a value that is not negative, upwards if `direction` is 1 and downwards if it is -1.
 double round_towards(double value, int digits, int direction) {
   const double nearest = rounded(value, digits);
-  if ((nearest - value) * direction >= 0) return nearest;
+  if (!std::isfinite(value) || (nearest - value) * direction >= 0) return nearest;
   return rounded(nearest + direction * std::pow(10.0, decade(value) - digits + 1), digits);
 }
 

@@ -44,7 +44,7 @@ double bandwidth_ceiling(const Specification& spec) {
   }
   if (drive.computation_time) ceiling = std::min(ceiling, 0.5 / *drive.computation_time);
   // An observer allows for the filters, so they do not hold its reference back.
-  const bool observed = law_of(spec).has_observer();
+  const bool observed = has_observer(spec.target.controller);
   const double lag =
       drive.fixed_delay() + (observed ? 0 : drive.sensing.current_filter + drive.sensing.dq_filter);
   if (lag > 0) ceiling = std::min(ceiling, 1 / lag);

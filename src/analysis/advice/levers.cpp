@@ -85,7 +85,7 @@ constexpr std::array<LeverEntry, lever_count> lever_table{{
     field<&Spec::drive, &Drive::update_delay>("drive.update_delay", "s",
      [](const Spec& s) { return std::min(*s.drive.update_delay, s.drive.computation_time.value_or(0)); }),
     {"target.rejection_bandwidth", "Hz",  // its default is the bandwidth, or less
-     [](const Spec& s) { return law_of(s).has_observer()
+     [](const Spec& s) { return has_observer(s.target.controller)
                                     ? Value{s.target.rejection_bandwidth.value_or(s.target.bandwidth)} : std::nullopt; },
      [](Spec& s, double v) { s.target.rejection_bandwidth = v; },
      [](const Spec& s) { return std::min(s.target.rejection_bandwidth.value_or(1e7), std::max(s.target.bandwidth / 100, 0.1)); }},

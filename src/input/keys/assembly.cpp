@@ -272,7 +272,7 @@ class Assembler {
     target.max_current_error = stated("target.max_current_error");
     target.controller = choice<ControlLaw>("target.controller");
     target.rejection_bandwidth = stated("target.rejection_bandwidth");
-    if (law_of(target.controller).has_observer() && !has("target.rejection_bandwidth"))
+    if (has_observer(target.controller) && !has("target.rejection_bandwidth"))
       assume("target.rejection_bandwidth", "the smaller of the bandwidth and f_s/20");
     target.pwm_ripple = stated("target.pwm_ripple");
     if (!target.pwm_ripple) or_default("target.pwm_ripple");

@@ -91,7 +91,7 @@ void warn_of_the_loop(const Evaluation& evaluation, Sentences& warnings) {
            "though a step does not. A lower target.rejection_bandwidth or less lag calms it.",
            significant(evaluation.resilience->sensitivity_peak));
   }
-  if (design.spec.target.rejection_bandwidth && !law_of(design.spec).has_observer()) {
+  if (design.spec.target.rejection_bandwidth && !has_observer(design.spec.target.controller)) {
     warnings.emplace_back(
         "target.rejection_bandwidth has no effect on this design. It needs target.controller = "
         "predictive.");
