@@ -132,26 +132,26 @@ TrackingAdvice tracking_advice(const Design& design, const ErrorBench& bench,
   if (!limit && present > advice.goal) advice.goal = trials.reachable(advice.goal, bench);
 
   const std::vector<double> ladder = tracking_ladder(design.sampling_frequency());
+  const auto follows =
+      std::ranges::partition_point(ladder, [&](double f) { return trials.lags(f); });
   double smoothest = 0;
-  const auto too_rough = std::ranges::partition_point(ladder, [&](double frequency) {
+  const auto too_rough = std::partition_point(follows, ladder.end(), [&](double frequency) {
     const double rms = frequency == stated ? present : trials.rms(frequency, advice.goal);
     if (rms <= advice.goal) smoothest = rms;
     return rms <= advice.goal;
   });
-  for (auto at = too_rough; at != ladder.begin() && !trials.lags(at[-1]);) {
+  for (auto at = too_rough; at != follows;) {
     if (!trials.passes(*--at)) continue;
     const double rms = at + 1 == too_rough ? smoothest : trials.rms(*at);
     if (rms <= advice.goal) return {advice.goal, *at, rms};
   }
-  if (limit) return advice;
 
   // Those that are smooth enough lose the rotor. The next best is the slowest that does not.
-  const auto at =
-      std::partition_point(too_rough, ladder.end(), [&](double f) { return trials.lags(f); });
-  if (at == ladder.end() || !trials.passes(*at)) return advice;
-  const double rms = *at == stated ? present : trials.rms(*at);
-  const bool helps = (stated && *at >= *stated) || noticeable * rms < present;
-  return helps ? TrackingAdvice{rms, *at, rms, at != ladder.begin()} : advice;
+  if (limit || too_rough == ladder.end() || !trials.passes(*too_rough)) return advice;
+  const double next = *too_rough;
+  const double rms = next == stated ? present : trials.rms(next);
+  const bool helps = (stated && next >= *stated) || noticeable * rms < present;
+  return helps ? TrackingAdvice{rms, next, rms, too_rough != ladder.begin()} : advice;
 }
 
 }  // namespace

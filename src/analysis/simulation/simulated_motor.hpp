@@ -41,7 +41,8 @@ class SimulatedMotor {
         std::max(decay_.d, decay_.q) + std::abs(omega_) + std::abs(alpha_) * duration;
     const int steps = 1 + static_cast<int>(std::min(fastest * duration * per_span_, 1e5));
     const double h = steps == 1 ? duration : duration / steps;
-    for (int k = 0; k < steps; ++k) advance(voltage, h);
+    for (int k = 0; k < steps; ++k)
+      alpha_ == 0 ? advance<false>(voltage, h) : advance<true>(voltage, h);
   }
 
   /// The d axis, in the stator frame.
@@ -85,24 +86,27 @@ class SimulatedMotor {
             per_L_.q * v.imag() - decay_.q * i.imag() + cross_.q * turning.real()};
   }
 
+  /// Most runs are at constant speed, and are quicker without the terms in α.
+  template <bool accelerates>
   void advance(Complex voltage, double h) {
     // The derivatives of ω x follow from Leibniz's rule, and the rotor sees dv/dt = -jω v.
     const double w = omega_;
     const double a = alpha_;
+    const auto plus = [a](auto x, auto per_alpha) { return accelerates ? x + a * per_alpha : x; };
     const auto minus_j = [](Complex x) { return Complex{x.imag(), -x.real()}; };
     const Complex v0 = voltage * std::conj(axis_);
     const Complex v1 = minus_j(w * v0);
-    const Complex v2 = minus_j(w * v1 + a * v0);
-    const Complex v3 = minus_j(w * v2 + 2 * a * v1);
+    const Complex v2 = minus_j(plus(w * v1, v0));
+    const Complex v3 = minus_j(plus(w * v2, 2.0 * v1));
     const Complex i0 = current;
     const Complex i1 = rate(i0, w * i0, v0) - Complex{0, w * back_emf_};
-    const Complex i2 = rate(i1, w * i1 + a * i0, v1) - Complex{0, a * back_emf_};
-    const Complex i3 = rate(i2, w * i2 + 2 * a * i1, v2);
-    const Complex i4 = rate(i3, w * i3 + 3 * a * i2, v3);
+    const Complex i2 = plus(rate(i1, plus(w * i1, i0), v1), Complex{0, -back_emf_});
+    const Complex i3 = rate(i2, plus(w * i2, 2.0 * i1), v2);
+    const Complex i4 = rate(i3, plus(w * i3, 3.0 * i2), v3);
     const auto series = [](double t, auto x0, auto x1, auto x2, auto x3, auto x4) {
       return x0 + t * x1 + (t * t / 2) * (x2 + (t * (1.0 / 3)) * x3 + (t * t * (1.0 / 12)) * x4);
     };
-    const Complex half = small_turn((w + a * h / 2) * h / 2);
+    const Complex half = small_turn(plus(w, h / 2) * h / 2);
     const Complex turn = half * half;
     current = series(h, i0, i1, i2, i3, i4);
     charge += h * series(h, i0.imag(), i1.imag() * 0.5, i2.imag() * (1.0 / 3), i3.imag() * 0.25,
@@ -111,12 +115,12 @@ class SimulatedMotor {
       // The filter acts on the phases, so it is stepped in the frame that stands where the rotor
       // ends up.
       const Complex middle =
-          series(h / 2, i0, i1, i2, i3, i4) * small_turn(-(w + 0.75 * a * h) * h / 2);
+          series(h / 2, i0, i1, i2, i3, i4) * small_turn(-plus(w, 0.75 * h) * h / 2);
       filtered = filter_step(filtered * std::conj(turn), h * per_tau_, i0 * std::conj(turn), middle,
                              current);
     }
     axis_ *= turn;
-    omega_ += a * h;
+    omega_ = plus(w, h);
   }
 
   double per_tau_;
