@@ -43,8 +43,10 @@ std::optional<double> find_root(const Function& f, double low, double high) {
   return (bracket.first + bracket.second) / 2;
 }
 
-double last_good(const Predicate& holds, double good, double bad, double tolerance) {
+double last_good(const Predicate& holds, double good, double bad, double tolerance,
+                 const CloseEnough& close_enough) {
   for (int k = 0; k < max_iterations / 2 && std::abs(bad - good) > tolerance * std::abs(bad); ++k) {
+    if (close_enough && close_enough(good, bad)) break;
     const double middle = (good + bad) / 2;
     (holds(middle) ? good : bad) = middle;
   }
@@ -52,21 +54,13 @@ double last_good(const Predicate& holds, double good, double bad, double toleran
 }
 
 std::optional<double> edge_along(Edge edge, const Predicate& holds, const std::vector<double>& path,
-                                 double tolerance) {
+                                 double tolerance, const CloseEnough& close_enough) {
   const bool first = edge == Edge::first_good;
   const auto turn = std::ranges::find_if(path, [&](double point) { return holds(point) == first; });
   if (turn == (first ? path.end() : path.begin())) return std::nullopt;
   if (turn == (first ? path.begin() : path.end())) return first ? path.front() : path.back();
-  return last_good(holds, first ? *turn : turn[-1], first ? turn[-1] : *turn, tolerance);
-}
-
-double last_good_screened(const Predicate& holds, const Predicate& screen, double good, double bad,
-                          double tolerance) {
-  for (int round = 0; round < 4; ++round) {
-    const double edge = last_good(screen, good, bad, tolerance);
-    if (edge == good || holds(edge)) return edge;
-  }
-  return last_good(holds, good, bad, tolerance);
+  return last_good(holds, first ? *turn : turn[-1], first ? turn[-1] : *turn, tolerance,
+                   close_enough);
 }
 
 Extremum local_maximum(const Function& f, double low, double high) {

@@ -22,21 +22,20 @@ std::vector<double> log_grid(double first, double last, int intervals);
 /// The zero of `f` between `low` and `high`, to 12 digits. Empty if `f` has the same sign at both.
 std::optional<double> find_root(const Function& f, double low, double high);
 
+/// Whether it no longer matters where between two points an edge lies.
+using CloseEnough = std::function<bool(double good, double bad)>;
+
 /// The point nearest to `bad`, within the relative `tolerance`, at which `holds` was still true.
 /// `holds` is taken to be true at `good` and false at `bad`; either may be the larger.
-double last_good(const Predicate& holds, double good, double bad, double tolerance);
+double last_good(const Predicate& holds, double good, double bad, double tolerance,
+                 const CloseEnough& close_enough = {});
 
 enum class Edge { first_good, last_good };
 
 /// Walks along `path`, and bisects the step in which `holds` first turns true (`first_good`) or
 /// false (`last_good`). The result is a point at which it holds, or empty if the walk met none.
 std::optional<double> edge_along(Edge edge, const Predicate& holds, const std::vector<double>& path,
-                                 double tolerance);
-
-/// `last_good` for a costly `holds`, which is asked only to confirm the answer of a cheap `screen`.
-/// The screen is true wherever `holds` is, and is expected to learn from each refusal of it.
-double last_good_screened(const Predicate& holds, const Predicate& screen, double good, double bad,
-                          double tolerance);
+                                 double tolerance, const CloseEnough& close_enough = {});
 
 struct Extremum {
   double at = 0;

@@ -66,7 +66,7 @@ double Drafter::corner_bound(const Specification& spec, double nominal_minimum, 
     }
     return entry->second;
   };
-  return search_frequency(spec, nominal_minimum, holds_at, [&](double low, double high) {
+  return search_frequency(spec, nominal_minimum, holds_at, [&](double high, double low) {
     if (bounds == Bounds::exact || (drive.timer_clock && !drive.pwm_frequency)) return false;
     const double chosen = first_frequency(drive, high);
     return chosen >= high && chosen == first_frequency(drive, low);

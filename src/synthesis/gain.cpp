@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "control/law.hpp"
 #include "pmsm_synth/model/requirement.hpp"
@@ -128,8 +127,7 @@ double search_span_of(const Specification& spec) {
 }
 
 double search_frequency(const Specification& spec, double nominal_minimum,
-                        const Predicate& holds_at,
-                        const std::function<bool(double low, double high)>& makes_no_difference) {
+                        const Predicate& holds_at, const CloseEnough& close_enough) {
   double start = nominal_minimum;
   for (const Deviation& corner : corners(spec.tolerance)) {
     const Motor motor = deviated(spec.motor, corner);
@@ -137,29 +135,18 @@ double search_frequency(const Specification& spec, double nominal_minimum,
     if (ripple > spec.target.torque_ripple)
       start = std::max(start, exact_ripple_bound(spec, motor));
   }
-  double low = start;
   const double span = search_span_of(spec);
-  std::vector<double> path =
-      log_grid(start, span * start, static_cast<int>(std::round(10 * std::log10(span))));
+  const auto along = [&](const std::vector<double>& path) {
+    return edge_along(Edge::first_good, holds_at, path, 1e-4, close_enough).value_or(INFINITY);
+  };
+  const double found =
+      along(log_grid(start, span * start, static_cast<int>(std::round(10 * std::log10(span)))));
   // A given frequency that holds must not be stepped over.
   const Drive& drive = spec.drive;
-  if (drive.sampling_frequency || drive.pwm_frequency) {
-    const double given = first_frequency(drive, INFINITY);
-    if (given > start) path.push_back(given);
-  }
-  for (double high : path) {
-    if (high < low) low = start;
-    if (!holds_at(high)) {
-      low = high;
-      continue;
-    }
-    while (high - low > 1e-4 * low && !makes_no_difference(low, high)) {
-      const double middle = (low + high) / 2;
-      (holds_at(middle) ? high : low) = middle;
-    }
-    return high;
-  }
-  return std::numeric_limits<double>::infinity();
+  const double given =
+      drive.sampling_frequency || drive.pwm_frequency ? first_frequency(drive, INFINITY) : 0;
+  if (std::isfinite(found) || given <= start) return found;
+  return along({given < span * start ? start : span * start, given});
 }
 
 }  // namespace pmsm_synth

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/specification.hpp"
 
@@ -15,10 +13,8 @@ bool has_gain(const Specification& spec, double sampling_frequency);
 /// Faster sampling does little against a lag that is a fixed time, so that search ends sooner.
 double search_span_of(const Specification& spec);
 
-/// As `tolerance_bound`, with `holds_at` to say whether a K holds. It ends early, with the higher
-/// of two frequencies that enclose the bound, if `makes_no_difference` says so of them.
+/// As `tolerance_bound`, with `holds_at` to say whether a K holds.
 double search_frequency(const Specification& spec, double nominal_minimum,
-                        const Predicate& holds_at,
-                        const std::function<bool(double low, double high)>& makes_no_difference);
+                        const Predicate& holds_at, const CloseEnough& close_enough = {});
 
 }  // namespace pmsm_synth

@@ -87,9 +87,8 @@ WorstCase corner_ripple(const Specification& spec, double sampling_frequency) {
 }
 
 double tolerance_bound(const Specification& spec, double nominal_minimum) {
-  return search_frequency(
-      spec, nominal_minimum, [&](double frequency) { return has_gain(spec, frequency); },
-      [](double, double) { return false; });
+  return search_frequency(spec, nominal_minimum,
+                          [&](double frequency) { return has_gain(spec, frequency); });
 }
 
 }  // namespace pmsm_synth

@@ -33,15 +33,25 @@ Shortfall shortfall_at(const Specification& spec, Variant variant, double freque
   return requirement.shortfall(conventional_loop(spec, variant, frequency, speed));
 }
 
-/// As `edge_along` to the last good point, for a costly `holds` that stays false once it is. A
-/// `screen`, as for `last_good_screened`, finds the place.
-std::optional<double> holds_along(const Predicate& holds, const std::vector<double>& path,
-                                  const Predicate& screen) {
-  auto bad = std::ranges::find_if_not(path, std::cref(screen));
-  while (bad != path.begin() && !holds(*(bad - 1))) --bad;
-  if (bad == path.begin()) return std::nullopt;
-  return bad == path.end() ? path.back()
-                           : last_good_screened(holds, screen, *(bad - 1), *bad, 1e-4);
+/// The frequency along `path` down to which it passes at nine speeds. One or two speeds decide
+/// that, so the search takes a speed in only once it has failed at a result.
+std::optional<double> lowest_passing(const Specification& spec, Variant variant,
+                                     const std::vector<double>& path) {
+  std::vector<double> speeds = nine_speeds(spec.envelope.speed_max, 0);
+  const auto first_failing = [&](double frequency, auto from, auto to) {
+    return std::find_if(from, to, [&](double speed) {
+      return shortfall_at(spec, variant, frequency, speed) != Shortfall::none;
+    });
+  };
+  for (auto rest = speeds.begin() + 1;; ++rest) {
+    const Predicate holds = [&](double f) {
+      return first_failing(f, speeds.begin(), rest) == rest;
+    };
+    const std::optional<double> edge = edge_along(Edge::last_good, holds, path, 1e-4);
+    const auto missed = edge ? first_failing(*edge, rest, speeds.end()) : speeds.end();
+    if (missed == speeds.end()) return edge;
+    std::iter_swap(missed, rest);
+  }
 }
 
 std::optional<double> dc_link_at(const Design& design, Variant variant, double frequency) {
@@ -105,19 +115,8 @@ Conventional compare_conventional(const Design& design, Variant variant) {
     result.searched_up_to = std::max(std::min(result.searched_up_to, covered), floor);
   }
 
-  const std::vector<double> nine = nine_speeds(spec.envelope.speed_max, 0);
-  double critical = nine.front();  // the speed that failed last
-  const Predicate passes_at_critical = [&](double frequency) {
-    return shortfall_at(spec, variant, frequency, critical) == Shortfall::none;
-  };
-  const Predicate passes_at_all = [&](double frequency) {
-    return std::ranges::all_of(nine, [&](double speed) {
-      critical = speed;
-      return passes_at_critical(frequency);
-    });
-  };
   result.minimum_frequency =
-      holds_along(passes_at_all, log_grid(result.searched_up_to, floor, 16), passes_at_critical);
+      lowest_passing(spec, variant, log_grid(result.searched_up_to, floor, 16));
   if (result.minimum_frequency)
     result.dc_link = dc_link_at(design, variant, *result.minimum_frequency);
 
