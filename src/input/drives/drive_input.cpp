@@ -34,8 +34,7 @@ void note_unjudged_keys(const Statements& statements, std::vector<std::string>& 
     if (key.starts_with("target.")) keys.push_back(key);
     if (key == "joint.stiffness") keys.emplace_back("joint");
   }
-  if (!keys.empty())
-    assumptions.push_back(fmt::format("not judged here: {}", fmt::join(keys, ", ")));
+  if (!keys.empty()) add_to(assumptions, "not judged here: {}", fmt::join(keys, ", "));
 }
 
 void settle_top_speed(DriveInput& input, bool stated) {
@@ -73,10 +72,10 @@ void note_firmware(DriveInput& input, const Statements& statements) {
   const ExistingDrive& drive = input.drive;
   const Firmware& firmware = *drive.firmware;
   if (!firmware.law_confirmed) {
-    input.file.assumptions.push_back(fmt::format(
-        "gains.firmware = {}: its source is closed, so it is taken to have the law of its "
-        "predecessor; the other gains keys override that",
-        firmware.name));
+    add_to(input.file.assumptions,
+           "gains.firmware = {}: its source is closed, so it is taken to have the law of its "
+           "predecessor; the other gains keys override that",
+           firmware.name);
   }
   if (firmware.tuning == Firmware::Tuning::bandwidth &&
       (!drive.has_gains || !statements.has("gains.model_R"))) {
@@ -87,10 +86,10 @@ void note_firmware(DriveInput& input, const Statements& statements) {
   const Statement* bandwidth = statements.find("gains.bandwidth");
   if (firmware.family == Firmware::Family::odrive && drive.has_gains && bandwidth != nullptr &&
       !bandwidth->has_unit) {
-    input.file.warnings.push_back(
-        fmt::format("gains.bandwidth has no unit and was read as {0:g} Hz, but an ODrive's setting "
-                    "is in rad/s. Write \"{0:g} rad/s\" if that was meant.",
-                    bandwidth->number));
+    add_to(input.file.warnings,
+           "gains.bandwidth has no unit and was read as {0:g} Hz, but an ODrive's setting "
+           "is in rad/s. Write \"{0:g} rad/s\" if that was meant.",
+           bandwidth->number);
   }
   if (firmware.family == Firmware::Family::simplefoc && drive.has_gains &&
       !statements.has("drive.dq_filter")) {
@@ -118,14 +117,15 @@ void change_firmware(DriveInput& input, std::string_view to, const std::string& 
   std::erase_if(input.file.assumptions,
                 [](const std::string& text) { return text.starts_with("gains."); });
   if (drive.sampling_frequency() != rate) {
-    input.file.warnings.push_back(fmt::format(
-        "{} runs at {}, so the settings are for that and not for the file's {}. If yours was "
-        "changed, add --set gains.firmware={}.",
-        wanted.title, precise(drive.sampling_frequency(), "Hz"), precise(rate, "Hz"), wanted.name));
+    add_to(input.file.warnings,
+           "{} runs at {}, so the settings are for that and not for the file's {}. If yours was "
+           "changed, add --set gains.firmware={}.",
+           wanted.title, precise(drive.sampling_frequency(), "Hz"), precise(rate, "Hz"),
+           wanted.name);
   } else if (!present.name.empty()) {
-    input.file.warnings.push_back(
-        fmt::format("The file is that of {}. The settings take {} to run at the same {}.",
-                    present.title, wanted.title, precise(rate, "Hz")));
+    add_to(input.file.warnings,
+           "The file is that of {}. The settings take {} to run at the same {}.", present.title,
+           wanted.title, precise(rate, "Hz"));
   }
 }
 
@@ -220,10 +220,10 @@ void concede_ripple(Statements& statements, const AnyFile& file) {
   if (!(ripple > spec.target.torque_ripple && ripple <= most_conceded)) return;
   const std::string value = fmt::format("{:.3g} %", round_up(100 * ripple, 3));
   statements.fill_from(stating(key, value, file.source.origin));
-  statements.warnings.push_back(fmt::format(
-      "At top speed this drive's rate leaves a torque ripple of {}, whatever the gains, so that "
-      "stands for {} in place of the default. State the key to make it binding.",
-      value, key));
+  add_to(statements.warnings,
+         "At top speed this drive's rate leaves a torque ripple of {}, whatever the gains, so that "
+         "stands for {} in place of the default. State the key to make it binding.",
+         value, key);
 }
 
 /// `reading` is null unless the value was read from a drive's file.
@@ -296,8 +296,7 @@ Imported read_for_import(const MotorReader& reader, const AnyFile& file) {
     }
     const bool needed = field.section().empty() || field.section() == "envelope" ||
                         field.key == "drive.sampling_frequency";
-    if (key.values.empty() && needed)
-      result.warnings.push_back(fmt::format("{} is {}.", key.key, key.from));
+    if (key.values.empty() && needed) add_to(result.warnings, "{} is {}.", key.key, key.from);
     result.keys.push_back(std::move(key));
   }
   return result;

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "input/keys/steps.hpp"
 #include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 
@@ -151,7 +150,7 @@ void AnyStatements::annotate(MotorFile& file) const {
       own.back().insert(own.back().find(':'),
                         fmt::format(", {} = {}", reading->key, reading->value));
     } else {
-      own.push_back(fmt::format("{} = {}: {}", reading->key, reading->value, reading->from));
+      add_to(own, "{} = {}: {}", reading->key, reading->value, reading->from);
     }
     before = reading;
   }

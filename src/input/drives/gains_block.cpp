@@ -58,10 +58,10 @@ void add_gains_faults(Statements& statements, const std::string& origin, bool re
   }
   for (const std::string_view key : unconfirmed_keys(statements)) {
     if (key.empty() || doubt_about(key) != 0) continue;
-    faults.push_back(
-        fmt::format("{}: gains.unconfirmed: {} cannot be in doubt; list envelope.speed_max, "
-                    "drive.sampling_frequency or L",
-                    origin, quoted_excerpt(key)));
+    add_to(faults,
+           "{}: gains.unconfirmed: {} cannot be in doubt; list envelope.speed_max, "
+           "drive.sampling_frequency or L",
+           origin, quoted_excerpt(key));
   }
 }
 
@@ -87,7 +87,7 @@ void read_gains_block(const Statements& statements, ExistingDrive& drive,
   const auto take_or_assume = [&](std::string_view leaf, auto& value) {
     if (take(leaf, value) || !firmware.name.empty()) return;
     const Field& field = *find_field(fmt::format("gains.{}", leaf));
-    assumptions.push_back(fmt::format("{} = {}", field.key, field.fallback));
+    add_to(assumptions, "{} = {}", field.key, field.fallback);
   };
   take_or_assume("integrator", gains.integrator);
   take_or_assume("decoupling", gains.decoupling);

@@ -47,7 +47,7 @@ class Assembler {
     if (faults_.empty()) return std::move(file_);
     // A key that was ignored may be the one that is missing.
     for (const std::string& warning : statements_.warnings)
-      faults_.push_back(fmt::format("{}: warning: {}", origin_, warning));
+      add_to(faults_, "{}: warning: {}", origin_, warning);
     throw InputError(faults_);
   }
 
@@ -73,12 +73,11 @@ class Assembler {
 
   void fault(std::string_view key, std::string_view cause) {
     const Statement* statement = find(key);
-    faults_.push_back(
-        fmt::format("{}: {}: {}", statement != nullptr ? statement->origin : origin_, key, cause));
+    add_to(faults_, "{}: {}: {}", statement != nullptr ? statement->origin : origin_, key, cause);
   }
 
   void assume(std::string_view key, std::string_view value) {
-    file_.assumptions.push_back(fmt::format("{} = {}", key, value));
+    add_to(file_.assumptions, "{} = {}", key, value);
   }
 
   /// Lists what became of each name and each value that was not taken as it was typed.

@@ -79,7 +79,7 @@ void convert_value(Statements& statements, Statement& statement, const Conversio
     return;
   }
   statement.number = without_noise(value);
-  statement.notes.push_back(fmt::format("as {} is {}", typed, conversion.meaning));
+  add_to(statement.notes, "as {} is {}", typed, conversion.meaning);
 }
 
 /// States envelope.torque_max as the envelope.i_max that gives it.
@@ -95,9 +95,10 @@ void convert_torque(Statements& statements) {
   if (const Statement* stated = statements.find(field.key)) {
     if (std::abs(current / stated->number - 1) <= 0.05) return;
     statements.ignored_keys.emplace(torque->field->key);
-    statements.warnings.push_back(fmt::format(
+    add_to(
+        statements.warnings,
         "envelope.torque_max was ignored: it takes {}, but envelope.i_max is {}. Keep one of them.",
-        engineering(current, "A"), engineering(stated->number, "A")));
+        engineering(current, "A"), engineering(stated->number, "A"));
   } else if (field.allows(current)) {
     statements.by_key[field.key] = {.field = &field,
                                     .origin = torque->origin,
@@ -120,9 +121,9 @@ void snap_loop_rate(Statement& loop, Statement& pwm) {
   if (error <= 1e-4) return;
   const double nearest = pwm.number / periods;
   if (error <= 0.005 * (1 + 1e-9)) {
-    loop.notes.push_back(fmt::format(
-        "{} for {}", periods < 1 ? "twice the PWM" : fmt::format("the PWM's 1/{:g}", periods),
-        precise(loop.number, "Hz")));
+    add_to(loop.notes, "{} for {}",
+           periods < 1 ? "twice the PWM" : fmt::format("the PWM's 1/{:g}", periods),
+           precise(loop.number, "Hz"));
     loop.number = nearest;
     return;
   }

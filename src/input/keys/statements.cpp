@@ -84,7 +84,7 @@ class Sorter {
   }
 
   void ignore(const std::string& key, std::string_view how) {
-    result_.warnings.push_back(fmt::format("The key {} {}.", quoted_excerpt(key), how));
+    add_to(result_.warnings, "The key {} {}.", quoted_excerpt(key), how);
     const std::size_t dot = key.find('.');
     const std::string section = lowered(key.substr(0, dot));
     if (dot != std::string::npos && std::ranges::find(sections_, section) != sections_.end())
@@ -293,9 +293,8 @@ Statements read_settings(const std::vector<std::string>& settings) {
     const std::string setting = as_utf8(raw);
     const std::size_t equals = setting.find('=');
     if (equals == std::string::npos) {
-      faults.push_back(
-          fmt::format("--set: {} has no \"=\"; write KEY=VALUE, as in \"target.bandwidth=2 kHz\"",
-                      quoted_excerpt(setting)));
+      add_to(faults, "--set: {} has no \"=\"; write KEY=VALUE, as in \"target.bandwidth=2 kHz\"",
+             quoted_excerpt(setting));
       continue;
     }
     sorter.add(

@@ -9,6 +9,7 @@
 
 #include "input/keys/fields.hpp"
 #include "input/text/json_entries.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/model/specification.hpp"
 
 namespace pmsm_synth {

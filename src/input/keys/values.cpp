@@ -193,8 +193,8 @@ void note_remarks(Statement& statement, const Measure& measure, std::string_view
       statement.own_spread = measure.spread;
     }
     const bool even = measure.spread->low == -measure.spread->high;
-    statement.notes.push_back(fmt::format("the {} of {}", even ? "middle" : "nominal value",
-                                          quoted_excerpt(trimmed(text))));
+    add_to(statement.notes, "the {} of {}", even ? "middle" : "nominal value",
+           quoted_excerpt(trimmed(text)));
   }
   if (!measure.condition.empty())
     statement.notes.push_back("as at " + printable(measure.condition));
@@ -217,7 +217,7 @@ void read_number(Statement& statement, std::string_view text) {
   const Field& field = *statement.field;
   const std::optional<std::string> speed = in_thousands_of_rpm(text);
   if (speed && field.dimension == Dimension::speed) {
-    statement.notes.push_back(fmt::format("{} read as {}", quoted_excerpt(trimmed(text)), *speed));
+    add_to(statement.notes, "{} read as {}", quoted_excerpt(trimmed(text)), *speed);
     text = *speed;
   }
   Measure measure;

@@ -95,9 +95,8 @@ CsvTable::CsvTable(const Source& file, const std::vector<ColumnRule>& rules)
   if (text_.ends_with('\x1A')) text_.pop_back();  // DOS's end of file
   text_.shrink_to_fit();
   if (const bool japanese = is_shift_jis(file.bytes); japanese || has_other_code_page(file.bytes)) {
-    warnings_.push_back(
-        fmt::format("The table was read as {}, which may garble its texts. Save it as UTF-8.",
-                    japanese ? "Shift-JIS" : "Windows-1252"));
+    add_to(warnings_, "The table was read as {}, which may garble its texts. Save it as UTF-8.",
+           japanese ? "Shift-JIS" : "Windows-1252");
   }
 
   std::optional<CsvLayout> layout = find_layout(text_, rules);
@@ -125,8 +124,8 @@ void CsvTable::check_heading() const {
   std::vector<std::string> faults;
   for (const CsvColumn& column : columns()) {
     if (column.fault.empty()) continue;
-    faults.push_back(fmt::format("{}: row {}: column {}: {}", origin_, layout_.heading_row,
-                                 quoted_excerpt(column.heading), column.fault));
+    add_to(faults, "{}: row {}: column {}: {}", origin_, layout_.heading_row,
+           quoted_excerpt(column.heading), column.fault);
   }
   if (!faults.empty()) throw InputError(faults);
 }
@@ -157,7 +156,7 @@ void CsvTable::index_rows(const std::vector<ColumnRule>& rules) {
   }
   rows_equally_wide_ = widths.size() == 1;
   if (!totals.empty())
-    warnings_.push_back(fmt::format("Rows that were ignored as totals: {}.", short_list(totals)));
+    add_to(warnings_, "Rows that were ignored as totals: {}.", short_list(totals));
 }
 
 void CsvTable::learn_from(const CsvRecord& record) {
@@ -185,10 +184,11 @@ void CsvTable::warn_of_unknown() {
     if (column.filled) labels.push_back(column_label(columns(), k));
   }
   if (labels.empty()) return;
-  warnings_.push_back(fmt::format(
+  add_to(
+      warnings_,
       "Columns that were ignored: {}. --column HEADING=KEY maps one, and --column HEADING= leaves "
       "it out.",
-      short_list(labels)));
+      short_list(labels));
 }
 
 CsvRecord CsvTable::record_of(std::size_t motor) const {
@@ -254,15 +254,14 @@ Source CsvTable::motor_file(std::size_t motor) const {
     if (column.key.empty() || cell.empty()) continue;
     if (column.field != nullptr && is_gap(*column.field, cell)) continue;
     if (column.field != nullptr && !column.loose && !given.emplace(column.field, k).second) {
-      faults.push_back(fmt::format(
-          "{}: {}: given twice, in the columns {} and {}; empty or rename one of them", place,
-          column.field->key, column_letters(given.at(column.field)), column_letters(k)));
+      add_to(faults, "{}: {}: given twice, in the columns {} and {}; empty or rename one of them",
+             place, column.field->key, column_letters(given.at(column.field)), column_letters(k));
     }
     try {
       members.push_back(json_quoted(column.key) + ":" + json_value(k, cell));
     } catch (const ValueError& error) {
-      faults.push_back(fmt::format("{}: {}: {} {}", place, printable(column.key),
-                                   quoted_excerpt(cell), error.what()));
+      add_to(faults, "{}: {}: {} {}", place, printable(column.key), quoted_excerpt(cell),
+             error.what());
     }
   }
   if (!faults.empty()) throw InputError(faults);

@@ -1,11 +1,20 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <string>
 #include <string_view>
 #include <vector>
 
-// What the readers do with text, besides the helpers that are public.
+// What the readers and the reports do with text, besides the helpers that are public.
 namespace pmsm_synth {
+
+using Sentences = std::vector<std::string>;
+
+template <typename... Args>
+void add_to(Sentences& list, fmt::format_string<Args...> format, Args&&... args) {
+  list.push_back(fmt::format(format, std::forward<Args>(args)...));
+}
 
 /// A value as copied from a datasheet, in one spelling for each sign: ASCII for dashes, spaces and
 /// full-width letters, "^-4" for superscripts, and "±", "°" and "·" for their look-alikes.

@@ -1,25 +1,17 @@
 #pragma once
 
-#include <fmt/core.h>
-
 #include <deque>
 #include <string>
 #include <string_view>
 #include <variant>
 #include <vector>
 
+#include "input/text/words.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 // A document's content, apart from its markup. All strings are plain text; the renderers escape
 // them.
 namespace pmsm_synth {
-
-using Sentences = std::vector<std::string>;
-
-template <typename... Args>
-void add_to(Sentences& list, fmt::format_string<Args...> format, Args&&... args) {
-  list.push_back(fmt::format(format, std::forward<Args>(args)...));
-}
 
 /// `text` between `start` and `end`; nothing if there is no `text`.
 inline std::string framed(const char* start, const std::string& text, const char* end = "") {
