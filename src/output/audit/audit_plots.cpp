@@ -52,9 +52,7 @@ Plot audit_bode_plot(const AuditCurves& curves, const PlottedGains& all) {
 }
 
 Plot stability_map(const ExistingDrive& drive, const AuditCurves& curves, const PlottedGains& all) {
-  const double per_rpm = drive.spec.motor.n_p * rpm;
-  Values speeds = curves.omega;
-  for (double& speed : speeds) speed /= per_rpm;
+  const Values& speeds = curves.omega;
   Panel gain{.y = {.quantity = "Change of gain",
                    .unit = "dB",
                    .prefixed = false,
@@ -69,8 +67,7 @@ Plot stability_map(const ExistingDrive& drive, const AuditCurves& curves, const 
     margin.series.push_back({each.label + ": worst corner", each.colour, Mark::dotted, speeds,
                              each.curves.worst_phase_margin});
   }
-  if (const double top = drive.omega_max.value_or(0) / per_rpm;
-      top > 0 && top <= speeds.back() * 1.001) {
+  if (const double top = drive.omega_max.value_or(0); top > 0 && top <= speeds.back() * 1.001) {
     for (Panel* panel : {&gain, &margin}) {
       panel->series.push_back(
           {"top speed", colour::grey, Mark::dash_dot, {top, top}, panel->y.spans});
@@ -81,7 +78,10 @@ Plot stability_map(const ExistingDrive& drive, const AuditCurves& curves, const 
       "Above, the changes of kp and ki together that leave the nominal motor stable: the loop is "
       "unstable where 0 dB lies outside its band. Below, the phase margin, drawn as 0 there.",
       to_svg({"Stability over speed",
-              {.quantity = "Speed", .unit = drive.knows_poles ? "rpm" : "erpm", .prefixed = false},
+              {.quantity = "Speed",
+               .unit = drive.knows_poles ? "rpm" : "erpm",
+               .prefixed = false,
+               .unit_size = drive.spec.motor.n_p * rpm},
               {gain, margin}})};
 }
 

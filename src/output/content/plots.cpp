@@ -32,7 +32,7 @@ constexpr std::array<Style, variants.size()> variant_styles{{{colour::vermilion,
                                                              {colour::green, Mark::dashed}}};
 
 Axis speed_axis() {
-  return {.quantity = "Speed", .unit = "rad/s", .prefixed = false, .spans = {0}};
+  return {.quantity = "Speed", .unit = "rpm", .prefixed = false, .spans = {0}, .unit_size = rpm};
 }
 
 Series chosen_point(std::string label, double x, double y) {
@@ -127,9 +127,8 @@ Plot step_plot(const Evaluation& evaluation, const Curves& curves) {
   return {"step",
           "A simulated step without a voltage limit. A cross ends a run whose current passes three "
           "times the step.",
-          to_svg({fmt::format("Step of {} at {} rad/s, sampled at {}",
-                              amps(design.spec.signal_current()),
-                              significant(design.spec.envelope.speed_max), rate_text(design)),
+          to_svg({fmt::format("Step of {} {}, sampled at {}", amps(design.spec.signal_current()),
+                              error_place(design.spec.envelope.speed_max), rate_text(design)),
                   {.quantity = "Time", .unit = "s"},
                   {panel({.quantity = "i_q", .unit = "A"}, &StepCurve::i_q), d_axis,
                    panel({.quantity = "Phase voltage", .unit = "V", .spans = {0}},
@@ -215,7 +214,7 @@ Plot current_error_plot(const Design& design, const CurrentError& error) {
   // The panels share their range, so that the speeds can be compared by eye.
   std::vector<double> range{0, 0};
   for (const ErrorPoint& point : error.points) {
-    Panel panel{.y = {.quantity = "At " + significant(point.speed) + " rad/s", .unit = "A"}};
+    Panel panel{.y = {.quantity = "At " + rpm_text(point.speed), .unit = "A"}};
     panel.series.push_back(series("all causes", colour::blue, Mark::solid, point.all));
     if (point.uncompensated) {
       panel.series.push_back(series("without dead-time compensation", colour::orange, Mark::dashed,

@@ -62,12 +62,12 @@ Scale linear_scale(const Axis& axis, double low, double high) {
   const double first = std::floor(low / step + 0.01);
   const double last = std::ceil(high / step - 0.01);
   const auto [factor, prefix] = prefix_for(axis.prefixed ? std::max(-first, last) * step / 2 : 1);
-  Scale scale{.low = first * step,
-              .high = last * step,
+  Scale scale{.low = first * step * axis.unit_size,
+              .high = last * step * axis.unit_size,
               .title = fmt::format("{} ({}{})", axis.quantity, prefix, axis.unit)};
   for (int k = 0; k <= last - first; ++k) {
     const double value = (first + k) * step + 0.0;
-    scale.ticks.push_back({value, fmt::format("{:g}", value / factor)});
+    scale.ticks.push_back({value * axis.unit_size, fmt::format("{:g}", value / factor)});
   }
   return scale;
 }
@@ -98,7 +98,8 @@ Scale fit_scale(const Axis& axis, std::vector<double> values) {
   std::erase_if(values, [](double value) { return !std::isfinite(value); });
   const double low = values.empty() ? 1 : std::ranges::min(values);
   const double high = values.empty() ? 1 : std::ranges::max(values);
-  return axis.logarithmic ? logarithmic_scale(axis, low, high) : linear_scale(axis, low, high);
+  return axis.logarithmic ? logarithmic_scale(axis, low, high)
+                          : linear_scale(axis, low / axis.unit_size, high / axis.unit_size);
 }
 
 struct Point {
@@ -134,8 +135,10 @@ std::string text(Point at, std::string_view anchor, std::string_view words,
 
 std::string coordinates(const std::vector<Point>& points) {
   std::string list;
+  // The shortest form of a rounded number is written far quicker than a fixed one.
+  const auto tenths = [](double x) { return std::rint(10 * x) / 10; };
   for (const Point& point : points)
-    fmt::format_to(std::back_inserter(list), "{:.1f},{:.1f} ", point.x, point.y);
+    fmt::format_to(std::back_inserter(list), "{},{} ", tenths(point.x), tenths(point.y));
   return list;
 }
 

@@ -38,6 +38,7 @@ struct Axis {
   bool logarithmic = false;
   bool prefixed = true;       ///< whether a linear axis may scale its unit, as from s to ms
   std::vector<double> spans;  ///< values to show, whatever the data
+  double unit_size = 1;       ///< of a linear axis's unit, in that of the data
 };
 
 struct Panel {
