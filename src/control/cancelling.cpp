@@ -10,7 +10,6 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <limits>
 
 #include "control/drive_constants.hpp"
 #include "control/hosted_firmware.hpp"
@@ -78,7 +77,7 @@ AxisGains axis_gains(double R, double L, double sampling_frequency, double K) {
 /// frequency at which the loop is stable.
 double delay_bound(const Specification& spec, double n) {
   const double budget = spec.target.max_delay.value() - spec.drive.communication_delay;
-  if (budget <= 0) return std::numeric_limits<double>::infinity();
+  if (budget <= 0) return INFINITY;
   const double omega_bw = two_pi * spec.target.bandwidth;
   const double lag = omega_bw * budget;
   const double widest = edge_for_gain(unstable_gain(n), n);
@@ -100,7 +99,8 @@ class CancellingLaw final : public HostedLaw<CancellingFirmware> {
     const double n = spec.drive.loop_delay(1 / f_s);
     const double edge = two_pi * spec.target.bandwidth / f_s;
     const double K = gain_for_edge(edge, n);
-    const bool usable = edge < highest_band_edge(n) && K < 0.9 * unstable_gain(n);
+    constexpr double nearly_unstable = 0.9;  // a loop beyond it rings too long to be simulated
+    const bool usable = edge < highest_band_edge(n) && K < nearly_unstable * unstable_gain(n);
     return usable ? K : highest_gain(spec, f_s);
   }
 

@@ -83,8 +83,7 @@ Coefficients common_coefficients(const Specification& spec, double f_s, double K
       .salient = motor.salient(),
       .loop_gain = static_cast<float>(K),
       .inverse_speed_range = static_cast<float>(1 / fitted_speed_range(spec, f_s)),
-      // Two parts in a million less, so that float rounding cannot carry a voltage past the
-      // circle.
+      // Two parts in a million less, so that rounding cannot carry a voltage past the circle.
       .voltage_per_dc = static_cast<float>(voltage_range * (1 - 2e-6)),
       .lead_time = static_cast<float>(lead * T),
       // After m + 1 periods the rotor has gained α ((m + 1) T)² / 2; the lead has already

@@ -10,7 +10,6 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
-#include <complex>
 
 #include "control/drive_constants.hpp"
 #include "control/hosted_firmware.hpp"
@@ -53,7 +52,9 @@ double predictive_delay(double edge, double m) {
 }
 
 double rejection_of(const Specification& spec, double f_s) {
-  return spec.target.rejection_bandwidth.value_or(std::min(spec.target.bandwidth, f_s / 20));
+  constexpr double least_samples = 20;  // to a period; that keeps the sensitivity peak under 2
+  return spec.target.rejection_bandwidth.value_or(
+      std::min(spec.target.bandwidth, f_s / least_samples));
 }
 
 /// The observer's constants, which do not depend on the speed.

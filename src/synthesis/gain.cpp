@@ -23,6 +23,8 @@ constexpr double beyond_closed_forms = 1.3;
 /// A filter's lag widens the true current's response, up to 2.5 times before it peaks. The search
 /// starts lower by this factor, which leaves room.
 constexpr double widening_by_lag = 4;
+/// Faster sampling does little against a lag that is a fixed time, so that search ends sooner.
+constexpr double lag_search_span = 10;
 
 /// The search for K at one sampling frequency.
 class GainSearch {
@@ -123,7 +125,7 @@ double robust_gain(const Specification& spec, double sampling_frequency) {
 }
 
 double search_span_of(const Specification& spec) {
-  return spec.drive.is_ideal() ? tolerance_search_span : 10;
+  return spec.drive.is_ideal() ? tolerance_search_span : lag_search_span;
 }
 
 double search_frequency(const Specification& spec, double nominal_minimum,

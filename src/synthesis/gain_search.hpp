@@ -10,7 +10,6 @@ namespace pmsm_synth {
 bool has_gain(const Specification& spec, double sampling_frequency);
 
 /// How many times its start the search for a frequency goes up to, unless the file gives more.
-/// Faster sampling does little against a lag that is a fixed time, so that search ends sooner.
 double search_span_of(const Specification& spec);
 
 /// As `tolerance_bound`, with `holds_at` to say whether a K holds.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/notation.hpp"
@@ -36,7 +35,7 @@ std::optional<double> series_inductance(const Design& design, double pwm_frequen
 }  // namespace
 
 double pwm_ripple(const Specification& spec, double dc_voltage, double pwm_frequency) {
-  if (!std::isfinite(dc_voltage)) return std::numeric_limits<double>::infinity();
+  if (!std::isfinite(dc_voltage)) return INFINITY;
   const Inverter inverter{spec.drive.modulation, dc_voltage, pwm_frequency};
   double worst = 0;
   for (const Deviation& corner : corners(spec.tolerance)) {

@@ -1,7 +1,7 @@
 #include "pmsm_synth/synthesis/voltage.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <cmath>
 
 #include "model/voltage_demand.hpp"
 #include "numerics/search.hpp"
@@ -107,7 +107,7 @@ WorstCase exact_voltage(const Specification& spec, const LoopMaker& loop_at) {
         speeds);
     keep_highest(worst, {most.value, all[k], most.at});
   }
-  if (worst.value == 0) worst.value = std::numeric_limits<double>::infinity();
+  if (worst.value == 0) worst.value = INFINITY;
   return worst;
 }
 
@@ -119,7 +119,7 @@ WorstCase exact_voltage(const Specification& spec, double sampling_frequency, do
 
 double dc_link_for(double phase_voltage, const Drive& drive, double pwm_frequency) {
   const double range = usable_range(drive, pwm_frequency);
-  return range > 0 ? phase_voltage / range : std::numeric_limits<double>::infinity();
+  return range > 0 ? phase_voltage / range : INFINITY;
 }
 
 }  // namespace pmsm_synth

@@ -186,6 +186,33 @@ TEST(WaysOut, SayWhatElseTheyMove) {
   EXPECT_TRUE(contains(summary_text(report), "(the design then samples at "));
 }
 
+TEST(WaysOut, OfASlowerTrackerSayHowFarItLags) {
+  const Report report =
+      report_of("m2", {"drive.angle_counts=1024", "drive.angle_tracking=1500",
+                       "envelope.acceleration_max=2000", "target.max_current_error=1%",
+                       "drive.sampling_frequency=20kHz"});
+  const auto& ways = report.evaluation.ways_out;
+  const auto way = std::ranges::find(ways, Lever::angle_tracking, &WayOut::lever);
+  ASSERT_NE(way, ways.end());
+  EXPECT_TRUE(
+      near(way->tracker_lag.value(), 10 * 2000 / std::pow(two_pi * way->value.value(), 2), 0.1));
+  EXPECT_TRUE(contains(summary_text(report), "trails the rotor by "));
+}
+
+TEST(WaysOut, ThatEaseADefaultComeFirst) {
+  EXPECT_EQ(printed_options(report_of("m2", {"drive.dc_voltage=30"})).at(0),
+            Settings{"target.signal_current=7.85A"});
+}
+
+TEST(WaysOut, SayWhatTheSupplyGivesEvenIfAHigherOneWouldDo) {
+  const Settings drive{"drive.dc_voltage=36", "target.bandwidth=700", "envelope.i_max=15",
+                       "envelope.speed_max=1000rpm", "target.signal_current=null"};
+  EXPECT_EQ(working_ways_out("hoverboard", drive),
+            "drive.dc_voltage +envelope.speed_max+target.signal_current");
+  EXPECT_TRUE(contains(summary_text(report_of("hoverboard", drive)),
+                       "It gives   all at once: a top speed of "));
+}
+
 TEST(SlowDesign, StillGetsALowerSpeedAndSaysThatTheSearchGaveUp) {
   const Report report = report_of(
       "m2", {"drive.dc_voltage=24", "drive.sampling_frequency=100kHz", "target.bandwidth=2"});

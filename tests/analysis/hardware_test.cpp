@@ -17,6 +17,23 @@ TEST(Supply, CornerAndNoLoadSpeedUseUpTheVoltage) {
   EXPECT_FALSE(supply_reach(design_of("gbm5208", {"drive.dc_voltage=5"})).corner_speed.has_value());
 }
 
+TEST(Supply, FieldWeakeningIsNamedOnlyWhereItCouldHoldTheTorque) {
+  const auto is_named = [](double supply) {
+    const Report report =
+        report_of(case_file("drone"), {"drive.dc_voltage=" + std::to_string(supply)});
+    EXPECT_TRUE(report.evaluation.supply_reach.value().needs_field_weakening);
+    return contains(summary_text(report), "field weakening");
+  };
+  // Over all i_d, a surface motor's least voltage is |Z| i_q + ω ψ R / |Z|.
+  const Specification drone = spec_of(case_file("drone"));
+  const double Z = std::hypot(drone.motor.R, drone.omega_max() * drone.motor.L_q);
+  const double least =
+      std::sqrt(3) * (Z * 25 + drone.omega_max() * drone.motor.psi * drone.motor.R / Z);
+  EXPECT_TRUE(is_named(1.001 * least));
+  EXPECT_FALSE(is_named(0.999 * least));
+  EXPECT_TRUE(report_of(case_file("drone")).warnings.empty());
+}
+
 TEST(Supply, DecidesTheTopSpeedIfTheFileDoesNot) {
   const Report report = report_of("m2", {"drive.dc_voltage=24", "envelope.speed_max=null"});
   EXPECT_TRUE(report.passed());

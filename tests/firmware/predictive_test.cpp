@@ -136,7 +136,19 @@ TEST(Predictive, AnObserverTooFastForItsFilterHasAWayOut) {
   const Report mended = report_of(
       "m2", joined(slow, {fmt::format("target.rejection_bandwidth={}", way->value.value())}));
   EXPECT_TRUE(mended.passed());
-  EXPECT_TRUE(contains(summary_text(mended), "The loop amplifies some disturbances"));
+  // The fastest observer that passes is on the edge of stability, so it is not the one offered.
+  const Report edge = report_of("m2", joined(slow, {"target.rejection_bandwidth=640"}));
+  ASSERT_TRUE(edge.passed());
+  EXPECT_LT(edge.design().gains.phase_margin, 5);
+  EXPECT_TRUE(contains(summary_text(edge), "The loop amplifies some disturbances"));
+  for (const WayOut& each : ways) {
+    if (!each.value) continue;
+    const Report then =
+        report_of("m2", joined(slow, {fmt::format("{}={}", key_of(each.lever), *each.value)}));
+    EXPECT_TRUE(then.passed());
+    EXPECT_GT(then.design().gains.phase_margin, 19) << key_of(each.lever);
+    EXPECT_FALSE(contains(summary_text(then), "The loop amplifies")) << key_of(each.lever);
+  }
 }
 
 TEST(Predictive, HeaderAndSimulatorAgreeAndHoldOneLaw) {

@@ -11,6 +11,10 @@ TEST(Summary, OfAPassOnAnIdealDriveTakesTwelveLinesWithTheOneThatNamesTheFiles) 
     reports.push_back(report_of(case_file(name)));
   reports.push_back(report_of("m2-joint", {"target.controller=predictive", "tolerance.L=0.1"}));
   reports.push_back(report_of("ipmsm-2kw", {"target.bandwidth=highest"}));
+  reports.push_back(report_of(
+      "m2-joint", {"target.bandwidth=highest", "drive.dc_voltage=48", "joint.gear_ratio=100",
+                   "tolerance.L=0.2", "tolerance.R=[-0.1,0.4]", "tolerance.k_t=0.05",
+                   "drive.timer_clock=170MHz", "envelope.speed_at_i_max=300"}));
   for (const Report& report : reports) {
     if (report.evaluation.current_error) continue;
     const std::string summary = summary_text(report);
@@ -29,6 +33,21 @@ TEST(Summary, FollowsTheFourStepsWithOneDcLinkThatPasses) {
     before = at;
   }
   EXPECT_TRUE(report_of("m2", {"drive.dc_voltage=30.81"}).passed());
+}
+
+TEST(Summary, NeverShowsAPartOfTheDcLinkAboveTheWhole) {
+  // Rounded, 158.9 V would have 159 V for the current.
+  EXPECT_TRUE(contains(summary_text(report_of(case_file("stiff_emf"))),
+                       "158.9 V or more: nearly all to hold"));
+}
+
+TEST(Summary, SaysWhereALoopIsUnstableOrTooSlow) {
+  const std::string summary = summary_text(report_of(
+      "m2", {"tolerance.L=0.8", "drive.sampling_frequency=20kHz", "target.controller=predictive"}));
+  for (const char* part :
+       {"The loop is unstable with L -80 % at 6847 rpm.", "The bandwidth falls to ",
+        "The resonant peak is 1.33 dB (L +80 % at standstill)"})
+    EXPECT_TRUE(contains(summary, part)) << summary;
 }
 
 TEST(Summary, KeepsComparisonsAndDefaultsForVerbose) {

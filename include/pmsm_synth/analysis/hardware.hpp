@@ -14,6 +14,7 @@ struct SupplyReach {
   double no_load_speed = 0;            ///< the back-EMF takes the whole supply
   std::optional<double> corner_speed;  ///< i_max still flows; empty if it never does
   bool needs_field_weakening = false;  ///< the supply cannot hold the envelope at speed
+  bool weakening_would_do = false;     ///< and it could with some negative i_d
 };
 
 /// The reach of the nominal motor on the design's supply.
@@ -51,13 +52,15 @@ std::string_view unit_of(Lever lever);
 struct WayOut {
   Lever lever = Lever::bandwidth;
   /// The value nearest to the present one that passes all checks with every other key unchanged. It
-  /// has four digits, or two for the sensors and the dead time. Empty if none was found.
+  /// has four digits, or two for the sensors and the dead time. Empty if none was found. A lag or
+  /// an observer is eased further if the loop would still ring.
   std::optional<double> value;
   /// What the design has then, where the tool chooses it and it moves: Hz, Hz and V.
   std::optional<double> sampling_frequency;
   std::optional<double> pwm_frequency;
   std::optional<double> dc_link;
-  bool far_fetched = false;  ///< it leaves little of the job, or takes quite another drive
+  bool far_fetched = false;           ///< it leaves little of the job, or takes quite another drive
+  std::optional<double> tracker_lag;  ///< electrical rad, if it grows
 };
 
 /// An entry for each of the first four levers, and one for each other lever that has a value.

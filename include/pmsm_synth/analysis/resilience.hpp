@@ -13,6 +13,8 @@ namespace pmsm_synth {
 inline constexpr double recovered_share = 0.05;
 /// The inductance is varied by up to this factor, either way.
 inline constexpr double inductance_search_span = 20;
+/// Above this sensitivity peak a loop rings. It stands for under 20° of phase margin.
+inline constexpr double ringing_sensitivity = 3;
 
 /// On the nominal motor. The first four are the worst at standstill, half speed and top speed.
 struct Resilience {

@@ -11,10 +11,9 @@ namespace pmsm_synth {
 
 /// The header's tracker and `update` on the sensor's steps, through the envelope at half of i_max.
 struct WholeDrive {
-  double acceleration =
-      0;            ///< mechanical, rad/s²; 0 if none is known, and the speeds were constant
-  double lost = 0;  ///< the share of the samples without lock, or beyond the speed range
-  double lag = 0;   ///< the most by which the tracked angle trails, electrical rad
+  double acceleration = 0;  ///< mechanical, rad/s²; 0 if none is known
+  double lost = 0;          ///< the share of the samples without lock, or beyond the speed range
+  double lag = 0;           ///< the most by which the tracked angle trails, electrical rad
   double peak_current = 0;  ///< A
   std::int64_t samples = 0;
 };

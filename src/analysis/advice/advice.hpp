@@ -13,6 +13,9 @@
 // What the tool searches for on a user's behalf. All that it finds has passed the verdict.
 namespace pmsm_synth {
 
+/// A joint's corrections take about a tenth of i_max, so that stands for a small signal.
+inline constexpr double small_signal_divisor = 10;
+
 /// Tries variations of one specification.
 class Trials {
  public:

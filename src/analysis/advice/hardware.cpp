@@ -6,6 +6,7 @@
 
 #include "analysis/advice/advice.hpp"
 #include "control/law.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/model/switching.hpp"
 
@@ -66,8 +67,19 @@ double top_signal(Trials& trials, const Specification& spec) {
   const double i_max = spec.envelope.i_max;
   const double least = round_down(i_max / 1000, 4);
   return highest_from(trials, spec, Lever::signal_current, i_max,
-                      {round_down(i_max / 10, 4), least})
+                      {round_down(i_max / small_signal_divisor, 4), least})
       .value_or(least);
+}
+
+/// The least steady voltage at which any negative i_d gives the envelope's torque at `speed`.
+double weakened_voltage(const Specification& spec, double speed) {
+  const Motor& m = spec.motor;
+  const double omega = speed * m.n_p;
+  const Function voltage = [&](double i_d) {
+    const double i_q = spec.envelope.current_at(speed) * m.psi / (m.psi + (m.L_d - m.L_q) * i_d);
+    return std::hypot(m.R * i_d - omega * m.L_q * i_q, m.R * i_q + omega * (m.psi + m.L_d * i_d));
+  };
+  return minimum(voltage, linear_grid(-2 * m.psi / m.L_d, 0, 8)).value;
 }
 
 }  // namespace
@@ -79,7 +91,8 @@ std::optional<double> highest_speed(const Specification& spec) {
 
 Specification with_highest_values(Trials& trials, Specification spec) {
   Target& target = spec.target;
-  if (target.highest_signal) target.signal_current = round_down(spec.envelope.i_max / 10, 4);
+  if (target.highest_signal)
+    target.signal_current = round_down(spec.envelope.i_max / small_signal_divisor, 4);
   if (spec.envelope.speed_from_supply) {
     spec.envelope.speed_max =
         top_speed(trials, spec).value_or(spec.envelope.speed_at_i_max.value_or(0));
@@ -105,6 +118,9 @@ SupplyReach supply_reach(const Design& design) {
                          motor.n_p;
     reach.needs_field_weakening =
         design.voltage.steady > u && design.spec.envelope.speed_max > *reach.corner_speed;
+    reach.weakening_would_do = reach.needs_field_weakening &&
+                               weakened_voltage(design.spec, design.spec.envelope.speed_max) < u &&
+                               weakened_voltage(design.spec, design.spec.envelope.knee_speed()) < u;
   }
   return reach;
 }

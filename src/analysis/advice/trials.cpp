@@ -91,7 +91,7 @@ Verdict Trials::judged(Design design) {
   const long long left = ration_ - spent();
   if (!is_sure_to_fail(design) && can_simulate(design) && expected_samples(design) > left) {
     cut_short_ = true;
-    return {.design = design, .checks = design.checks};
+    return {std::move(design)};
   }
   Verdict verdict = judge(std::move(design), Thoroughness::verdict, std::min(left, usual_climb));
   simulated_ += verdict.samples;
@@ -107,10 +107,7 @@ std::optional<double> Trials::first_passing(const Specification& spec, const Ver
       const Failures failures(failing.verdict);
       const auto at = [&](double value) -> Trial {
         const Specification changed = with(spec, lever, value);
-        if (failures.need_simulation()) return {value, verdict(changed)};
-        Design design = draft(changed);
-        std::vector<Check> checks = design.checks;
-        return {value, {.design = std::move(design), .checks = std::move(checks)}};
+        return {value, failures.need_simulation() ? verdict(changed) : Verdict{draft(changed)}};
       };
       Trial trial = at(point);
       if (!failures.persist(trial.verdict))

@@ -2,7 +2,10 @@
 #include <cmath>
 
 #include "analysis/advice/advice.hpp"
+#include "analysis/simulation/whole_drive.hpp"
+#include "control/law.hpp"
 #include "numerics/search.hpp"
+#include "pmsm_synth/analysis/resilience.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
@@ -13,7 +16,9 @@ namespace {
 constexpr long long work_for_ways = 4'500'000;
 constexpr long long work_for_combination = 1'000'000;
 
-constexpr double usual_pwm = 20e3;
+constexpr double usual_pwm = 20e3;  // Hz; just above hearing, where most drives switch
+/// A figure that a way out moves by less than this share is not worth a word.
+constexpr double least_move = 0.02;
 
 /// A demand that falls by more than this factor leaves little of the job. A supply that grows by
 /// half of it is another drive.
@@ -73,7 +78,8 @@ bool may_help(Lever lever, const Specification& spec, const Verdict& failing) {
 
 /// A slower tracker smooths more, and a faster one lags less. Either may lower the current.
 std::optional<double> tracker_way(Trials& trials, Specification spec, const Verdict& failing) {
-  const double fastest = round_down(failing.design.sampling_frequency() / 10, 1);
+  const double fastest =
+      round_down(failing.design.sampling_frequency() / samples_per_tracker_period, 1);
   const double now = spec.drive.angle_tracking.value_or(fastest);
   spec.drive.angle_tracking = now;
   const auto towards = [&](double end) {
@@ -85,6 +91,23 @@ std::optional<double> tracker_way(Trials& trials, Specification spec, const Verd
   const std::optional<double> slower =
       fails(failing.checks, CheckId::tracker_lag) ? std::nullopt : towards(2);
   return slower || now >= fastest ? slower : towards(fastest);
+}
+
+/// An observer hides a lag from the reference, so its loop passes right up to the edge of
+/// stability. This eases `lever` on from the `passing` value, until the loop no longer rings.
+double calmed(Trials& trials, Specification spec, const Design& failing, Lever lever,
+              double passing) {
+  if (!has_observer(spec.target.controller) || !failing.true_loop || !fails_otherwise(failing))
+    return passing;
+  spec = with(spec, lever, passing);
+  const Predicate is_calm = [&](double value) {
+    const std::optional<Resilience> loop = resilience_of(trials.draft(with(spec, lever, value)));
+    return loop && loop->sensitivity_peak <= ringing_sensitivity;
+  };
+  const std::vector path{passing, eased(lever, spec, failing, 3), eased(lever, spec, failing, 30)};
+  const double edge = edge_along(Edge::first_good, is_calm, path, 0.02).value_or(passing);
+  const double value = edge > passing ? round_up(edge, 2) : round_down(edge, 2);
+  return edge != passing && trials.pass(with(spec, lever, value)) ? value : passing;
 }
 
 std::optional<double> single_way(Trials& trials, const Specification& spec, const Verdict& failing,
@@ -103,7 +126,8 @@ std::optional<double> single_way(Trials& trials, const Specification& spec, cons
   }
   if (path.back() < 1e-200) path.back() = 0;
   const std::optional<double> found = trials.first_passing(spec, failing, lever, path);
-  if (found || lever != Lever::rejection_bandwidth) return found;
+  if (found) return calmed(trials, spec, failing.design, lever, *found);
+  if (lever != Lever::rejection_bandwidth) return std::nullopt;
   // A slower observer rings less behind a lag, but a faster one better mends a motor that is off.
   const double now = value_of(lever, spec).value();
   return trials.first_passing(spec, failing, lever, {round_up(2 * now, 4), round_up(8 * now, 4)});
@@ -113,7 +137,7 @@ std::optional<double> single_way(Trials& trials, const Specification& spec, cons
 WayOut described(WayOut way, const Specification& spec, const Design& failing,
                  const Design& passing) {
   const auto if_moved = [](double before, double after) {
-    return std::abs(after / before - 1) > 0.02 ? std::optional{after} : std::nullopt;
+    return std::abs(after / before - 1) > least_move ? std::optional{after} : std::nullopt;
   };
   if (!spec.drive.sampling_frequency)
     way.sampling_frequency = if_moved(failing.sampling_frequency(), passing.sampling_frequency());
@@ -121,6 +145,9 @@ WayOut described(WayOut way, const Specification& spec, const Design& failing,
     way.pwm_frequency = if_moved(failing.timing.pwm_frequency, passing.timing.pwm_frequency);
   if (!fails(failing.checks, CheckId::dc_link))
     way.dc_link = if_moved(failing.dc_link, passing.dc_link);
+  if (way.lever == Lever::angle_tracking && way.value < value_of(way.lever, spec) &&
+      spec.acceleration_max())
+    way.tracker_lag = tracker_lag(passing, fit_coefficients(passing));
   const double ratio = way.value.value() / value_of(way.lever, spec).value_or(NAN);
   const bool is_demand = way.lever <= Lever::signal_current || way.lever == Lever::acceleration_max;
   // Where no speed passes on the supply, one key alone only gets the motor to pass at standstill.
@@ -170,10 +197,11 @@ Specification tightened(Trials& trials, const Specification& spec, Specification
                   lever == Lever::speed_at_i_max ? back.envelope.speed_max : back.envelope.i_max);
     const Verdict verdict = trials.verdict(back);
     const double enough = value_of(lever, passing).value();
-    passing = verdict.passed()
-                  ? back
-                  : with(passing, lever,
-                         trials.first_passing(back, verdict, lever, {enough}).value_or(enough));
+    if (!verdict.passed()) {
+      const double nearest = trials.first_passing(back, verdict, lever, {enough}).value_or(enough);
+      back = with(passing, lever, calmed(trials, back, verdict.design, lever, nearest));
+    }
+    passing = back;
   }
   return passing;
 }
@@ -192,7 +220,7 @@ std::optional<Specification> within_the_supply(Trials& trials, Specification spe
   if (envelope.speed_at_i_max > envelope.speed_max) return std::nullopt;
   if (trials.pass(spec)) return spec;
   spec.target.signal_current =
-      spec.target.signal_current.value_or(round_up(envelope.i_max / 10, 2));
+      spec.target.signal_current.value_or(round_up(envelope.i_max / small_signal_divisor, 2));
   const Verdict verdict = trials.verdict(spec);
   if (verdict.passed()) return spec;
   const std::optional<double> bandwidth = single_way(trials, spec, verdict, Lever::bandwidth);
@@ -256,7 +284,7 @@ WaysOut single_ways(Trials& trials, const Specification& spec, const Verdict& fa
   return ways;
 }
 
-/// For a failure that has no single way out, or only far-fetched ones.
+/// For a failure that has no single way out, or none that keeps to the hardware and the job.
 std::vector<WayOut> several_keys(Trials& trials, const Specification& spec, const Verdict& failing,
                                  bool has_single) {
   std::optional<Specification> found;
@@ -281,7 +309,11 @@ WaysOut find_ways_out(Trials& trials, Specification spec, const Verdict& failing
   spec.target.bandwidth = failing.design.spec.target.bandwidth;  // which a joint may have set
   WaysOut ways = single_ways(trials, spec, failing);
   trials.ration(work_for_combination);
-  if (ways.together.empty() && std::ranges::all_of(ways.single, &WayOut::far_fetched))
+  // A higher supply does not tell what this one gives.
+  const auto is_no_answer = [](WayOut way) {
+    return way.far_fetched || way.lever == Lever::dc_voltage;
+  };
+  if (ways.together.empty() && std::ranges::all_of(ways.single, is_no_answer))
     ways.together = several_keys(trials, spec, failing, !ways.single.empty());
   for (const Lever lever :
        {Lever::bandwidth, Lever::speed_max, Lever::i_max, Lever::signal_current}) {

@@ -39,15 +39,16 @@ Dq cancelling_ki(const ExistingDrive& drive) {
 
 Diagnosis diagnose_ringing(const ExistingDrive& drive) {
   // A cause has to account for half of the overshoot, and to leave a loop that is of some use.
-  double least = std::min(ringing_of(drive) / 2, 0.3);
+  constexpr double usable_overshoot = 0.3;
+  constexpr double clearly_better = 0.05;  // than an earlier cause, which is the likelier
+  double least = std::min(ringing_of(drive) / 2, usable_overshoot);
   Diagnosis result;
   for (const Cause cause :
        {Cause::resistance_feedforward, Cause::dq_filter, Cause::integral_gain}) {
     const double left = ringing_of(cleared_of(cause, drive));
     if (!(left < least)) continue;
     result = {cause, left};
-    // The earlier ones are the likelier, so a later one has to do clearly better.
-    least = left - 0.05;
+    least = left - clearly_better;
   }
   return result;
 }

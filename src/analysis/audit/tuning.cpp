@@ -174,7 +174,8 @@ std::optional<ExistingDrive> best_settings(const ExistingDrive& drive, double to
     if (!K) continue;
     best = tuned(drive, shape, *K);
     // A zero off the pole leaves a tail in the step, so it has to earn its place.
-    to_beat = 1.1 * bandwidth_of(pi_loops(*best)({}, 0));
+    constexpr double worthwhile = 1.1;
+    to_beat = worthwhile * bandwidth_of(pi_loops(*best)({}, 0));
   }
   if (best && drive.has_gains && drive.gains.resistance_feedforward > 0) {
     // Nothing is switched off without need.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "model/voltage_demand.hpp"
 #include "numerics/search.hpp"
@@ -94,11 +93,9 @@ void add_frequency_curves(const Design& design, Curves& curves) {
 void add_step_curves(const Design& design, const Coefficients& coefficients, Curves& curves) {
   const Specification& spec = design.spec;
   const double amplitude = spec.signal_current();
-  const int count = std::min(
-      settling_samples(design) * 2 / 3,
-      design.true_loop
-          ? 12 + static_cast<int>(2.5 * design.sampling_frequency() / design.gains.bandwidth)
-          : std::numeric_limits<int>::max());
+  int count = settling_samples(design) * 2 / 3;
+  const double cycle = design.sampling_frequency() / design.gains.bandwidth;
+  if (design.true_loop) count = std::min(count, 12 + static_cast<int>(2.5 * cycle));
   const int stride = 1 + count / 300;  // a plot needs no more points
   for (int k = 0; k < count; k += stride) curves.time.push_back(k * design.period());
 

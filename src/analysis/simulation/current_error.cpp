@@ -71,12 +71,13 @@ std::optional<EncoderBeat> encoder_beat(const ErrorBench& bench, const Design& d
 /// A change in the ripple by less than this factor is not worth a word.
 constexpr double noticeable = 1.1;
 
-/// Round frequencies from 5 Hz up to a tenth of the sampling frequency.
+/// Round frequencies from 5 Hz up.
 std::vector<double> tracking_ladder(double sampling_frequency) {
   std::vector<double> ladder;
   for (const double decade : {1.0, 10.0, 100.0, 1000.0}) {
     for (const double step : {5, 7, 10, 15, 20, 30}) {
-      if (step * decade <= sampling_frequency / 10) ladder.push_back(step * decade);
+      if (step * decade <= sampling_frequency / samples_per_tracker_period)
+        ladder.push_back(step * decade);
     }
   }
   return ladder;
@@ -88,9 +89,13 @@ struct TrackerTrials {
   std::vector<double> speeds;
   double speed_range = fit_coefficients(design).speed_range();
 
-  double rms(double frequency, std::optional<double> limit = {}) {
+  Coefficients use(double frequency) {
     design.spec.drive.angle_tracking = frequency;
-    return ErrorBench(design, fit_coefficients(design)).worst_rms(as_built(design), speeds, limit);
+    return fit_coefficients(design);
+  }
+
+  double rms(double frequency, std::optional<double> limit = {}) {
+    return ErrorBench(design, use(frequency)).worst_rms(as_built(design), speeds, limit);
   }
 
   /// No tracker does better than an exact angle, so `goal` gives way if even that misses it.
@@ -102,14 +107,10 @@ struct TrackerTrials {
     return floor > goal ? noticeable * floor : goal;
   }
 
-  bool lags(double frequency) {
-    design.spec.drive.angle_tracking = frequency;
-    return tracker_lag(design, fit_coefficients(design)) > most_tracker_lag;
-  }
+  bool lags(double frequency) { return tracker_lag(design, use(frequency)) > most_tracker_lag; }
 
   bool passes(double frequency) {
-    design.spec.drive.angle_tracking = frequency;
-    const Coefficients coefficients = fit_coefficients(design);
+    const Coefficients coefficients = use(frequency);
     // The other checks take the angle as exact, so a tracker can only move them by the speed range.
     return all_pass(whole_drive_checks(design.spec, run_whole_drive(design, coefficients))) &&
            (coefficients.speed_range() == speed_range ||

@@ -73,14 +73,6 @@ double trial_current(const Envelope& envelope, double speed) {
   return std::min(envelope.i_max / 2, envelope.current_at(speed));
 }
 
-double recovery_samples(const Design& design, const ErrorTrial& trial) {
-  const Sensing& sensing = design.spec.drive.sensing;
-  const double slowest =
-      std::max({slowest_time(design, design.spec.motor), trial.filters ? sensing.current_filter : 0,
-                sensing.dq_filter, trial.tracking ? 1 / (two_pi * *trial.tracking) : 0});
-  return settling_samples(design) + 5 * slowest / design.period();
-}
-
 ErrorBench::ErrorBench(const Design& design, const Coefficients& coefficients)
     : design_(design), coefficients_(with_compensation(coefficients, design)) {}
 
@@ -114,7 +106,11 @@ Coefficients ErrorBench::coefficients_for(const ErrorTrial& trial) const {
 ErrorBench::Length ErrorBench::length_for(const ErrorTrial& trial, double speed) const {
   const double cost = intervals_per_sample(speed);
   const double most = std::max(most_intervals / cost, fewest_samples);
-  const double settling = recovery_samples(design_, trial);
+  const Sensing& sensing = design_.spec.drive.sensing;
+  const double slowest = std::max({slowest_time(design_, design_.spec.motor),
+                                   trial.filters ? sensing.current_filter : 0, sensing.dq_filter,
+                                   trial.tracking ? 1 / (two_pi * *trial.tracking) : 0});
+  const double settling = settling_samples(design_) + settled_after * slowest / design_.period();
 
   const bool irregular = trial.noise || trial.angle;
   const double least = irregular ? std::clamp(usual_intervals / cost, fewest_samples, noisy_samples)

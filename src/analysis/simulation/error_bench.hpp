@@ -8,6 +8,9 @@
 
 namespace pmsm_synth {
 
+/// The time constants after which a transient counts as gone.
+inline constexpr double settled_after = 5;
+
 /// Which of the causes that a design states are in a run.
 struct ErrorTrial {
   bool dead_time = false;
@@ -30,9 +33,6 @@ ErrorTrial as_built(const Design& design);
 /// The current at which a drive's sensors are judged: half of i_max, or what the envelope has left
 /// at the mechanical `speed`.
 double trial_current(const Envelope& envelope, double speed);
-
-/// The samples in which the loop and the tracker of `trial` get over a disturbance.
-double recovery_samples(const Design& design, const ErrorTrial& trial);
 
 /// Runs a design on the switched inverter, for long enough and no longer. It refers to `design`.
 class ErrorBench {

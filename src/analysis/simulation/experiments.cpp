@@ -19,6 +19,10 @@ namespace {
 constexpr int longest_run = 200'000;
 /// A voltage this close to its limit counts as saturated: the firmware's own margin, and rounding.
 constexpr double saturation_band = 1e-5;
+/// The samples that a saturated reversal gets to slew in, and that a stretch of a sweep lasts. Both
+/// are far longer than a usual loop takes to settle, and still cost under a millisecond.
+constexpr int least_slew = 2000;
+constexpr int least_stretch = 1000;
 
 double size_of(Dq v) { return std::sqrt(v.d * v.d + v.q * v.q); }
 
@@ -214,7 +218,7 @@ void TestBench::reverse_at(double speed, ReversalFigures& figures) const {
   const double steady = demand.steady(current);
   const double asked =
       peak_voltage(start(spec.motor, speed, -current).run({0, current}, settling_));
-  const double slew_samples = std::max(2000, settling_);
+  const double slew_samples = std::max(least_slew, settling_);
   const double least =
       1.02 * steady + 2 * current * spec.motor.L_max() / design_.period() / slew_samples;
   const double link = std::min(design_.supply(), std::max(least, (steady + asked) / 2) / range);
@@ -255,7 +259,7 @@ std::optional<double> TestBench::sweep_error() const {
   const double T = design_.period();
   const double i_max = spec.envelope.i_max;
   const double whole = std::ceil(2 * omega / (alpha * T));
-  const double stretch = std::max(1000, settling_);
+  const double stretch = std::max(least_stretch, settling_);
   const double count = whole > 9 * stretch ? stretch : whole;
   const double last_start = count < whole ? omega - alpha * count * T : -omega;
   // The current that is held changes slowly with the speed, so a table of it will do.

@@ -17,7 +17,9 @@ Coefficients with_compensation(Coefficients coefficients, const Design& design) 
   const Specification& spec = design.spec;
   if (spec.drive.dead_time == 0) return coefficients;
   // Over the catalog, a fifth of the ripple does best at speed and costs little when slow.
-  const double band = std::max(0.2 * design.pwm_ripple, 0.01 * spec.envelope.i_max);
+  constexpr double of_ripple = 0.2;
+  constexpr double least_of_i_max = 0.01;  // a narrower band would switch on noise
+  const double band = std::max(of_ripple * design.pwm_ripple, least_of_i_max * spec.envelope.i_max);
   set_compensation(coefficients, spec, design.sampling_frequency(),
                    spec.drive.dead_time * design.timing.pwm_frequency, band);
   return coefficients;

@@ -62,7 +62,6 @@ Check error_check(Verdict& verdict, double limit, Thoroughness thoroughness, lon
 Verdict simulated(Design design, long long& samples,
                   Thoroughness thoroughness = Thoroughness::verdict) {
   Verdict verdict{.design = std::move(design)};
-  verdict.checks = verdict.design.checks;
   if (!can_simulate(verdict.design)) return verdict;
   const Coefficients& coefficients = verdict.coefficients.emplace(fit_coefficients(verdict.design));
   Verification& run =
@@ -134,10 +133,7 @@ long long expected_samples(const Design& design) {
 }
 
 Verdict judge(Design design, Thoroughness thoroughness, long long most_samples) {
-  if (thoroughness == Thoroughness::verdict && is_sure_to_fail(design)) {
-    std::vector<Check> checks = design.checks;
-    return {.design = std::move(design), .checks = std::move(checks)};
-  }
+  if (thoroughness == Thoroughness::verdict && is_sure_to_fail(design)) return {std::move(design)};
   long long samples = 0;
   Verdict first = simulated(std::move(design), samples, thoroughness);
   std::optional<Verdict> faster;

@@ -11,11 +11,11 @@ namespace pmsm_synth {
 
 struct Verdict {
   Design design;
+  std::vector<Check> checks = design.checks;  ///< and then the simulation's
   /// Both are empty for a design that was not simulated.
   std::optional<Coefficients> coefficients;
   std::optional<Verification> verification;
-  std::vector<Check> checks;  ///< the design's, then the simulation's
-  long long samples = 0;      ///< simulated on the way to it
+  long long samples = 0;  ///< simulated on the way to it
 
   [[nodiscard]] bool passed() const { return passes(verification, checks); }
 };

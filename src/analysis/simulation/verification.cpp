@@ -22,6 +22,8 @@ constexpr double ripple_slack = 5e-3;     // relative
 constexpr double voltage_slack = 1e-4;    // relative
 // The voltage limit bends the current's path, which may carry it this much further, over i_max.
 constexpr double saturation_allowance = 0.1;
+// A winding that settles this many times over in a sample follows its voltage, and has no loop.
+constexpr double most_decay = 20;
 
 using Checks = std::vector<Check>;
 
@@ -108,7 +110,8 @@ bool can_simulate(const Design& design) {
   const double T = design.period();
   if (!has_stable_loop(design)) return false;
   return !fails(design.checks, CheckId::oversampling) && std::isfinite(design.dc_link) &&
-         design.spec.omega_max() * T <= pi * (1 + bound_slack) && motor.R * T / motor.L_min() <= 20;
+         design.spec.omega_max() * T <= pi * (1 + bound_slack) &&
+         motor.R * T / motor.L_min() <= most_decay;
 }
 
 double least_controlling_supply(const Design& design) {
@@ -139,7 +142,6 @@ Verification verify(const Design& design, const ControllerFactory& controller) {
   const double top = design.spec.envelope.speed_max;
   result.reversal = bench.reversal();
   for (const double speed : nine_speeds(-top, top)) result.speeds.push_back(bench.at_speed(speed));
-
   result.worst_reference_voltage = bench.worst_reference_voltage();
 
   result.checks = speed_checks(design, result);

@@ -15,8 +15,6 @@ namespace {
 // still covers the beats of a sensor's steps with the samples.
 constexpr double shortest_stretch = 400;
 constexpr double longest_stretch = 3000;
-/// The time constants after which a transient counts as gone.
-constexpr double settled = 5;
 
 /// A rotor that keeps its speed for `lead` samples, accelerates for `ramp` and keeps the new speed
 /// for `hold`. The lead is not measured: in it, the loop gets used to the sensor's steps.
@@ -40,9 +38,9 @@ std::vector<Stretch> stretches_of(const Design& design) {
   const double tracker =
       alpha > 0 ? 1 / (two_pi * spec.drive.angle_tracking.value_or(INFINITY)) : 0;
   const double length =
-      std::ceil(std::clamp(settled * tracker / T, shortest_stretch, longest_stretch));
+      std::ceil(std::clamp(settled_after * tracker / T, shortest_stretch, longest_stretch));
   const double lead =
-      std::ceil(std::min(settled * slowest_time(design, spec.motor) / T, shortest_stretch));
+      std::ceil(std::min(settled_after * slowest_time(design, spec.motor) / T, shortest_stretch));
   if (const double whole = std::ceil(2 * top / (alpha * T)); whole > 0 && whole <= 9 * length)
     return {{{.omega = -top, .alpha = 2 * top / (whole * T)}, lead, whole, length}};
   std::vector<Stretch> stretches;
@@ -109,9 +107,10 @@ WholeDrive run_whole_drive(const Design& design, const Coefficients& coefficient
 std::vector<Check> whole_drive_checks(const Specification& spec, const WholeDrive& figures) {
   // With neither a tracker nor an acceleration there is no motion to check. The steps then fail the
   // design if their error alone is over i_max, and the report warns of any current above i_max.
+  constexpr double reference_plus_i_max = 1.5;
   const bool in_motion = spec.drive.angle_tracking || figures.acceleration > 0;
   const Check peak = make_check(CheckId::peak_current, figures.peak_current,
-                                (in_motion ? 1 : 1.5) * spec.envelope.i_max);
+                                (in_motion ? 1 : reference_plus_i_max) * spec.envelope.i_max);
   if (!spec.drive.angle_tracking) return {peak};
   return {make_check(CheckId::tracker_lock, figures.lost, 0),
           make_check(CheckId::tracker_lag, figures.lag / one_degree, most_tracker_lag / one_degree),

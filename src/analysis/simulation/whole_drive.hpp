@@ -10,6 +10,8 @@ inline constexpr double one_degree = pi / 180;
 
 /// The most by which a tracker may lag, in electrical rad. It costs 6 % of the torque.
 inline constexpr double most_tracker_lag = 20 * one_degree;
+/// No faster tracker is tried: it would pass the sensor's steps on nearly as they are.
+inline constexpr double samples_per_tracker_period = 10;
 
 WholeDrive run_whole_drive(const Design& design, const Coefficients& coefficients);
 

@@ -43,12 +43,9 @@ std::vector<Contender> contenders_of(const Audit& audit);
 
 /// The one-screen result. `verbose` adds this tool's own controller and every assumption.
 std::string audit_summary(const AuditReport& report, bool verbose = false);
-
 std::string audit_json(const AuditReport& report);
 std::string audit_schema();
-
 std::vector<Plot> audit_plots(const AuditReport& report);
-
 /// The Markdown links the `plots` as files beside it that start with `stem`.
 Reviews audit_reviews(const AuditReport& report, const std::vector<Plot>& plots,
                       std::string_view stem);
@@ -69,26 +66,17 @@ ExportReport make_export_report(MotorFile file, const ExistingDrive& drive,
 /// The promised figures, how to apply the file at `path`, and how to go back.
 std::string export_summary(const ExportReport& report, std::string_view path);
 
-// Wording that the outputs of `audit` and `export` share.
-
-/// An electrical speed in rad/s as "5248 rpm (36730 erpm)", without the first if the poles are not
-/// known.
+// Wording that the outputs of `audit` and `export` share. Speeds are electrical, in rad/s.
+/// "5248 rpm (36730 erpm)", without the first if the poles are not known; and its first figure
+/// alone.
 std::string turning_text(const ExistingDrive& drive, double omega);
-
-/// Its first figure alone.
 std::string short_turning_text(const ExistingDrive& drive, double omega);
-
 /// Both figures for a speed of instability, which may be standstill or out of sight.
 std::string stable_range_text(const ExistingDrive& drive, std::optional<double> unstable_from);
-
 /// Bandwidth, overshoot, phase margin and gain margin, between two other cells.
 Table::Row figure_row(std::string first, const PointFigures& figures, std::string last);
-
-/// What "worst corner" covers.
-std::string corners_text(const ExistingDrive& drive);
-
-/// "a = 1, b = 2"
-std::string settings_text(const SettingList& settings);
+std::string corners_text(const ExistingDrive& drive);    ///< what "worst case" covers
+std::string settings_text(const SettingList& settings);  ///< "a = 1, b = 2"
 
 inline constexpr std::string_view linear_model_caveat =
     "All figures are computed for small steps, without noise or a voltage limit. The laws of the "

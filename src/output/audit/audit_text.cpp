@@ -95,10 +95,6 @@ void add_basis(Screen& screen, const ExistingDrive& drive,
   screen.lines("Assumed", assumptions);
 }
 
-void add_warnings(Screen& screen, const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings) screen.line("Warning", warning);
-}
-
 void add_details(Document& document, const ExistingDrive& drive, const Contender& contender) {
   document.heading(contender.label + ": over speed and in the corners");
   Table& speeds = document.table({.head = figure_head("Nominal motor at", "Coupling into i_d")});
@@ -159,8 +155,8 @@ std::string audit_summary(const AuditReport& report, bool verbose) {
       warnings == 0 ? "" : fmt::format(", with {} warning{}", warnings, warnings == 1 ? "" : "s"))};
   screen.lines("Why", report.failures);
   // A slip in the input may explain what is wrong with the loop.
-  add_warnings(screen, report.file.warnings);
-  add_warnings(screen, report.concerns);
+  screen.warnings(report.file.warnings);
+  screen.warnings(report.concerns);
   screen.lines("Set", advice_lines(report));
   std::vector<Contender> contenders = contenders_of(audit);
   std::vector<std::string> assumptions = report.file.assumptions;
@@ -180,7 +176,7 @@ std::string export_summary(const ExportReport& report, std::string_view path) {
   if (!report.proposal) {
     screen.line("Why", report.failure);
     add_basis(screen, drive, report.file.assumptions);
-    add_warnings(screen, report.file.warnings);
+    screen.warnings(report.file.warnings);
     return screen.text;
   }
   const SettingsChange change = settings_change(drive, report.proposal->drive);
@@ -202,7 +198,7 @@ std::string export_summary(const ExportReport& report, std::string_view path) {
   }
   add_comparison(screen, drive, contenders);
   add_basis(screen, report.proposal->drive, report.file.assumptions);
-  add_warnings(screen, report.file.warnings);
+  screen.warnings(report.file.warnings);
   return screen.text;
 }
 

@@ -15,6 +15,8 @@ namespace {
 
 /// Without a stated limit, a current error above this share of i_max gets a warning.
 constexpr double notable_error = 0.05;
+/// An encoder's beat gets a line if it is this many times the other speeds' ripple.
+constexpr double notable_beat = 1.25;
 
 /// The cause in words.
 std::string cause_text(ErrorCause cause) {
@@ -301,7 +303,8 @@ Sentences sensor_lines(const Evaluation& evaluation) {
            error_place(at.speed));
   }
   const double beat = error.beat ? error.beat->rms : 0;
-  if (beat > std::max(1.25 * worst.all.rms, 0.1 * notable_error * design.spec.envelope.i_max)) {
+  if (beat >
+      std::max(notable_beat * worst.all.rms, 0.1 * notable_error * design.spec.envelope.i_max)) {
     add_to(lines, "near {} the encoder's steps beat with the samples, and it ripples by {}",
            rpm_text(error.beat->speed), of_i_max(beat, design));
   }
@@ -324,8 +327,7 @@ void add_drive_runs(Document& document, const Evaluation& evaluation) {
   document.heading("The whole drive in motion");
   document.paragraph(
       "The header also ran through the envelope on the angle as the drive reads it, {}, with half "
-      "of i_max "
-      "as its reference. The largest current was {}.",
+      "of i_max as its reference. The largest current was {}.",
       drive->acceleration > 0 ? "accelerating at " + significant(drive->acceleration) + " rad/s²"
                               : "at constant speeds",
       amps(drive->peak_current));

@@ -7,12 +7,17 @@
 #include "control/law.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
-#include "pmsm_synth/model/notation.hpp"
+#include "pmsm_synth/input/text.hpp"
 #include "synthesis/gain_search.hpp"
 
 // What the outputs say against a design.
 namespace pmsm_synth {
 namespace {
+
+// Above these, a figure gets a warning.
+constexpr double notable_dead_time = 0.2;  // of the voltage range; drives lose a few per cent
+constexpr double notable_coupling = 0.05;  // of a step; the limit that a textbook PI is held to
+constexpr double implausible_link = 1000;  // V; no joint's drive has that
 
 std::string inductor_advice(const RippleAdvice& advice) {
   if (!advice.series_inductance) return "";
@@ -51,7 +56,7 @@ void warn_of_switching(const Evaluation& evaluation, Sentences& warnings) {
            pwm_text(design), inductor_advice(evaluation.ripple_advice));
   }
   const Check* dead_time = find_check(design.checks, CheckId::dead_time);
-  if (dead_time != nullptr && dead_time->passed() && dead_time->value > 0.2) {
+  if (dead_time != nullptr && dead_time->passed() && dead_time->value > notable_dead_time) {
     add_to(warnings,
            "The dead time takes {} of the voltage range at {}. A lower drive.pwm_frequency takes "
            "less.",
@@ -78,14 +83,16 @@ void warn_of_switching(const Evaluation& evaluation, Sentences& warnings) {
 
 void warn_of_the_loop(const Evaluation& evaluation, Sentences& warnings) {
   const Design& design = evaluation.design;
-  if (evaluation.passed() && design.true_loop && design.true_loop->step_coupling.value > 0.05) {
+  if (evaluation.passed() && design.true_loop &&
+      design.true_loop->step_coupling.value > notable_coupling) {
     const WorstCase& coupling = design.true_loop->step_coupling;
     add_to(warnings,
            "At {}, a step in i_q puts {} of itself into i_d. A faster filter or faster sampling "
            "couples less.",
            rpm_text(coupling.speed), percent(coupling.value));
   }
-  if (evaluation.passed() && evaluation.resilience && evaluation.resilience->sensitivity_peak > 3) {
+  if (evaluation.passed() && evaluation.resilience &&
+      evaluation.resilience->sensitivity_peak > ringing_sensitivity) {
     add_to(warnings,
            "The loop amplifies some disturbances {} times (its sensitivity peak), so they ring "
            "though a step does not. A lower target.rejection_bandwidth or less lag calms it.",
@@ -164,21 +171,17 @@ void add_missed_bounds(const Design& design, Sentences& failures) {
   }
 }
 
-/// Where a failing corner check is at its worst, as a clause.
+/// The tolerance corner in which a failing check is at its worst, as a clause.
 std::string corner_clause(const Design& design, const Check& check) {
   if (!design.robustness) return "";
   const Robustness& worst = *design.robustness;
-  const std::map<CheckId, WorstCase> places{
-      {CheckId::corner_stability, worst.response.unstable},
-      {CheckId::corner_bandwidth, worst.response.lowest_gain},
-      {CheckId::corner_bandwidth_simulated, worst.response.lowest_gain},
-      {CheckId::corner_peak, worst.response.peak},
-      {CheckId::corner_peak_simulated, worst.response.peak},
-      {CheckId::corner_delay, worst.response.delay},
-      {CheckId::corner_delay_simulated, worst.response.delay},
-      {CheckId::corner_ripple, worst.ripple},
-      {CheckId::dc_link, worst.voltage}};
-  return places.contains(check.id) ? " (" + place_text(places.at(check.id)) + ")" : "";
+  const std::map<std::string, WorstCase> places{{"corner_bandwidth", worst.response.lowest_gain},
+                                                {"corner_peak", worst.response.peak},
+                                                {"corner_delay", worst.response.delay},
+                                                {"corner_ripple", worst.ripple},
+                                                {"dc_link", worst.voltage}};
+  const auto found = places.find(replaced(check.name, "_simulated", ""));
+  return found == places.end() ? "" : " (" + place_text(found->second) + ")";
 }
 
 bool is_about_the_joint(const Check& check) {
@@ -202,6 +205,19 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
                        least_link_text(check.value), corner_clause(design, check), limit);
   }
   if (check.id >= CheckId::current_error) return drive_failure(evaluation, check, value, limit);
+  if (check.id == CheckId::loop_stability || check.id == CheckId::corner_stability) {
+    const WorstCase& at = design.robustness ? design.robustness->response.unstable
+                                            : design.true_loop.value().response.unstable;
+    return fmt::format("The loop is unstable{} {}.",
+                       at.corner == Deviation{} ? "" : " with " + corner_text(at.corner),
+                       error_place(at.speed));
+  }
+  if (check.id == CheckId::corner_bandwidth) {
+    const WorstCase& lowest = design.robustness.value().response.bandwidth;
+    return fmt::format("The bandwidth falls to {} ({}).", hertz(lowest.value, 4),
+                       place_text(lowest));
+  }
+  if (check.id == CheckId::joint_stability) return "The joint's torque loop is unstable.";
   if (check.id == CheckId::loop_delay) {
     return fmt::format(
         "At {}, the loop's delay spans {} periods. The tool designs for {:g} at most.",
@@ -233,9 +249,10 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
         "limit is {}). Raise target.bandwidth, or relax what sets the sampling frequency.",
         significant(check.value), limit);
   }
-  return fmt::format("A check fails on the {}: it is {}{}, and must be at {} {}.", check.meaning,
-                     value, corner_clause(design, check), check.kind == at_most ? "most" : "least",
-                     limit);
+  // What follows a comma in the meaning says where it was found, as the clause does.
+  return fmt::format("The {} is {}{}, but has to be at {} {}.",
+                     check.meaning.substr(0, check.meaning.find(',')), value,
+                     corner_clause(design, check), check.kind == at_most ? "most" : "least", limit);
 }
 
 /// For a design that holds on paper but not in the simulation.
@@ -258,8 +275,8 @@ std::string need_of_defaults(const Report& report) {
   const double steady = report.evaluation.steady_dc_link;
   if (!fails(design.checks, CheckId::dc_link) || !std::isfinite(design.dc_link)) return "";
   const std::string held = envelope_text(design.spec.envelope);
-  if (steady > 0.98 * design.dc_link)
-    return fmt::format("Nearly all of that is for holding {}.", held);
+  if (is_all_for_holding(report.evaluation))
+    return "Nearly all of that is for holding " + held + ".";
   const auto remark = [&](const char* key) {
     return report.is_default(key) ? fmt::format(" (the default of {})", key) : "";
   };
@@ -290,7 +307,7 @@ std::string defaults_at_fault(const Report& report) {
 Sentences design_warnings(const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   Sentences warnings;
-  if (design.dc_link >= 1000 && std::isfinite(design.dc_link)) {
+  if (design.dc_link >= implausible_link && std::isfinite(design.dc_link)) {
     add_to(warnings,
            "A DC link of {} is implausibly high; the steady state needs {}. If the units are "
            "right, a smaller target.signal_current or a lower bandwidth helps.",
@@ -302,7 +319,7 @@ Sentences design_warnings(const Evaluation& evaluation) {
   const Envelope& envelope = design.spec.envelope;
   const std::optional<SupplyReach>& reach = evaluation.supply_reach;
   // Weakening seldom doubles the speed. A larger gap is likelier a slip in the input.
-  if (reach && reach->needs_field_weakening && envelope.speed_max < 2 * reach->no_load_speed) {
+  if (reach && reach->weakening_would_do && envelope.speed_max < 2 * reach->no_load_speed) {
     add_to(
         warnings,
         "The DC link cannot hold {}. That would need field weakening, which this tool does not "

@@ -109,10 +109,11 @@ std::string gains_text(const Design& design) {
 std::string dc_link_text(const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const bool given = design.spec.drive.dc_voltage.has_value();
-  return fmt::format("{}{}: {} to hold the current, the rest for swings of ±{}",
-                     least_link_text(design.dc_link),
-                     given ? fmt::format(" of the given {:g} V", design.supply()) : " or more",
-                     volts(evaluation.steady_dc_link), amps(design.spec.signal_current()));
+  const std::string rest = "the rest for swings of ±" + amps(design.spec.signal_current());
+  return fmt::format(
+      "{}{}: {} to hold the current, {}", least_link_text(design.dc_link),
+      given ? fmt::format(" of the given {:g} V", design.supply()) : " or more",
+      is_all_for_holding(evaluation) ? "nearly all" : volts(evaluation.steady_dc_link), rest);
 }
 
 std::string output_text(const Report& report) {

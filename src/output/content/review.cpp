@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-
 #include <cmath>
 
 #include "output/content/phrases.hpp"
@@ -26,15 +25,15 @@ void add_verdict(Document& document, const Report& report) {
                          : "The target is not met, and no header is written. The figures below are "
                            "not a design to build.");
   if (!report.passed()) document.bullets(report.failures);
-  document.paragraph(framed("This drive does give ", what_the_drive_gives(report.evaluation), "."));
+  document.paragraph(framed("This drive does give ", what_the_drive_gives(report), "."));
   Sentences ways;
-  for (const auto& [options, side_effects] : ways_out_texts(report.evaluation))
+  for (const auto& [options, side_effects] : ways_out_texts(report))
     ways.push_back(options + framed(" (", side_effects, ")"));
   if (!ways.empty()) {
     document.paragraph("The design passes with any one of these lines added to the command:");
     document.bullets(ways);
   }
-  document.paragraph(search_remark(report.evaluation));
+  document.paragraph(search_remark(report));
   document.paragraph(framed("The highest that passes: ", highest_text(report.evaluation), "."));
   Table table{.head = {"Result", "Value"},
               .rows = {{"Gains", gains_text(design)},

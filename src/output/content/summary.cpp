@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "output/content/phrases.hpp"
@@ -14,16 +15,19 @@ namespace {
 
 /// Most people hear a PWM below this frequency, Hz.
 constexpr double audible_limit = 16e3;
+/// For a pass on an ideal drive, before the warnings and the line that names the files. A summary
+/// that needs more is not wrapped, and if that is not enough, leaves the output to --verbose.
+constexpr int most_lines = 11;
 
 void add_failure(Screen& screen, const Report& report) {
-  screen.line("It gives", what_the_drive_gives(report.evaluation));
+  screen.line("It gives", what_the_drive_gives(report));
   screen.lines("Why", report.failures);
-  const std::vector<WayOutText> ways = ways_out_texts(report.evaluation);
+  const std::vector<WayOutText> ways = ways_out_texts(report);
   for (const WayOutText& way : ways) {
     screen.command(&way == ways.data() ? "To pass" : "  or", way.options);
     screen.line("", framed("(", way.side_effects, ")"));
   }
-  screen.line(ways.empty() ? "To pass" : "", search_remark(report.evaluation));
+  screen.line(ways.empty() ? "To pass" : "", search_remark(report));
 }
 
 void add_steps(Screen& screen, const Evaluation& evaluation) {
@@ -42,16 +46,16 @@ void add_steps(Screen& screen, const Evaluation& evaluation) {
   screen.line("Response", response_text(evaluation));
 }
 
-void add_joint_and_drive(Screen& screen, const Report& report) {
+void add_joint_and_drive(Screen& screen, const Report& report, bool compact) {
   const Design& design = report.design();
   if (const std::optional<Joint>& joint = design.spec.joint) {
-    screen.line(
-        "Joint",
-        "controlling its physical spring ({:g} N·m/rad) and damper ({:g} N·m·s/rad) takes {}",
-        joint->stiffness, joint->damping,
-        design.joint_bandwidth ? hertz(*design.joint_bandwidth) : "more than any bandwidth");
+    screen.line("Joint",
+                "its physical spring ({:g} N·m/rad) and damper ({:g} N·m·s/rad) need {} bandwidth",
+                joint->stiffness, joint->damping,
+                design.joint_bandwidth ? hertz(*design.joint_bandwidth) : "more than any");
   }
-  screen.line("Output", output_text(report));
+  if (!compact || !design.spec.joint || highest_text(report.evaluation).empty())
+    screen.line("Output", output_text(report));
   if (!design.spec.drive.is_ideal()) screen.line("Lags", lags_text(design));
   if (all_pass(design.checks)) screen.lines("Accuracy", sensor_lines(report.evaluation));
 }
@@ -103,16 +107,17 @@ void add_comparisons(Screen& screen, const Evaluation& evaluation) {
               volts(design.bound_dc_link()));
 }
 
-std::string summary(const Report& report, bool verbose) {
+std::string summary(const Report& report, bool verbose, bool compact = false) {
   const Evaluation& evaluation = report.evaluation;
   const Specification& spec = report.design().spec;
   Screen screen{fmt::format("{}: {}\n", printable(report.name), verdict_text(report))};
+  if (compact) screen.width = std::string::npos;
   if (!report.passed()) add_failure(screen, report);
   // The figures of a design that fails are nothing to build from.
   const bool has_figures = report.passed() || (verbose && std::isfinite(report.design().dc_link) &&
                                                has_stable_loop(report.design()));
   if (has_figures) add_steps(screen, evaluation);
-  add_joint_and_drive(screen, report);
+  add_joint_and_drive(screen, report, compact);
   if (has_figures && verbose) add_comparisons(screen, evaluation);
   screen.line("Motor", "{}; {}{}", motor_text(spec.motor), limits_text(spec.envelope),
               !spec.envelope.speed_from_supply ? ""
@@ -120,7 +125,10 @@ std::string summary(const Report& report, bool verbose) {
                                                : ", as no speed passes on this DC link");
   screen.line("Assumed", assumed_line(spec));
   if (verbose) screen.lines("", report.assumptions);
-  for (const std::string& warning : report.warnings) screen.line("Warning", warning);
+  if (!verbose && !compact && report.passed() && !evaluation.current_error &&
+      std::ranges::count(screen.text, '\n') > most_lines)
+    return summary(report, false, true);
+  screen.warnings(report.warnings);
   return screen.text;
 }
 

@@ -7,71 +7,50 @@
 #include "output/render/json_writer.hpp"
 #include "pmsm_synth/output/report.hpp"
 
-// What each topic of a design gives to the summary, the review and the JSON report.
+// What each topic of a design gives to the summary, the review and the JSON report. `describe_*`
+// writes its keys, and `add_*` its chapters.
 namespace pmsm_synth {
 
 // Warnings, failures and ways out.
-
 /// What a user should know about a design, whether or not it passes.
 Sentences design_warnings(const Evaluation& evaluation);
-
 /// Why a design fails, causes first.
 Sentences design_failures(const Report& report);
-
-/// The demands that the drive does meet: "a bandwidth of 520 Hz or a top speed of 6000 rpm". Empty
-/// if none was found.
-std::string what_the_drive_gives(const Evaluation& evaluation);
+/// The demands that the drive does meet, such as "a bandwidth of 520 Hz"; empty if none was found.
+std::string what_the_drive_gives(const Report& report);
+/// A sentence if the search found nothing or gave up; otherwise empty.
+std::string search_remark(const Report& report);
+void describe_ways_out(JsonWriter& out, const Evaluation& evaluation);
 
 struct WayOutText {
   std::string options;       ///< ready to paste: "--set target.bandwidth=520.3Hz"
-  std::string side_effects;  ///< "sampling at 9 kHz"; may be empty
+  std::string side_effects;  ///< "the design then samples at 9 kHz"; may be empty
 };
-
-std::vector<WayOutText> ways_out_texts(const Evaluation& evaluation);
-
-/// A sentence if the search found nothing or gave up; otherwise empty.
-std::string search_remark(const Evaluation& evaluation);
-
-/// The JSON report's keys for them.
-void describe_ways_out(JsonWriter& out, const Evaluation& evaluation);
+std::vector<WayOutText> ways_out_texts(const Report& report);
 
 // The current error and the whole drive.
-
 /// For the summary: what dead time, noise and the sensors do. Empty if the file states none.
 Sentences sensor_lines(const Evaluation& evaluation);
-
 /// Those of the timer's loads, the current error and the tracker.
 Sentences drive_warnings(const Evaluation& evaluation);
-
 /// Why `check` fails, which is `current_error` or one after it, given its two figures as text.
 std::string drive_failure(const Evaluation& evaluation, const Check& check,
                           const std::string& value, const std::string& limit);
-
-/// The JSON report's `current_error` and `whole_drive`.
 void describe_drive_runs(JsonWriter& out, const Evaluation& evaluation);
-
-/// The review's chapters on them.
 void add_drive_runs(Document& document, const Evaluation& evaluation);
 
-// The review's chapters, and the two laws.
-
-/// The input, the joint, and the four steps.
-void add_design_chapters(Document& document, const Report& report);
-
-/// The simulation, the off-nominal motors and the comparisons.
-void add_evidence_chapters(Document& document, const Evaluation& evaluation);
-
-void describe_resilience(JsonWriter& out, const Resilience& resilience);
-void describe_other_law(JsonWriter& out, const OtherLaw& other);
-
-/// For the summary.
+// Disturbances, and the two laws side by side.
 std::string resilience_line(const Resilience& resilience);
 std::string other_law_line(const OtherLaw& other);
-
-/// The review's chapter, with both laws side by side.
+void describe_resilience(JsonWriter& out, const Resilience& resilience);
+void describe_other_law(JsonWriter& out, const OtherLaw& other);
 void add_both_laws(Document& document, const Evaluation& evaluation);
-
 /// Its name is "disturbance". The evaluation has to have a `resilience`.
 Plot disturbance_plot(const Evaluation& evaluation);
+
+// The review's other chapters: the input, the joint and the four steps; then the simulation, the
+// off-nominal motors and the comparisons.
+void add_design_chapters(Document& document, const Report& report);
+void add_evidence_chapters(Document& document, const Evaluation& evaluation);
 
 }  // namespace pmsm_synth

@@ -15,18 +15,22 @@ void describe_way_out(JsonWriter& out, const WayOut& way) {
   out.text("key", key_of(way.lever), "in the motor file");
   out.nullable("value", way.value, "the nearest that passes; null if there is none");
   out.text("unit", unit_of(way.lever), "of the value; empty for a ratio or a count");
-  out.later().if_any("sampling_frequency_hz", way.sampling_frequency,
-                     "what is chosen then, if it moves");
-  out.later().if_any("pwm_frequency_hz", way.pwm_frequency, "what is chosen then, if it moves");
-  out.later().if_any("dc_link_v", way.dc_link, "what is needed then, if it moves");
+  out.if_any("sampling_frequency_hz", way.sampling_frequency, "what is chosen then, if it moves");
+  out.if_any("pwm_frequency_hz", way.pwm_frequency, "what is chosen then, if it moves");
+  out.if_any("dc_link_v", way.dc_link, "what is needed then, if it moves");
+  out.if_any("tracker_lag_rad", way.tracker_lag, "electrical, if it grows");
 }
 
 /// The ways to show. Those that are far-fetched wait in the JSON report, unless there is no other.
-std::vector<WayOut> shown_ways(const Evaluation& evaluation) {
+std::vector<WayOut> shown_ways(const Report& report) {
+  const Evaluation& evaluation = report.evaluation;
   std::vector<WayOut> ways = evaluation.ways_out;
   std::erase_if(ways, [](const WayOut& way) { return !way.value; });
   if (!evaluation.ways_out_together.empty() || !std::ranges::all_of(ways, &WayOut::far_fetched))
     std::erase_if(ways, [](const WayOut& way) { return way.far_fetched; });
+  // Nobody asked for a default, so easing one costs the least.
+  std::ranges::stable_partition(
+      ways, [&](const WayOut& way) { return report.is_default(key_of(way.lever)); });
   return ways;
 }
 
@@ -49,6 +53,8 @@ std::string side_effects(const WayOut& way) {
     parts.push_back("samples at " + precise(*way.sampling_frequency, "Hz"));
   if (way.pwm_frequency) parts.push_back("switches at " + precise(*way.pwm_frequency, "Hz"));
   if (way.dc_link) parts.push_back("needs a DC link of " + least_link_text(*way.dc_link));
+  if (way.tracker_lag)
+    add_to(parts, "trails the rotor by {:.1f}° at full acceleration", *way.tracker_lag * 180 / pi);
   return framed("the design then ", listed(parts));
 }
 
@@ -77,18 +83,18 @@ std::string what_it_gives(const WayOut& way) {
 
 }  // namespace
 
-std::string what_the_drive_gives(const Evaluation& evaluation) {
+std::string what_the_drive_gives(const Report& report) {
   const auto phrases = [](const std::vector<WayOut>& ways) {
     Sentences result;
     std::ranges::transform(ways, std::back_inserter(result), what_it_gives);
     return result;
   };
   // A PWM frequency that comes along changes nothing in what the drive gives.
-  std::vector<WayOut> all = evaluation.ways_out_together;
+  std::vector<WayOut> all = report.evaluation.ways_out_together;
   std::erase_if(all, [](const WayOut& way) { return way.lever == Lever::pwm_frequency; });
   std::vector<std::string> items = phrases(all);
   const bool together = !items.empty() && std::ranges::count(items, "") == 0;
-  if (!together) items = phrases(shown_ways(evaluation));
+  if (!together) items = phrases(shown_ways(report));
   std::erase(items, "");
   // Together, the bandwidth comes first and the swings that get it last.
   if (together && items.size() > 1 && all.front().lever == Lever::bandwidth &&
@@ -100,22 +106,22 @@ std::string what_the_drive_gives(const Evaluation& evaluation) {
   return together ? "all at once: " + listed(items) : "any one of: " + listed(items, "or");
 }
 
-std::vector<WayOutText> ways_out_texts(const Evaluation& evaluation) {
+std::vector<WayOutText> ways_out_texts(const Report& report) {
   std::vector<WayOutText> texts;
-  if (const std::vector<WayOut>& all = evaluation.ways_out_together; !all.empty()) {
+  if (const std::vector<WayOut>& all = report.evaluation.ways_out_together; !all.empty()) {
     std::vector<std::string> options;
     std::ranges::transform(all, std::back_inserter(options), set_option);
     texts.push_back({fmt::to_string(fmt::join(options, " ")), side_effects(all.back())});
   }
-  for (const WayOut& way : shown_ways(evaluation))
+  for (const WayOut& way : shown_ways(report))
     texts.push_back({set_option(way), side_effects(way)});
   return texts;
 }
 
-std::string search_remark(const Evaluation& evaluation) {
-  if (evaluation.passed()) return "";
-  const bool none = ways_out_texts(evaluation).empty();
-  if (!evaluation.ways_out_cut_short) return none ? "No change that was tried passes." : "";
+std::string search_remark(const Report& report) {
+  if (report.passed()) return "";
+  const bool none = ways_out_texts(report).empty();
+  if (!report.evaluation.ways_out_cut_short) return none ? "No change that was tried passes." : "";
   return fmt::format("The search gave up early to save time. {}",
                      none ? "There may be a change that passes."
                           : "The above were simulated; others may pass too.");

@@ -39,4 +39,8 @@ void Screen::lines(std::string_view label, const std::vector<std::string>& items
   for (const std::string& item : items) line(&item == items.data() ? label : "", item);
 }
 
+void Screen::warnings(const std::vector<std::string>& items) {
+  for (const std::string& item : items) line("Warning", item);
+}
+
 }  // namespace pmsm_synth

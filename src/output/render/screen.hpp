@@ -21,6 +21,7 @@ struct Screen {
   }
   /// The label stands before the first of them.
   void lines(std::string_view label, const std::vector<std::string>& items);
+  void warnings(const std::vector<std::string>& items);
 
   std::string text;
   std::size_t width = 100;
