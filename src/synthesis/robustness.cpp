@@ -1,7 +1,6 @@
 #include "pmsm_synth/synthesis/robustness.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "control/law.hpp"
 #include "model/loop_equation.hpp"

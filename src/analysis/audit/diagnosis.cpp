@@ -1,7 +1,6 @@
 #include "analysis/audit/diagnosis.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "control/pi.hpp"
 #include "model/margins.hpp"

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "analysis/audit/diagnosis.hpp"
 #include "output/audit/audit_report.hpp"
