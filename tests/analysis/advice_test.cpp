@@ -130,18 +130,18 @@ TEST(WaysOut, StayWithinAFallingEnvelope) {
 }
 
 TEST(WaysOut, SayWhenADefaultIsAtFault) {
-  const auto first_reason = [](const Settings& settings) {
-    return report_of("m2", settings).failures.at(0);
+  const auto last_reason = [](const Settings& settings) {
+    return report_of("m2", settings).failures.back();
   };
   EXPECT_TRUE(
-      contains(first_reason({"drive.dc_voltage=30"}), "does not state target.signal_current"));
-  EXPECT_TRUE(contains(first_reason({"drive.sampling_frequency=16 kHz"}),
+      contains(last_reason({"drive.dc_voltage=30"}), "does not state target.signal_current"));
+  EXPECT_TRUE(contains(last_reason({"drive.sampling_frequency=16 kHz"}),
                        "does not state target.torque_ripple"));
   const Settings stated{"drive.dc_voltage=30", "target.signal_current=10"};
-  EXPECT_TRUE(contains(first_reason(joined(stated, {"target.bandwidth=null"})),
+  EXPECT_TRUE(contains(last_reason(joined(stated, {"target.bandwidth=null"})),
                        "does not state target.bandwidth"));
-  EXPECT_FALSE(contains(first_reason(stated), "default"));
-  EXPECT_FALSE(contains(first_reason({"drive.dc_voltage=24"}), "default"));
+  EXPECT_FALSE(contains(last_reason(stated), "does not state"));
+  EXPECT_FALSE(contains(last_reason({"drive.dc_voltage=24"}), "does not state"));
 }
 
 TEST(WaysOut, ASupplyFarTooSmallForTheDefaultsSaysWhatItGives) {
@@ -150,8 +150,10 @@ TEST(WaysOut, ASupplyFarTooSmallForTheDefaultsSaysWhatItGives) {
                          "+target.bandwidth+envelope.speed_max+target.signal_current"));
     const Report report = report_of(case_file(name));
     const std::string summary = summary_text(report);
-    EXPECT_TRUE(contains(summary, ": FAIL\n  It gives   all at once: a bandwidth of "));
+    EXPECT_TRUE(contains(summary, ": FAIL\n  Reachable  all at once: a bandwidth of "));
     EXPECT_TRUE(contains(report.failures.back(), "(the default of target.bandwidth)"));
+    EXPECT_EQ(static_cast<bool>(contains(summary, "that PWM cannot be heard")),
+              static_cast<bool>(contains(summary, "--set drive.pwm_frequency")));
     ASSERT_EQ(printed_options(report).size(), 1U);
     EXPECT_TRUE(report_of(case_file(name), printed_options(report)[0]).warnings.empty()) << name;
   }
@@ -169,6 +171,22 @@ TEST(WaysOut, OfATrackerThatLagsOrOfASensorWithoutOne) {
   EXPECT_TRUE(
       contains(working_ways_out("m2", {"drive.angle_counts=hall", "envelope.acceleration_max=100"}),
                "drive.angle_tracking"));
+}
+
+TEST(WaysOut, OfATrackerThatLagsTradeRippleForLock) {
+  // At 20 Hz only the lock is lost. At 40 Hz the ripple is over its limit too.
+  for (const char* tracker : {"drive.angle_tracking=20", "drive.angle_tracking=40"}) {
+    const Settings halls{"drive.angle_counts=hall", tracker};
+    const Settings cure = printed_options(report_of("m2-as-built", halls)).at(0);
+    const Report cured = report_of("m2-as-built", joined(halls, cure));
+    ASSERT_TRUE(cured.passed());
+    ASSERT_EQ(cure.size(), 2U);
+    const Specification& spec = cured.design().spec;
+    const double lag = 10 * 5000 / std::pow(two_pi * spec.drive.angle_tracking.value(), 2);
+    EXPECT_TRUE(near(lag * 180 / pi, 19, 0.05));
+    EXPECT_TRUE(near(spec.target.max_current_error.value() * 10,
+                     cured.evaluation.current_error->worst_rms(), 0.05));
+  }
 }
 
 TEST(WaysOut, OfATrackerWhoseSpeedLagsTooFarForASlowLoop) {
@@ -210,7 +228,7 @@ TEST(WaysOut, SayWhatTheSupplyGivesEvenIfAHigherOneWouldDo) {
   EXPECT_EQ(working_ways_out("hoverboard", drive),
             "drive.dc_voltage +envelope.speed_max+target.signal_current");
   EXPECT_TRUE(contains(summary_text(report_of("hoverboard", drive)),
-                       "It gives   all at once: a top speed of "));
+                       "Reachable  all at once: a top speed of "));
 }
 
 TEST(SlowDesign, StillGetsALowerSpeedAndSaysThatTheSearchGaveUp) {

@@ -17,6 +17,17 @@ TEST(Supply, CornerAndNoLoadSpeedUseUpTheVoltage) {
   EXPECT_FALSE(supply_reach(design_of("gbm5208", {"drive.dc_voltage=5"})).corner_speed.has_value());
 }
 
+TEST(Supply, AFallingEnvelopeIsSuggestedOnlyWhereItPasses) {
+  // M2's back-EMF at top speed is 25.6 V, and holding i_max there takes 27.8 V.
+  for (const auto& [supply, helps] :
+       {std::pair{"drive.dc_voltage=24", false}, {"drive.dc_voltage=27", true}}) {
+    const std::string warning = report_of("m2", {supply}).warnings.at(0);
+    EXPECT_TRUE(contains(warning, "field weakening"));
+    EXPECT_EQ(static_cast<bool>(contains(warning, "envelope.speed_at_i_max")), helps);
+    EXPECT_EQ(report_of("m2", {supply, "envelope.speed_at_i_max=3000rpm"}).passed(), helps);
+  }
+}
+
 TEST(Supply, FieldWeakeningIsNamedOnlyWhereItCouldHoldTheTorque) {
   const auto is_named = [](double supply) {
     const Report report =

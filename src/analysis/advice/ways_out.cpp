@@ -227,6 +227,20 @@ std::optional<Specification> within_the_supply(Trials& trials, Specification spe
   return bandwidth ? std::optional{with(spec, Lever::bandwidth, *bandwidth)} : std::nullopt;
 }
 
+/// A tracker that keeps up passes on more of the sensor's steps, so their limit may have to give.
+std::optional<Specification> faster_tracker(Trials& trials, Specification spec, double f_s) {
+  const double limit = spec.target.max_current_error.value();
+  const double lag_at_1_hz = spec.motor.n_p * spec.acceleration_max().value() / (two_pi * two_pi);
+  // A sampled tracker lags by up to 4 % more than this closed form.
+  spec.drive.angle_tracking = round_up(std::sqrt(1.04 * lag_at_1_hz / most_tracker_lag), 2);
+  if (*spec.drive.angle_tracking > f_s / samples_per_tracker_period) return std::nullopt;
+  const Verdict unlimited = trials.verdict(with(spec, Lever::max_current_error, 1));
+  if (!unlimited.passed()) return std::nullopt;
+  const double error = find_check(unlimited.checks, CheckId::current_error)->value;
+  spec.target.max_current_error = std::max(limit, round_up(error, 2));
+  return trials.pass(spec) ? std::optional{spec} : std::nullopt;
+}
+
 /// Eases several keys at once until the design passes: at first the demands alone, since the
 /// hardware is there already, and then more and more.
 std::optional<Specification> combination(Trials& trials, const Specification& spec,
@@ -290,6 +304,8 @@ std::vector<WayOut> several_keys(Trials& trials, const Specification& spec, cons
   std::optional<Specification> found;
   if (has_single || spec.envelope.speed_from_supply)
     found = within_the_supply(trials, spec, failing.design);
+  if (!found && fails(failing.checks, CheckId::tracker_lag) && spec.target.max_current_error)
+    found = faster_tracker(trials, spec, failing.design.sampling_frequency());
   if (!found && !has_single) found = combination(trials, spec, failing);
   if (!found) return {};
   // So slow a loop would get a PWM that no drive uses.
@@ -309,9 +325,9 @@ WaysOut find_ways_out(Trials& trials, Specification spec, const Verdict& failing
   spec.target.bandwidth = failing.design.spec.target.bandwidth;  // which a joint may have set
   WaysOut ways = single_ways(trials, spec, failing);
   trials.ration(work_for_combination);
-  // A higher supply does not tell what this one gives.
-  const auto is_no_answer = [](WayOut way) {
-    return way.far_fetched || way.lever == Lever::dc_voltage;
+  // A higher supply does not tell what this one gives, and the load sets the acceleration.
+  const auto is_no_answer = [](const WayOut& w) {
+    return w.far_fetched || w.lever == Lever::dc_voltage || w.lever == Lever::acceleration_max;
   };
   if (ways.together.empty() && std::ranges::all_of(ways.single, is_no_answer))
     ways.together = several_keys(trials, spec, failing, !ways.single.empty());

@@ -8,7 +8,6 @@
 #include "analysis/simulation/whole_drive.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
-#include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -103,7 +102,7 @@ void add_error_warnings(const Design& design, const CurrentError& error, Sentenc
            "limits the mean{}.",
            of_i_max(std::abs(point.all.mean), design), point.all.mean < 0 ? "below" : "above",
            error_place(point.speed), cause_text(cause),
-           cause == ErrorCause::filters ? ", so a faster one would reduce it" : "",
+           cause == ErrorCause::filters ? " (drive.current_filter, drive.current_delay)" : "",
            stated ? "; target.max_current_error is only for the ripple about it" : "");
   }
 }
@@ -291,10 +290,11 @@ Sentences sensor_lines(const Evaluation& evaluation) {
   const std::optional<double> limit = design.spec.target.max_current_error;
   Sentences lines{
       fmt::format("at constant speed, the {} makes the current ripple by {}{} of i_max (rms{}); "
-                  "its mean is off by up to {}",
+                  "the mean current{} is off by up to {}",
                   cause_text(error.main_cause),
                   std::ranges::all_of(error.points, &ErrorPoint::complete) ? "" : "about ",
                   of_i_max(worst.all.rms, design), limit ? ", limit " + percent(*limit) : "",
+                  limit ? ", which has no limit," : "",
                   of_i_max(std::abs(furthest_mean(error).all.mean), design))};
   const auto share = [](const ErrorPoint& point) { return point.all.saturated; };
   const ErrorPoint& at = *std::ranges::max_element(error.points, {}, share);

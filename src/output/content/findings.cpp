@@ -298,8 +298,8 @@ std::string defaults_at_fault(const Report& report) {
   for (const WayOut& way : all ? together : report.evaluation.ways_out) {
     if (is_default(way)) keys.emplace_back(key_of(way.lever));
   }
-  return framed("Only a default is out of reach: the file does not state ",
-                listed(keys, all ? "and" : "or"), ".");
+  return framed("The file does not state ", listed(keys, all ? "and" : "or"),
+                ", so only a default is out of reach.");
 }
 
 }  // namespace
@@ -320,12 +320,12 @@ Sentences design_warnings(const Evaluation& evaluation) {
   const std::optional<SupplyReach>& reach = evaluation.supply_reach;
   // Weakening seldom doubles the speed. A larger gap is likelier a slip in the input.
   if (reach && reach->weakening_would_do && envelope.speed_max < 2 * reach->no_load_speed) {
-    add_to(
-        warnings,
-        "The DC link cannot hold {}. That would need field weakening, which this tool does not "
-        "design.{}",
-        envelope_text(envelope),
-        envelope.falls() ? "" : " If less current will do there, state envelope.speed_at_i_max.");
+    const bool may_fall = !envelope.falls() && envelope.speed_max < reach->no_load_speed;
+    add_to(warnings,
+           "The DC link cannot hold {}. That would need field weakening, which this tool does not "
+           "design.{}",
+           envelope_text(envelope),
+           may_fall ? " If a lower speed will do for i_max, set envelope.speed_at_i_max." : "");
   }
   for (const Sensitivity& row : evaluation.sensitivity) {
     if (evaluation.passed() && row.figures.unstable.value > 0) {
@@ -348,7 +348,6 @@ Sentences design_failures(const Report& report) {
            target.highest_bandwidth ? "bandwidth" : "signal current",
            precise(target.bandwidth, "Hz"), amps(design.spec.signal_current()));
   }
-  failures.push_back(defaults_at_fault(report));
   const bool joint_impossible = evaluation.joint && !design.joint_bandwidth;
   if (joint_impossible) failures.push_back(joint_obstacle(evaluation));
   add_missed_bounds(design, failures);
@@ -372,6 +371,7 @@ Sentences design_failures(const Report& report) {
     if (std::ranges::any_of(evaluation.checks, unexplained))
       failures.emplace_back(simulation_advice(evaluation));
   }
+  failures.push_back(defaults_at_fault(report));
   std::erase(failures, "");
   return failures;
 }

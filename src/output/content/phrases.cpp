@@ -6,9 +6,8 @@
 #include <cmath>
 
 #include "control/law.hpp"
-#include "output/render/document.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
-#include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
 
@@ -109,11 +108,13 @@ std::string gains_text(const Design& design) {
 std::string dc_link_text(const Evaluation& evaluation) {
   const Design& design = evaluation.design;
   const bool given = design.spec.drive.dc_voltage.has_value();
-  const std::string rest = "the rest for swings of ±" + amps(design.spec.signal_current());
-  return fmt::format(
-      "{}{}: {} to hold the current, {}", least_link_text(design.dc_link),
-      given ? fmt::format(" of the given {:g} V", design.supply()) : " or more",
-      is_all_for_holding(evaluation) ? "nearly all" : volts(evaluation.steady_dc_link), rest);
+  const bool all = is_all_for_holding(evaluation);
+  return fmt::format("{}{}: {} to hold the current, {} for swings of ±{}",
+                     least_link_text(design.dc_link),
+                     given ? fmt::format(" of the given {:g} V", design.supply()) : " or more",
+                     all ? "nearly all" : volts(evaluation.steady_dc_link),
+                     all ? "the rest" : volts(design.dc_link - evaluation.steady_dc_link, 2),
+                     amps(design.spec.signal_current()));
 }
 
 std::string output_text(const Report& report) {
@@ -234,7 +235,7 @@ std::string sampling_text(const Design& design) {
   const std::string aim = bound_aim(binding.kind, design.spec);
   if (!std::isfinite(binding.frequency)) return fmt::format("{}, though no rate {}", f_s, aim);
   const char* origin =
-      drive.sampling_frequency ? " as given" : (drive.pwm_frequency ? " from the PWM" : "");
+      drive.sampling_frequency ? " as given" : (drive.pwm_frequency ? " to fit the PWM" : "");
   if (*origin == 0 && sampling_margin(design) < 0.02)
     return fmt::format("{}, the lowest rate that {}", f_s, aim);
   return fmt::format(

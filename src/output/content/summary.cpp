@@ -7,7 +7,6 @@
 #include "output/content/topics.hpp"
 #include "output/render/screen.hpp"
 #include "pmsm_synth/input/text.hpp"
-#include "pmsm_synth/model/notation.hpp"
 #include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
@@ -20,7 +19,7 @@ constexpr double audible_limit = 16e3;
 constexpr int most_lines = 11;
 
 void add_failure(Screen& screen, const Report& report) {
-  screen.line("It gives", what_the_drive_gives(report));
+  screen.line("Reachable", what_the_drive_gives(report));
   screen.lines("Why", report.failures);
   const std::vector<WayOutText> ways = ways_out_texts(report);
   for (const WayOutText& way : ways) {
@@ -63,12 +62,11 @@ void add_joint_and_drive(Screen& screen, const Report& report, bool compact) {
 /// What the answer rests on, in one line.
 std::string assumed_line(const Specification& spec) {
   const std::string absent = absent_text(spec.drive);
-  const bool ideal = absent == absent_text({}) && spec.drive.is_ideal();
   const double delay = spec.drive.delay().periods;
-  const std::string drive = ideal ? fmt::format("an ideal drive with {:g} sample{} of delay", delay,
-                                                delay == 1 ? "" : "s")
-                                  : absent;
-  return framed("", drive, "; ") + tolerance_text(spec);
+  const std::string lag = fmt::format("{:g} sample{} of delay; ", delay, delay == 1 ? "" : "s");
+  if (spec.drive.is_ideal() && absent == absent_text({}))
+    return "an ideal drive with " + lag + tolerance_text(spec);
+  return (spec.drive.is_ideal() ? lag : "") + framed("", absent, "; ") + tolerance_text(spec);
 }
 
 std::string conventional_line(const Evaluation& evaluation) {

@@ -6,7 +6,6 @@
 #include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
 #include "pmsm_synth/input/text.hpp"
-#include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -29,8 +28,8 @@ std::vector<WayOut> shown_ways(const Report& report) {
   if (!evaluation.ways_out_together.empty() || !std::ranges::all_of(ways, &WayOut::far_fetched))
     std::erase_if(ways, [](const WayOut& way) { return way.far_fetched; });
   // Nobody asked for a default, so easing one costs the least.
-  std::ranges::stable_partition(
-      ways, [&](const WayOut& way) { return report.is_default(key_of(way.lever)); });
+  std::stable_partition(ways.begin(), ways.end(),
+                        [&](const WayOut& way) { return report.is_default(key_of(way.lever)); });
   return ways;
 }
 
@@ -48,9 +47,8 @@ std::string set_option(const WayOut& way) {
 }
 
 std::string side_effects(const WayOut& way) {
-  std::vector<std::string> parts;
-  if (way.sampling_frequency)
-    parts.push_back("samples at " + precise(*way.sampling_frequency, "Hz"));
+  Sentences parts;
+  if (const auto f_s = way.sampling_frequency) parts.push_back("samples at " + precise(*f_s, "Hz"));
   if (way.pwm_frequency) parts.push_back("switches at " + precise(*way.pwm_frequency, "Hz"));
   if (way.dc_link) parts.push_back("needs a DC link of " + least_link_text(*way.dc_link));
   if (way.tracker_lag)
@@ -89,9 +87,11 @@ std::string what_the_drive_gives(const Report& report) {
     std::ranges::transform(ways, std::back_inserter(result), what_it_gives);
     return result;
   };
-  // A PWM frequency that comes along changes nothing in what the drive gives.
+  // A PWM frequency or a tracker that comes along is only a setting of the same drive.
   std::vector<WayOut> all = report.evaluation.ways_out_together;
-  std::erase_if(all, [](const WayOut& way) { return way.lever == Lever::pwm_frequency; });
+  std::erase_if(all, [](const WayOut& way) {
+    return way.lever == Lever::pwm_frequency || way.lever == Lever::angle_tracking;
+  });
   std::vector<std::string> items = phrases(all);
   const bool together = !items.empty() && std::ranges::count(items, "") == 0;
   if (!together) items = phrases(shown_ways(report));
@@ -103,7 +103,8 @@ std::string what_the_drive_gives(const Report& report) {
     items.pop_back();
   }
   if (items.size() < 2) return listed(items);
-  return together ? "all at once: " + listed(items) : "any one of: " + listed(items, "or");
+  return together ? "all at once: " + listed(items)
+                  : "the rest of the target, with any one of: " + listed(items, "or");
 }
 
 std::vector<WayOutText> ways_out_texts(const Report& report) {
@@ -112,6 +113,8 @@ std::vector<WayOutText> ways_out_texts(const Report& report) {
     std::vector<std::string> options;
     std::ranges::transform(all, std::back_inserter(options), set_option);
     texts.push_back({fmt::to_string(fmt::join(options, " ")), side_effects(all.back())});
+    if (all.back().lever == Lever::pwm_frequency && !report.design().spec.drive.pwm_frequency)
+      texts[0].side_effects = "that PWM cannot be heard" + framed("; ", texts[0].side_effects);
   }
   for (const WayOut& way : shown_ways(report))
     texts.push_back({set_option(way), side_effects(way)});
@@ -122,9 +125,7 @@ std::string search_remark(const Report& report) {
   if (report.passed()) return "";
   const bool none = ways_out_texts(report).empty();
   if (!report.evaluation.ways_out_cut_short) return none ? "No change that was tried passes." : "";
-  return fmt::format("The search gave up early to save time. {}",
-                     none ? "There may be a change that passes."
-                          : "The above were simulated; others may pass too.");
+  return fmt::format("The search gave up early; {} change may pass.", none ? "some" : "another");
 }
 
 void describe_ways_out(JsonWriter& out, const Evaluation& evaluation) {
