@@ -102,11 +102,10 @@ void read_gains_block(const Statements& statements, ExistingDrive& drive,
   take("model_L_q", gains.model_L.q);
   take("address", drive.address);
 
-  double bandwidth = 0;
   drive.has_gains = take("kp", gains.kp.q) && take("ki", gains.ki.q);
   if (!take("kp_d", gains.kp.d)) gains.kp.d = gains.kp.q;
   if (!take("ki_d", gains.ki.d)) gains.ki.d = gains.ki.q;
-  if (take("bandwidth", bandwidth)) {
+  if (double bandwidth = 0; take("bandwidth", bandwidth)) {
     gains.set_bandwidth(two_pi * bandwidth);
     drive.has_gains = true;
   }

@@ -159,10 +159,7 @@ class UnitParser {
   void step(State state) {
     if (--steps_left_ <= 0) return;
     state.at = skip_blank(state.at);
-    if (state.at == text_.size()) {
-      finish(state);
-      return;
-    }
+    if (state.at == text_.size()) return finish(state);
     try_words(state, ' ');
     for (const auto& [spelling, letter] : prefix_spellings) {
       const std::optional<std::size_t> end = match(state.at, spelling);
@@ -325,11 +322,7 @@ std::string plain_unit(std::string_view typed) {
   for (std::size_t k = 0; k < text.size(); ++k) {
     const bool joins =
         contains(" \t*._,()[]", text[k]) || (text[k] == '-' && !is_digit(text[k + 1]));
-    if (!joins) {
-      plain += text[k];
-    } else if (!plain.ends_with(' ')) {
-      plain += ' ';
-    }
+    if (!joins || !plain.ends_with(' ')) plain += joins ? ' ' : text[k];
   }
   return trimmed(plain);
 }

@@ -39,9 +39,8 @@ Recognised recognise(const Source& file) {
     }
     // A motor file may hold any of a drive's keys as notes of its own.
     if (result.json.has("R") || result.json.has("R_ll") ||
-        result.json.has_key_that_starts("envelope.")) {
+        result.json.has_key_that_starts("envelope."))
       result.json.values.clear();
-    }
     if (is_moteus_log(result.json)) result.format = DriveFormat::moteus_log;
     if (!odrive_axes(result.json).empty()) result.format = DriveFormat::odrive;
   }

@@ -183,10 +183,9 @@ DriveFile read_moteus_dump(std::string_view text, const std::string& origin) {
   require_moteus_current_loop(dump, "servo.voltage_mode_control");
   require_moteus_current_loop(dump, "servo.fixed_voltage_mode");
 
-  const bool by_bandwidth = dump.has("servo.pid_dq_hz");
   Readings out(dump, "moteus dump");
   add_moteus_resistance(out, moteus_resistance, dump.has("motor.v_per_hz"));
-  if (by_bandwidth) {
+  if (dump.has("servo.pid_dq_hz")) {
     require_moteus_calibration(dump, {"motor.inductance_d_H", "motor.inductance_q_H"});
     const Dq L{dump.required("motor.inductance_d_H"), dump.required("motor.inductance_q_H")};
     out.add_inductances("", L.d, L.q, {.from = "motor.inductance_d_H and _q_H"});

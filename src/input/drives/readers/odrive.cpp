@@ -117,13 +117,11 @@ class OdriveReader {
     }
     const std::string fixed = "fixed in the firmware";
     out_.add("drive.sampling_frequency", firmware_.sampling_frequency.value_or(0), fixed);
-    if (json_.has(axis_.motor("inverter_temp_limit_lower")) || has_turns() ||
-        json_.has_key_that_starts(axis_.key("fet_thermistor."))) {
-      out_.add("drive.pwm_frequency", 24000, fixed);
-    } else {
-      out_.add("drive.pwm_frequency", 24000, "as from 0.4.7 on; it was about 8 kHz before",
-               Trust::fallback);
-    }
+    const bool recent = json_.has(axis_.motor("inverter_temp_limit_lower")) || has_turns() ||
+                        json_.has_key_that_starts(axis_.key("fet_thermistor."));
+    out_.add("drive.pwm_frequency", 24000,
+             recent ? fixed : "as from 0.4.7 on; it was about 8 kHz before",
+             recent ? Trust::stated : Trust::fallback);
     out_.add("drive.max_modulation", 0.8, fixed);
     out_.add("drive.dead_time", "119 ns", fixed);
   }
