@@ -152,7 +152,7 @@ TEST(WaysOut, ASupplyFarTooSmallForTheDefaultsSaysWhatItGives) {
     const std::string summary = summary_text(report);
     EXPECT_TRUE(contains(summary, ": FAIL\n  Reachable  all at once: a bandwidth of "));
     EXPECT_TRUE(contains(report.failures.back(), "(the default of target.bandwidth)"));
-    EXPECT_EQ(static_cast<bool>(contains(summary, "that PWM cannot be heard")),
+    EXPECT_EQ(static_cast<bool>(contains(summary, "above the range of hearing")),
               static_cast<bool>(contains(summary, "--set drive.pwm_frequency")));
     ASSERT_EQ(printed_options(report).size(), 1U);
     EXPECT_TRUE(report_of(case_file(name), printed_options(report)[0]).warnings.empty()) << name;
@@ -187,6 +187,63 @@ TEST(WaysOut, OfATrackerThatLagsTradeRippleForLock) {
     EXPECT_TRUE(near(spec.target.max_current_error.value() * 10,
                      cured.evaluation.current_error->worst_rms(), 0.05));
   }
+}
+
+TEST(WaysOut, OfAnotherFailureAlsoMendATrackerThatWouldLag) {
+  const Settings drive{"drive.dc_voltage=24", "drive.angle_tracking=20",
+                       "envelope.acceleration_max=5000"};
+  EXPECT_TRUE(working_ways_out("m2", drive).ends_with("+envelope.speed_max+drive.angle_tracking"));
+  EXPECT_TRUE(contains(summary_text(report_of("m2", drive)), "tracks the rotor"));
+}
+
+TEST(WaysOut, GiveTheVerySpeedThatWasSimulatedWhereASensorSteps) {
+  // Rounded to 182 rpm, the speed of this way out misses its limit on the current error.
+  const Settings drive{"R=1.2",
+                       "L=865uH",
+                       "Kv=171",
+                       "envelope.i_max=1.67",
+                       "envelope.speed_max=1456rpm",
+                       "envelope.acceleration_max=17000",
+                       "target.max_current_error=1%",
+                       "drive.dc_voltage=12",
+                       "drive.sampling_frequency=40kHz",
+                       "drive.current_filter=20kHz",
+                       "drive.angle_counts=hall",
+                       "drive.angle_tracking=50",
+                       "tolerance.R=[0,0.4]",
+                       "tolerance.L=0.2"};
+  const Settings cure = printed_options(report_of("m2", drive)).at(0);
+  EXPECT_TRUE(cure.at(1).starts_with("envelope.speed_max="));
+  EXPECT_TRUE(passes_with("m2", joined(drive, cure)));
+}
+
+TEST(WaysOut, OfCoarseSensorsLeaveTheJobAlone) {
+  const Settings drive{"L=27.6uH",
+                       "n_p=7",
+                       "Kv=92.4",
+                       "envelope.i_max=2",
+                       "envelope.speed_max=679rpm",
+                       "envelope.acceleration_max=609",
+                       "target.bandwidth=300",
+                       "target.max_current_error=2%",
+                       "drive.dc_voltage=36",
+                       "drive.sampling_frequency=10kHz",
+                       "drive.angle_counts=hall",
+                       "drive.angle_tracking=10"};
+  const std::string keys = working_ways_out("m2", drive);
+  EXPECT_TRUE(contains(keys, "+drive.angle_counts+drive.angle_tracking"));
+  EXPECT_FALSE(contains(keys, "+target.bandwidth"));
+  EXPECT_FALSE(contains(keys, "+envelope.speed_max"));
+}
+
+TEST(Failures, NameOnlyTheHighestSamplingFrequencyThatIsMissed) {
+  // The bandwidth asks for 12 kHz, and the torque ripple for 18.4 kHz.
+  const Report report = report_of("m2", {"drive.sampling_frequency=10kHz"});
+  const auto is_about_sampling = [](const std::string& text) {
+    return text.starts_with("Sampling");
+  };
+  EXPECT_EQ(std::ranges::count_if(report.failures, is_about_sampling), 1);
+  EXPECT_TRUE(contains(report.failures.at(0), "is 18.4 kHz"));
 }
 
 TEST(WaysOut, OfATrackerWhoseSpeedLagsTooFarForASlowLoop) {

@@ -15,17 +15,13 @@ struct Trial {
   Verdict verdict;
 };
 
-/// The checks to go by: what the simulation misses after a failed design is a consequence.
-const std::vector<Check>& decisive_checks(const Verdict& verdict) {
-  return all_pass(verdict.design.checks) ? verdict.checks : verdict.design.checks;
-}
-
-/// The checks that fail at one value, followed to others.
+/// The checks that fail at one value, followed to others. What the simulation misses after a failed
+/// design is a consequence, and does not count.
 class Failures {
  public:
   explicit Failures(const Verdict& verdict)
       : simulated_(all_pass(verdict.design.checks)),
-        names_(failing_names(decisive_checks(verdict))) {}
+        names_(failing_names(simulated_ ? verdict.checks : verdict.design.checks)) {}
 
   [[nodiscard]] bool need_simulation() const { return simulated_; }
 

@@ -62,8 +62,9 @@ bool may_help(Lever lever, const Specification& spec, const Verdict& failing) {
     case Lever::dead_time:
       return fails_from(CheckId::current_error) || fails(design.checks, CheckId::dc_link) ||
              fails(design.checks, CheckId::dead_time);
-    case Lever::current_noise:
     case Lever::angle_counts:
+      return !all_pass(design.checks) || fails_from(CheckId::current_error);
+    case Lever::current_noise:
     case Lever::angle_tracking:
       return fails_from(CheckId::current_error);
     case Lever::acceleration_max:
@@ -227,34 +228,44 @@ std::optional<Specification> within_the_supply(Trials& trials, Specification spe
   return bandwidth ? std::optional{with(spec, Lever::bandwidth, *bandwidth)} : std::nullopt;
 }
 
-/// A tracker that keeps up passes on more of the sensor's steps, so their limit may have to give.
-std::optional<Specification> faster_tracker(Trials& trials, Specification spec, double f_s) {
-  const double limit = spec.target.max_current_error.value();
-  const double lag_at_1_hz = spec.motor.n_p * spec.acceleration_max().value() / (two_pi * two_pi);
+/// `spec` with a tracker that follows its acceleration, if the one that it has is too slow for
+/// that.
+Specification with_following_tracker(const Specification& spec, const Design& design) {
+  const double lag_at_1_hz = spec.motor.n_p * spec.acceleration_max().value_or(0) / two_pi / two_pi;
   // A sampled tracker lags by up to 4 % more than this closed form.
-  spec.drive.angle_tracking = round_up(std::sqrt(1.04 * lag_at_1_hz / most_tracker_lag), 2);
-  if (*spec.drive.angle_tracking > f_s / samples_per_tracker_period) return std::nullopt;
+  const double least = std::sqrt(1.04 * lag_at_1_hz / most_tracker_lag);
+  const bool helps = least > spec.drive.angle_tracking.value_or(INFINITY) &&
+                     least * samples_per_tracker_period < design.sampling_frequency();
+  return helps ? with(spec, Lever::angle_tracking, round_up(least, 2)) : spec;
+}
+
+/// A faster tracker passes on more of the sensor's steps, so their limit may have to give.
+std::optional<Specification> with_error_allowed(Trials& trials, const Specification& spec) {
   const Verdict unlimited = trials.verdict(with(spec, Lever::max_current_error, 1));
   if (!unlimited.passed()) return std::nullopt;
   const double error = find_check(unlimited.checks, CheckId::current_error)->value;
-  spec.target.max_current_error = std::max(limit, round_up(error, 2));
-  return trials.pass(spec) ? std::optional{spec} : std::nullopt;
+  return with(spec, Lever::max_current_error,
+              std::max(*spec.target.max_current_error, round_up(error, 2)));
 }
 
 /// Eases several keys at once until the design passes: at first the demands alone, since the
-/// hardware is there already, and then more and more.
+/// hardware is there already, and then more and more. If only the sensors fail, they come first.
 std::optional<Specification> combination(Trials& trials, const Specification& spec,
                                          const Verdict& failing) {
-  const std::vector<std::vector<Lever>> groups{
+  std::vector<std::vector<Lever>> groups{
       {Lever::bandwidth, Lever::speed_at_i_max, Lever::speed_max, Lever::signal_current},
       {Lever::torque_ripple, Lever::dc_voltage, Lever::current_filter, Lever::dq_filter,
        Lever::current_delay, Lever::update_delay, Lever::max_current_error,
        Lever::acceleration_max},
       {spec.drive.sampling_frequency ? Lever::sampling_frequency : Lever::pwm_frequency,
        Lever::angle_counts}};
+  if (all_pass(failing.design.checks))
+    groups.insert(groups.begin(), {Lever::angle_counts, Lever::max_current_error});
   std::vector<Lever> levers;
   for (const std::vector<Lever>& group : groups) {
-    const auto added = [&](Lever lever) { return may_help(lever, spec, failing); };
+    const auto added = [&](Lever lever) {
+      return may_help(lever, spec, failing) && std::ranges::count(levers, lever) == 0;
+    };
     if (std::ranges::none_of(group, added)) continue;
     std::ranges::copy_if(group, std::back_inserter(levers), added);
     for (const double factor : {1.5, 3.0, 8.0, 30.0, 300.0}) {
@@ -271,15 +282,18 @@ std::optional<Specification> combination(Trials& trials, const Specification& sp
   return std::nullopt;
 }
 
-/// Tries each lever that may help on its own.
-WaysOut single_ways(Trials& trials, const Specification& spec, const Verdict& failing) {
+/// Tries each lever that may help on its own, until the work that is spent reaches `end`.
+WaysOut single_ways(Trials& trials, const Specification& spec, const Verdict& failing,
+                    long long end) {
   WaysOut ways;
-  const long long end = trials.spent() + work_for_ways;
   for (std::size_t k = 0; k < lever_count; ++k) {
     // Where a file has lags or sensors, their levers are the likeliest cures, and the cheapest.
     const auto lever =
         static_cast<Lever>((k + static_cast<std::size_t>(Lever::current_filter)) % lever_count);
-    if (!may_help(lever, spec, failing)) continue;
+    const bool lag_stays = all_pass(failing.design.checks) &&
+                           fails(failing.checks, CheckId::tracker_lag) &&
+                           lever < Lever::angle_tracking;
+    if (lag_stays || !may_help(lever, spec, failing)) continue;
     // A costly search leaves some for the others, but may make one trial while there is no way yet.
     const long long left = end - trials.spent();
     const long long share = left * (lever < Lever::current_filter ? 1 : 3) / 4;
@@ -301,12 +315,14 @@ WaysOut single_ways(Trials& trials, const Specification& spec, const Verdict& fa
 /// For a failure that has no single way out, or none that keeps to the hardware and the job.
 std::vector<WayOut> several_keys(Trials& trials, const Specification& spec, const Verdict& failing,
                                  bool has_single) {
+  const bool tracker_passes = has_single && !fails(failing.checks, CheckId::tracker_lag);
+  const Specification start = tracker_passes ? spec : with_following_tracker(spec, failing.design);
   std::optional<Specification> found;
   if (has_single || spec.envelope.speed_from_supply)
-    found = within_the_supply(trials, spec, failing.design);
-  if (!found && fails(failing.checks, CheckId::tracker_lag) && spec.target.max_current_error)
-    found = faster_tracker(trials, spec, failing.design.sampling_frequency());
-  if (!found && !has_single) found = combination(trials, spec, failing);
+    found = within_the_supply(trials, start, failing.design);
+  if (!found && start != spec && spec.target.max_current_error)
+    found = with_error_allowed(trials, start);
+  if (!found && !has_single) found = combination(trials, start, failing);
   if (!found) return {};
   // So slow a loop would get a PWM that no drive uses.
   const Specification quiet = with(*found, Lever::pwm_frequency, usual_pwm);
@@ -323,8 +339,9 @@ std::vector<WayOut> several_keys(Trials& trials, const Specification& spec, cons
 
 WaysOut find_ways_out(Trials& trials, Specification spec, const Verdict& failing) {
   spec.target.bandwidth = failing.design.spec.target.bandwidth;  // which a joint may have set
-  WaysOut ways = single_ways(trials, spec, failing);
-  trials.ration(work_for_combination);
+  const long long end = trials.spent() + work_for_ways;
+  WaysOut ways = single_ways(trials, spec, failing, end);
+  trials.ration(std::max(work_for_combination, end - trials.spent()));
   // A higher supply does not tell what this one gives, and the load sets the acceleration.
   const auto is_no_answer = [](const WayOut& w) {
     return w.far_fetched || w.lever == Lever::dc_voltage || w.lever == Lever::acceleration_max;

@@ -152,20 +152,17 @@ std::string missed_bound(const Design& design, const Bound& bound) {
 }
 
 void add_missed_bounds(const Design& design, Sentences& failures) {
+  const auto finite = [](const Bound& b) { return std::isfinite(b.frequency) ? b.frequency : 0; };
   bool hopeless = false;
   for (const Bound& bound : design.bounds) {
     // Past a bound that no frequency meets, or past the model's longest delay, the others say
     // little.
     const bool moot = design.true_loop && (hopeless || (bound.kind >= BoundKind::tolerance &&
                                                         fails(design.checks, CheckId::loop_delay)));
-    // The two bounds on the torque ripple are one demand.
-    const auto outdoes = [&](const Bound& other) {
-      return other.frequency > bound.frequency &&
-             bound_aim(other.kind, design.spec) == bound_aim(bound.kind, design.spec);
-    };
-    if (bound.met_by(design.sampling_frequency()) || moot ||
-        std::ranges::any_of(design.bounds, outdoes))
-      continue;
+    // Of those that some frequency meets, the highest says it all.
+    const bool lesser = std::isfinite(bound.frequency) &&
+                        &bound != &*std::ranges::max_element(design.bounds, {}, finite);
+    if (bound.met_by(design.sampling_frequency()) || moot || lesser) continue;
     failures.push_back(missed_bound(design, bound));
     hopeless = !std::isfinite(bound.frequency);
   }
@@ -182,10 +179,6 @@ std::string corner_clause(const Design& design, const Check& check) {
                                                 {"dc_link", worst.voltage}};
   const auto found = places.find(replaced(check.name, "_simulated", ""));
   return found == places.end() ? "" : " (" + place_text(found->second) + ")";
-}
-
-bool is_about_the_joint(const Check& check) {
-  return check.id >= CheckId::joint_bandwidth && check.id <= CheckId::joint_damping;
 }
 
 std::string failure_of(const Evaluation& evaluation, const Check& check) {
@@ -352,8 +345,8 @@ Sentences design_failures(const Report& report) {
   if (joint_impossible) failures.push_back(joint_obstacle(evaluation));
   add_missed_bounds(design, failures);
   for (const Check& check : design.checks) {
-    const bool told =
-        check.id == CheckId::sampling || (joint_impossible && is_about_the_joint(check));
+    const bool joint = check.id >= CheckId::joint_bandwidth && check.id <= CheckId::joint_damping;
+    const bool told = check.id == CheckId::sampling || (joint_impossible && joint);
     if (!check.passed() && !told) failures.push_back(failure_of(evaluation, check));
     if (check.id == CheckId::dc_link) failures.push_back(need_of_defaults(report));
   }

@@ -33,21 +33,22 @@ std::vector<WayOut> shown_ways(const Report& report) {
   return ways;
 }
 
-std::string set_option(const WayOut& way) {
+std::string set_option(const WayOut& way, const Specification& spec) {
   const double value = way.value.value();
   const std::string_view unit = unit_of(way.lever);
   const std::string start = fmt::format("--set {}=", key_of(way.lever));
   if (way.lever == Lever::angle_counts) return start + fmt::format("{:.0f}", value);
   if (unit.empty()) return start + fmt::format("{:.9g}%", 100 * value);
   if (unit == "s") return start + fmt::format("{:.9g}us", 1e6 * value);
-  // Never with three decimals, which would be warned of as thousands.
-  if (unit == "rad/s") return start + fmt::format("{}rpm", std::floor(100 * value / rpm) / 100);
+  // Never with three decimals, which would be warned of as thousands. The current error depends so
+  // sharply on the speed that only the very value that was simulated is sure to pass.
+  if (unit == "rad/s" && !spec.drive.angle_counts && !spec.target.max_current_error)
+    return start + fmt::format("{}rpm", std::floor(100 * value / rpm) / 100);
   // A shell may read a caret as a pattern.
   return start + fmt::format("{}{}", value, replaced(std::string(unit), "^", ""));
 }
 
-std::string side_effects(const WayOut& way) {
-  Sentences parts;
+std::string side_effects(const WayOut& way, Sentences parts = {}) {
   if (const auto f_s = way.sampling_frequency) parts.push_back("samples at " + precise(*f_s, "Hz"));
   if (way.pwm_frequency) parts.push_back("switches at " + precise(*way.pwm_frequency, "Hz"));
   if (way.dc_link) parts.push_back("needs a DC link of " + least_link_text(*way.dc_link));
@@ -108,16 +109,21 @@ std::string what_the_drive_gives(const Report& report) {
 }
 
 std::vector<WayOutText> ways_out_texts(const Report& report) {
+  const Specification& spec = report.design().spec;
   std::vector<WayOutText> texts;
   if (const std::vector<WayOut>& all = report.evaluation.ways_out_together; !all.empty()) {
     std::vector<std::string> options;
-    std::ranges::transform(all, std::back_inserter(options), set_option);
-    texts.push_back({fmt::to_string(fmt::join(options, " ")), side_effects(all.back())});
-    if (all.back().lever == Lever::pwm_frequency && !report.design().spec.drive.pwm_frequency)
-      texts[0].side_effects = "that PWM cannot be heard" + framed("; ", texts[0].side_effects);
+    for (const WayOut& way : all) options.push_back(set_option(way, spec));
+    // These two come along with the cure, and no failure explains them.
+    Sentences reasons;
+    if (all.back().lever == Lever::angle_tracking)
+      reasons = {"tracks the rotor at full acceleration"};
+    if (all.back().lever == Lever::pwm_frequency && !spec.drive.pwm_frequency)
+      reasons = {"switches above the range of hearing"};
+    texts.push_back({fmt::to_string(fmt::join(options, " ")), side_effects(all.back(), reasons)});
   }
   for (const WayOut& way : shown_ways(report))
-    texts.push_back({set_option(way), side_effects(way)});
+    texts.push_back({set_option(way, spec), side_effects(way)});
   return texts;
 }
 
