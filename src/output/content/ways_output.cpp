@@ -112,15 +112,15 @@ std::vector<WayOutText> ways_out_texts(const Report& report) {
   const Specification& spec = report.design().spec;
   std::vector<WayOutText> texts;
   if (const std::vector<WayOut>& all = report.evaluation.ways_out_together; !all.empty()) {
-    std::vector<std::string> options;
-    for (const WayOut& way : all) options.push_back(set_option(way, spec));
+    std::string options;
+    for (const WayOut& way : all) options += " " + set_option(way, spec);
     // These two come along with the cure, and no failure explains them.
     Sentences reasons;
     if (all.back().lever == Lever::angle_tracking)
       reasons = {"tracks the rotor at full acceleration"};
     if (all.back().lever == Lever::pwm_frequency && !spec.drive.pwm_frequency)
       reasons = {"switches above the range of hearing"};
-    texts.push_back({fmt::to_string(fmt::join(options, " ")), side_effects(all.back(), reasons)});
+    texts.push_back({trimmed(options), side_effects(all.back(), reasons)});
   }
   for (const WayOut& way : shown_ways(report))
     texts.push_back({set_option(way, spec), side_effects(way)});
