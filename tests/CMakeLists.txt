@@ -11,6 +11,12 @@ target_compile_definitions(pmsm_synth_tests PRIVATE
   SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" PROGRAM_FOLDER="$<TARGET_FILE_DIR:pmsm-synth>")
 # The tests' time goes into compiling them, not into running them.
 target_compile_options(pmsm_synth_tests PRIVATE -O0)
+# The linker keeps the first copy of each template. With the library in front, those are its
+# optimised ones, which makes the sanitized tests three times as fast.
+if(LINUX)
+  target_link_options(pmsm_synth_tests PRIVATE
+    "LINKER:--whole-archive,$<TARGET_FILE:pmsm_synth>,--no-whole-archive")
+endif()
 set_target_properties(pmsm_synth_tests PROPERTIES
   UNITY_BUILD ${PMSM_SYNTH_UNITY} UNITY_BUILD_BATCH_SIZE 16)
 
