@@ -9,7 +9,7 @@ namespace pmsm_synth::cli {
 
 ProgressLine::ProgressLine(std::chrono::seconds quiet) : quiet_(quiet) {
   if (::isatty(STDERR_FILENO) != 0)
-    ticker_ = std::jthread(std::bind_front(&ProgressLine::tick, this));
+    ticker_ = std::jthread([this](const std::stop_token& stop) { tick(stop); });
 }
 
 void ProgressLine::show(std::string_view stage) {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "input/text/words.hpp"
+#include "input/keys/steps.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
