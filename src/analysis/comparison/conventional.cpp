@@ -38,15 +38,14 @@ Shortfall shortfall_at(const Specification& spec, Variant variant, double freque
 std::optional<double> lowest_passing(const Specification& spec, Variant variant,
                                      const std::vector<double>& path) {
   std::vector<double> speeds = nine_speeds(spec.envelope.speed_max, 0);
+  std::reverse(speeds.begin() + 1, speeds.end());  // if it is not top speed, then mostly standstill
   const auto first_failing = [&](double frequency, auto from, auto to) {
     return std::find_if(from, to, [&](double speed) {
       return shortfall_at(spec, variant, frequency, speed) != Shortfall::none;
     });
   };
   for (auto rest = speeds.begin() + 1;; ++rest) {
-    const Predicate holds = [&](double f) {
-      return first_failing(f, speeds.begin(), rest) == rest;
-    };
+    const auto holds = [&](double f) { return first_failing(f, speeds.begin(), rest) == rest; };
     const std::optional<double> edge = edge_along(Edge::last_good, holds, path, 1e-4);
     const auto missed = edge ? first_failing(*edge, rest, speeds.end()) : speeds.end();
     if (missed == speeds.end()) return edge;
