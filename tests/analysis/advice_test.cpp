@@ -140,7 +140,7 @@ TEST(WaysOut, SayWhenADefaultIsAtFault) {
   const Settings stated{"drive.dc_voltage=30", "target.signal_current=10"};
   EXPECT_TRUE(contains(last_reason(joined(stated, {"target.bandwidth=null"})),
                        "does not state target.bandwidth"));
-  EXPECT_FALSE(contains(last_reason(stated), "does not state"));
+  EXPECT_FALSE(contains(last_reason(stated), "default"));
   EXPECT_FALSE(contains(last_reason({"drive.dc_voltage=24"}), "does not state"));
 }
 

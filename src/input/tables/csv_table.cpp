@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <set>
 #include <span>
 
@@ -44,10 +45,11 @@ bool are_halves(const std::string& whole, const std::string& fraction) {
 
 /// Whether the row sums up those above it. Its figures would make a motor that does not exist.
 bool is_total(const CsvRecord& record) {
+  static constexpr std::array<std::string_view, 8> words{
+      "total", "totals", "subtotal", "grand total", "sum", "summe", "average", "mean"};
   const auto first = std::ranges::find_if_not(record.cells, &std::string::empty);
   return first != record.cells.end() &&
-         is_among(replaced(replaced(lowered(*first), ":", ""), "grand ", ""),
-                  "total totals subtotal sum summe average mean");
+         std::ranges::count(words, replaced(lowered(*first), ":", "")) > 0;
 }
 
 bool is_workbook(std::string_view bytes) {

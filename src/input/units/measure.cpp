@@ -138,8 +138,9 @@ Measure read_spread_value(std::string_view text, Dimension dimension) {
 }
 
 bool is_temperature(std::string_view text) {
-  if (is_among(replaced(lowered(text), " ", ""), "rt ambient roomtemp roomtemperature"))
-    return true;
+  static constexpr std::array<std::string_view, 4> names{"rt", "ambient", "room temp",
+                                                         "room temperature"};
+  if (std::ranges::count(names, lowered(text)) > 0) return true;
   const auto number = if_valid(split_number, text.substr(text.find('=') + 1));
   if (!number) return false;
   const std::string unit = replaced(lowered(plain_unit(number->rest)), " ", "");
