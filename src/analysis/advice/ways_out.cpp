@@ -228,8 +228,7 @@ std::optional<Specification> within_the_supply(Trials& trials, Specification spe
   return bandwidth ? std::optional{with(spec, Lever::bandwidth, *bandwidth)} : std::nullopt;
 }
 
-/// `spec` with a tracker that follows its acceleration, if the one that it has is too slow for
-/// that.
+/// `spec` with a tracker that follows its acceleration, if its own is too slow.
 Specification with_following_tracker(const Specification& spec, const Design& design) {
   const double lag_at_1_hz = spec.motor.n_p * spec.acceleration_max().value_or(0) / two_pi / two_pi;
   // A sampled tracker lags by up to 4 % more than this closed form.
@@ -285,15 +284,14 @@ std::optional<Specification> combination(Trials& trials, const Specification& sp
 /// Tries each lever that may help on its own, until the work that is spent reaches `end`.
 WaysOut single_ways(Trials& trials, const Specification& spec, const Verdict& failing,
                     long long end) {
+  // Only a faster tracker or less acceleration mends that.
+  const bool lags = all_pass(failing.design.checks) && fails(failing.checks, CheckId::tracker_lag);
   WaysOut ways;
   for (std::size_t k = 0; k < lever_count; ++k) {
     // Where a file has lags or sensors, their levers are the likeliest cures, and the cheapest.
     const auto lever =
         static_cast<Lever>((k + static_cast<std::size_t>(Lever::current_filter)) % lever_count);
-    const bool lag_stays = all_pass(failing.design.checks) &&
-                           fails(failing.checks, CheckId::tracker_lag) &&
-                           lever < Lever::angle_tracking;
-    if (lag_stays || !may_help(lever, spec, failing)) continue;
+    if ((lags && lever < Lever::angle_tracking) || !may_help(lever, spec, failing)) continue;
     // A costly search leaves some for the others, but may make one trial while there is no way yet.
     const long long left = end - trials.spent();
     const long long share = left * (lever < Lever::current_filter ? 1 : 3) / 4;

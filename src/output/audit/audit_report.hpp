@@ -67,8 +67,7 @@ ExportReport make_export_report(MotorFile file, const ExistingDrive& drive,
 std::string export_summary(const ExportReport& report, std::string_view path);
 
 // Wording that the outputs of `audit` and `export` share. Speeds are electrical, in rad/s.
-/// "5248 rpm (36730 erpm)", without the first if the poles are not known; and its first figure
-/// alone.
+/// "5248 rpm (36730 erpm)", without the first if the poles are unknown; and its first figure alone.
 std::string turning_text(const ExistingDrive& drive, double omega);
 std::string short_turning_text(const ExistingDrive& drive, double omega);
 /// Both figures for a speed of instability, which may be standstill or out of sight.

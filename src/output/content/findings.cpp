@@ -7,7 +7,6 @@
 #include "control/law.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
-#include "pmsm_synth/input/text.hpp"
 #include "synthesis/gain_search.hpp"
 
 // What the outputs say against a design.
@@ -152,7 +151,8 @@ std::string missed_bound(const Design& design, const Bound& bound) {
 }
 
 void add_missed_bounds(const Design& design, Sentences& failures) {
-  const auto finite = [](const Bound& b) { return std::isfinite(b.frequency) ? b.frequency : 0; };
+  const auto highest =
+      std::ranges::find(design.bounds, highest_finite(design.bounds), &Bound::frequency);
   bool hopeless = false;
   for (const Bound& bound : design.bounds) {
     // Past a bound that no frequency meets, or past the model's longest delay, the others say
@@ -160,8 +160,7 @@ void add_missed_bounds(const Design& design, Sentences& failures) {
     const bool moot = design.true_loop && (hopeless || (bound.kind >= BoundKind::tolerance &&
                                                         fails(design.checks, CheckId::loop_delay)));
     // Of those that some frequency meets, the highest says it all.
-    const bool lesser = std::isfinite(bound.frequency) &&
-                        &bound != &*std::ranges::max_element(design.bounds, {}, finite);
+    const bool lesser = std::isfinite(bound.frequency) && &bound != &*highest;
     if (bound.met_by(design.sampling_frequency()) || moot || lesser) continue;
     failures.push_back(missed_bound(design, bound));
     hopeless = !std::isfinite(bound.frequency);
@@ -172,13 +171,15 @@ void add_missed_bounds(const Design& design, Sentences& failures) {
 std::string corner_clause(const Design& design, const Check& check) {
   if (!design.robustness) return "";
   const Robustness& worst = *design.robustness;
-  const std::map<std::string, WorstCase> places{{"corner_bandwidth", worst.response.lowest_gain},
-                                                {"corner_peak", worst.response.peak},
-                                                {"corner_delay", worst.response.delay},
-                                                {"corner_ripple", worst.ripple},
-                                                {"dc_link", worst.voltage}};
-  const auto found = places.find(replaced(check.name, "_simulated", ""));
-  return found == places.end() ? "" : " (" + place_text(found->second) + ")";
+  const std::map<CheckId, WorstCase> places{
+      {CheckId::corner_bandwidth_simulated, worst.response.lowest_gain},
+      {CheckId::corner_peak, worst.response.peak},
+      {CheckId::corner_peak_simulated, worst.response.peak},
+      {CheckId::corner_delay, worst.response.delay},
+      {CheckId::corner_delay_simulated, worst.response.delay},
+      {CheckId::corner_ripple, worst.ripple},
+      {CheckId::dc_link, worst.voltage}};
+  return places.contains(check.id) ? " (" + place_text(places.at(check.id)) + ")" : "";
 }
 
 std::string failure_of(const Evaluation& evaluation, const Check& check) {
