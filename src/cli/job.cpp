@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "cli/discovery.hpp"
 #include "input/drives/readers/drive_files.hpp"
 
 namespace pmsm_synth::cli {
@@ -44,6 +45,16 @@ MotorReader reader_for(const Options& options) {
     throw InputError({drive->origin + ": --spec takes no drive's configuration; make a motor file "
                                       "of it with \"pmsm-synth import\""});
   }
+}
+
+AnyFile read_any_file(const std::string& path, const Options& options) {
+  const Source source = read_source(path);
+  if (is_table(path, source, {})) {
+    throw FileError(
+        path,
+        "is a table of motors; design them with \"pmsm-synth batch\", or add --audit to that");
+  }
+  return {source, read_drive_file(source, options.axis), stem_of(path)};
 }
 
 FileSet spec_inputs(const Options& options) {

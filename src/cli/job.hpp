@@ -6,6 +6,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/writer.hpp"
+#include "input/drives/drive_input.hpp"
 #include "output/audit/audit_report.hpp"
 #include "pmsm_synth/output/report.hpp"
 
@@ -17,6 +18,9 @@ std::optional<fs::path> output_folder(const Options& options);
 
 /// The reader for --spec and --set.
 MotorReader reader_for(const Options& options);
+
+/// The one motor file or drive's configuration at `path`.
+AnyFile read_any_file(const std::string& path, const Options& options);
 
 /// The --spec files, as the first of a command's inputs.
 FileSet spec_inputs(const Options& options);

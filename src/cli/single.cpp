@@ -7,12 +7,12 @@
 #include <chrono>
 #include <optional>
 
+#include "cli/delivery.hpp"
 #include "cli/discovery.hpp"
 #include "cli/job.hpp"
 #include "cli/progress.hpp"
 #include "cli/streams.hpp"
 #include "input/drives/drive_input.hpp"
-#include "input/drives/readers/drive_files.hpp"
 #include "output/audit/audit_report.hpp"
 #include "output/audit/imported_file.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -32,13 +32,7 @@ struct SingleRun {
     // The line would overwrite what is being typed.
     if (!reads_standard_input || ::isatty(STDIN_FILENO) == 0) progress->show("reading the motor");
     reader = reader_for(options);
-    const Source source = read_source(path);
-    if (is_table(path, source, {})) {
-      throw FileError(
-          path,
-          "is a table of motors; design them with \"pmsm-synth batch\", or add --audit to that");
-    }
-    file = {source, read_drive_file(source, options.axis), stem_of(path)};
+    file = read_any_file(path, options);
   }
 
   [[nodiscard]] const std::string& origin() const { return file.source.origin; }
@@ -53,42 +47,6 @@ struct SingleRun {
   MotorReader reader;
   AnyFile file;
 };
-
-/// The folder for the reports; none if they are only to be printed.
-std::optional<fs::path> report_folder(const Options& options) {
-  return options.output || !options.format ? output_folder(options) : std::nullopt;
-}
-
-/// Writes all of `files` or none, and never an input. Returns how many were not current.
-std::size_t write_guarded(const std::vector<OutputFile>& files, const Options& options) {
-  FileSet inputs = spec_inputs(options);
-  inputs.insert(options.inputs.front());
-  const InterruptGuard guard;
-  return FileWriter(inputs).write(files);
-}
-
-/// Writes `files`, whose names start with `base`, if there is a folder for them. Then prints the
-/// one that --format names, or else the `summary`.
-void deliver(const std::vector<OutputFile>& files, const fs::path& base, const std::string& summary,
-             const Findings& findings, const Options& options) {
-  const auto of_kind = [&](const OutputKind& kind) {
-    return std::ranges::find(files, kind.ending,
-                             [](const OutputFile& file) { return file.kind.ending; });
-  };
-  const bool writes = report_folder(options).has_value();
-  const std::size_t written = writes ? write_guarded(files, options) : 0;
-  if (options.format) {
-    complain(findings.text(shown(options.inputs.front())));
-    print(of_kind(options.format == "json" ? kinds::json_report : kinds::markdown_report)->content);
-    return;
-  }
-  print(summary);
-  if (!writes) return;
-  const auto header = of_kind(kinds::header);
-  print(fmt::format("{} {}{}.report.html (also as .md and .json)\n",
-                    written > 0 ? "Wrote" : "Unchanged:",
-                    header == files.end() ? "" : shown(header->path) + " and ", shown(base)));
-}
 
 }  // namespace
 
