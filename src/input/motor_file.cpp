@@ -100,9 +100,9 @@ MotorFile MotorReader::read(const Source& file, std::string_view default_name) c
 }
 
 MotorFile finish_reading(Statements& statements, const std::string& origin,
-                         std::string_view default_name) {
-  convert_relative_values(statements);
-  MotorFile result = assemble(statements, origin, default_name);
+                         std::string_view default_name, const Scope& scope) {
+  convert_relative_values(statements, scope);
+  MotorFile result = assemble(statements, origin, default_name, scope);
   // The order of the keys in a file must not show in its reports.
   std::ranges::sort(statements.warnings);
   result.warnings = implausible_values(statements, result.spec);

@@ -20,7 +20,7 @@ PiGains factory_law(const Firmware& firmware, const Motor& motor) {
 
 ExistingDrive under_firmware(ExistingDrive drive, const Firmware& firmware) {
   // The others have no filter inside the loop.
-  if (!firmware.sets_filter) drive.spec.drive.sensing.dq_filter = 0;
+  if (!firmware.sets_filter()) drive.spec.drive.sensing.dq_filter = 0;
   const PiGains old = drive.gains;
   // Gains that name no firmware are taken for this one's, if it can hold them.
   const bool can_hold =

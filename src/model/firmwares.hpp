@@ -6,7 +6,8 @@
 
 #include "pmsm_synth/model/motor.hpp"
 
-// What is known of other people's firmware. The laws were read from its source code; none was run.
+// What is known of other people's firmware. The laws were read from its source code, and none was
+// run on hardware. Besides its reader and its writer, only this table knows a firmware by name.
 namespace pmsm_synth {
 
 enum class Integrator { forward, tustin, backward };
@@ -20,14 +21,24 @@ inline constexpr std::array<std::string_view, 4> decoupling_names{"none", "refer
 
 /// One firmware, or those of its releases that share a law and take the same settings.
 struct Firmware {
-  enum class Family { custom, vesc, odrive, moteus, simplefoc };
   /// What can be set: one pair of gains for both axes, a pair for each, or a bandwidth alone.
   enum class Tuning { shared, per_axis, bandwidth };
+  /// How the resistance feedforward is set: not at all, to any share, or by a switch that also
+  /// turns on the decoupling.
+  enum class Feedforward { fixed, share, with_decoupling };
+  /// When the duties load, after their sample.
+  enum class Loading {
+    after_period,
+    period_or_half,  ///< as the interrupt's length decides
+    carrier_ends,    ///< likewise, but only at the top and the bottom of the PWM's carrier
+  };
 
-  std::string_view name;  ///< as in `gains.firmware`
+  /// As in `gains.firmware`. Other releases of one family have its name, a dash and a suffix.
+  std::string_view name;
   std::string_view title;
-  Family family = Family::custom;
   Tuning tuning = Tuning::shared;
+  Feedforward feedforward = Feedforward::fixed;
+  Loading loading = Loading::period_or_half;
 
   /// The law as it leaves the factory.
   Integrator integrator = Integrator::backward;
@@ -38,40 +49,50 @@ struct Firmware {
 
   double bandwidth_unit = 1;    ///< of its bandwidth setting, in rad/s
   bool one_inductance = false;  ///< whether it knows no L_d and L_q
-  bool sets_filter = false;     ///< whether the `dq_filter` is a setting
-  /// If not, the duties load after one period or after half of one, as the interrupt's length
-  /// decides.
-  bool delay_confirmed = true;
   bool law_confirmed = true;
+  /// The release that is meant if kp and ki are stated in place of a bandwidth.
+  std::string_view with_gains;
+
+  /// The firmware's own names, for messages. Without the first, it has no filter inside the loop.
+  std::string_view filter_setting;
+  std::string_view decoupling_setting;
+  std::string_view fade_setting;
+
+  [[nodiscard]] constexpr std::string_view family() const { return name.substr(0, name.find('-')); }
+  [[nodiscard]] constexpr bool sets_filter() const { return !filter_setting.empty(); }
 };
 
 // clang-format off
 inline constexpr std::array<Firmware, 7> firmwares{{
-    {.name = "vesc", .title = "VESC 6.00 or later", .family = Firmware::Family::vesc,
-     .delay_confirmed = false},
-    {.name = "vesc-5", .title = "VESC up to 5.03", .family = Firmware::Family::vesc,
-     .integrator = Integrator::forward, .delay_confirmed = false},
-    {.name = "odrive", .title = "ODrive 0.4 or 0.5", .family = Firmware::Family::odrive,
-     .tuning = Firmware::Tuning::bandwidth, .integrator = Integrator::forward, .angle_advance = 1.5,
-     .sampling_frequency = 8000, .one_inductance = true},
+    {.name = "vesc", .title = "VESC 6.00 or later", .loading = Firmware::Loading::carrier_ends,
+     .decoupling_setting = "foc_cc_decoupling", .fade_setting = "foc_d_gain_scale_max_mod"},
+    {.name = "vesc-5", .title = "VESC up to 5.03", .loading = Firmware::Loading::carrier_ends,
+     .integrator = Integrator::forward,
+     .decoupling_setting = "foc_cc_decoupling", .fade_setting = "foc_d_gain_scale_max_mod"},
+    {.name = "odrive", .title = "ODrive 0.4 or 0.5", .tuning = Firmware::Tuning::bandwidth,
+     .feedforward = Firmware::Feedforward::with_decoupling, .loading = Firmware::Loading::after_period,
+     .integrator = Integrator::forward, .angle_advance = 1.5, .sampling_frequency = 8000,
+     .one_inductance = true},
     // Its source is closed, so it is taken to work as its predecessor does.
-    {.name = "odrive-0.6", .title = "ODrive 0.6", .family = Firmware::Family::odrive,
-     .tuning = Firmware::Tuning::bandwidth, .integrator = Integrator::forward, .angle_advance = 1.5,
-     .one_inductance = true, .law_confirmed = false},
-    {.name = "moteus", .title = "moteus with servo.pid_dq_hz", .family = Firmware::Family::moteus,
-     .tuning = Firmware::Tuning::bandwidth, .decoupling = Decoupling::reference,
-     .resistance_feedforward = 1, .bandwidth_unit = two_pi, .delay_confirmed = false},
-    {.name = "moteus-kp", .title = "moteus with servo.pid_dq.kp", .family = Firmware::Family::moteus,
-     .resistance_feedforward = 1, .delay_confirmed = false},
-    {.name = "simplefoc", .title = "SimpleFOC", .family = Firmware::Family::simplefoc,
-     .tuning = Firmware::Tuning::per_axis, .integrator = Integrator::tustin, .sets_filter = true,
-     .delay_confirmed = false},
+    {.name = "odrive-0.6", .title = "ODrive 0.6", .tuning = Firmware::Tuning::bandwidth,
+     .loading = Firmware::Loading::after_period, .integrator = Integrator::forward,
+     .angle_advance = 1.5, .one_inductance = true, .law_confirmed = false},
+    {.name = "moteus", .title = "moteus with servo.pid_dq_hz", .tuning = Firmware::Tuning::bandwidth,
+     .feedforward = Firmware::Feedforward::share, .decoupling = Decoupling::reference,
+     .resistance_feedforward = 1, .bandwidth_unit = two_pi, .with_gains = "moteus-kp"},
+    {.name = "moteus-kp", .title = "moteus with servo.pid_dq.kp",
+     .feedforward = Firmware::Feedforward::share, .resistance_feedforward = 1},
+    {.name = "simplefoc", .title = "SimpleFOC", .tuning = Firmware::Tuning::per_axis,
+     .integrator = Integrator::tustin, .filter_setting = "LPF_current_q.Tf"},
 }};
 // clang-format on
 
 /// Stands in where a motor file names none.
-inline constexpr Firmware custom_firmware{
-    .title = "the file's PI", .tuning = Firmware::Tuning::per_axis, .sets_filter = true};
+inline constexpr Firmware custom_firmware{.title = "the file's PI",
+                                          .tuning = Firmware::Tuning::per_axis,
+                                          .feedforward = Firmware::Feedforward::share,
+                                          .loading = Firmware::Loading::after_period,
+                                          .filter_setting = "drive.dq_filter"};
 
 inline constexpr auto firmware_names = [] {
   std::array<std::string_view, firmwares.size()> names;

@@ -118,10 +118,10 @@ ExistingDrive tuned(ExistingDrive drive, const Shape& shape, double K) {
   PiGains& gains = drive.gains;
   drive.has_gains = true;
   drive.spec.drive.sensing.dq_filter = shape.dq_filter;
-  // On an ODrive, one switch turns on both the feedforward and the decoupling.
-  if (firmware.family == Firmware::Family::odrive && gains.resistance_feedforward > 0)
+  if (firmware.feedforward == Firmware::Feedforward::with_decoupling &&
+      gains.resistance_feedforward > 0)
     gains.decoupling = Decoupling::none;
-  gains.resistance_feedforward = 0;
+  if (firmware.feedforward != Firmware::Feedforward::fixed) gains.resistance_feedforward = 0;
   if (firmware.tuning == Firmware::Tuning::bandwidth) {
     const double unit = firmware.bandwidth_unit;
     gains.set_bandwidth(unit * round_down(K / T / unit, setting_digits));
@@ -145,7 +145,7 @@ ExistingDrive tuned(ExistingDrive drive, const Shape& shape, double K) {
 std::vector<Shape> shapes_for(const ExistingDrive& drive) {
   const double present = drive.spec.drive.sensing.dq_filter;
   std::vector<double> filters{present};
-  if (drive.firmware->sets_filter && present > drive.period()) {
+  if (drive.firmware->sets_filter() && present > drive.period()) {
     // A target keeps as much of the filter as it can. Otherwise one period of it is left.
     if (!drive.targets.bandwidth) filters.clear();
     for (const double periods : {16.0, 8.0, 4.0, 2.0, 1.0}) {
@@ -159,7 +159,7 @@ std::vector<Shape> shapes_for(const ExistingDrive& drive) {
   if (drive.firmware->tuning == Firmware::Tuning::bandwidth) return shapes;
   for (const double zero : {0.8, 1.25, 0.63, 0.5, 0.35, 0.25, 0.15, 0.1})
     shapes.push_back({.zero = zero, .dq_filter = filters.back(), .last_resort = zero < 0.5});
-  if (drive.firmware->sets_filter && present > 0) shapes.push_back({.last_resort = true});
+  if (drive.firmware->sets_filter() && present > 0) shapes.push_back({.last_resort = true});
   return shapes;
 }
 
@@ -239,7 +239,7 @@ std::optional<Assessment> own_controller(const ExistingDrive& drive) {
   ExistingDrive plain = drive;
   plain.targets = {};
   // A filter that is only a setting would not be part of another firmware.
-  if (drive.firmware->sets_filter) plain.spec.drive.sensing.dq_filter = 0;
+  if (drive.firmware->sets_filter()) plain.spec.drive.sensing.dq_filter = 0;
   Specification& spec = plain.spec;
   spec.target.bandwidth = drive.sampling_frequency() / 20;
   const Law& law = cancelling_law();

@@ -53,12 +53,12 @@ void settle_delay(DriveInput& input, const Statements& statements) {
   if (statements.has("drive.update_delay") || statements.has("drive.delay_samples")) return;
   const Firmware& firmware = *input.drive.firmware;
   const Drive& hardware = input.drive.spec.drive;
-  // A VESC that samples twice in a period of its PWM has no earlier moment to load the duties.
+  // With two samples to a period of the PWM, there is no earlier moment to load the duties.
   const bool no_choice =
-      firmware.family == Firmware::Family::vesc &&
+      firmware.loading == Firmware::Loading::carrier_ends &&
       input.drive.sampling_frequency() > hardware.pwm_frequency.value_or(HUGE_VAL) &&
       !input.drive.doubts_any(doubt::rate);
-  if (!firmware.delay_confirmed && !no_choice) {
+  if (firmware.loading != Firmware::Loading::after_period && !no_choice) {
     input.drive.doubts |= doubt::delay;
     input.file.assumptions.emplace_back(
         "drive.update_delay = 100 % of a period; it is 50 % if the interrupt is short, which is "
@@ -84,38 +84,38 @@ void note_firmware(DriveInput& input, const Statements& statements) {
         "winding that it has measured itself");
   }
   const Statement* bandwidth = statements.find("gains.bandwidth");
-  if (firmware.family == Firmware::Family::odrive && drive.has_gains && bandwidth != nullptr &&
-      !bandwidth->has_unit) {
+  if (firmware.tuning == Firmware::Tuning::bandwidth && firmware.bandwidth_unit == 1 &&
+      drive.has_gains && bandwidth != nullptr && !bandwidth->has_unit) {
     add_to(input.file.warnings,
-           "gains.bandwidth has no unit and was read as {0:g} Hz, but an ODrive's setting "
+           "gains.bandwidth has no unit and was read as {0:g} Hz, but the setting of {1} "
            "is in rad/s. Write \"{0:g} rad/s\" if that was meant.",
-           bandwidth->number);
+           bandwidth->number, firmware.title);
   }
-  if (firmware.family == Firmware::Family::simplefoc && drive.has_gains &&
+  if (!firmware.name.empty() && firmware.sets_filter() && drive.has_gains &&
       !statements.has("drive.dq_filter")) {
-    input.file.warnings.emplace_back(
-        "SimpleFOC filters the currents inside the loop, but no filter is stated, so the present "
-        "gains are judged without one. Give LPF_current_q.Tf as drive.dq_filter, with its unit.");
+    add_to(input.file.warnings,
+           "{} filters the currents inside the loop, but no filter is stated, so the present "
+           "gains are judged without one. Give {} as drive.dq_filter, with its unit.",
+           firmware.title, firmware.filter_setting);
   }
 }
 
-/// Moves the drive to the firmware `to`, unless it runs that one.
-void change_firmware(DriveInput& input, std::string_view to, const std::string& origin) {
-  ExistingDrive& drive = input.drive;
-  const Firmware& present = *drive.firmware;
-  const Firmware& wanted = firmware_named(to);
-  // The plain name of a family stands for whichever of its releases the file has.
-  const bool same_family = present.family == wanted.family && !contains(to, '-');
-  if (to.empty() || &wanted == &present || same_family) {
-    if (!present.name.empty()) return;
+const Firmware& firmware_to_write(const Firmware& present, std::string_view to,
+                                  const std::string& origin) {
+  if (to.empty() && present.name.empty()) {
     throw InputError({fmt::format(
         "{}: --to: missing, and the file has no gains.firmware; add --to and one of {}", origin,
         fmt::join(firmware_names, ", "))});
   }
+  // The plain name of a family stands for whichever of its releases the file has.
+  return to.empty() || to == present.family() ? present : firmware_named(to);
+}
+
+void change_firmware(DriveInput& input, const Firmware& wanted) {
+  ExistingDrive& drive = input.drive;
+  const Firmware& present = *drive.firmware;
   const double rate = drive.sampling_frequency();
   drive = under_firmware(drive, wanted);
-  std::erase_if(input.file.assumptions,
-                [](const std::string& text) { return text.starts_with("gains."); });
   if (drive.sampling_frequency() != rate) {
     add_to(input.file.warnings,
            "{} runs at {}, so the settings are for that and not for the file's {}. If yours was "
@@ -149,36 +149,22 @@ DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
   require_key(statements, "drive.sampling_frequency", origin,
               "gains hold for one loop rate only, so");
 
-  // The assembly asks for all that a design needs. What the loop does not need is stood in for.
-  const Statement* speed = statements.find("envelope.speed_max");
-  const Statement* magnet = statements.magnet();
-  const bool has_speed = speed != nullptr;
-  const bool knows_poles = statements.has("n_p") || statements.has("poles");
-  const bool knows_flux =
-      magnet != nullptr && (knows_poles || magnet->field->key == "flux_linkage");
-  const bool knows_current = statements.has("envelope.i_max");
-  if (!knows_poles && (!has_speed || speed->relative || speed->number == 0)) supply("n_p", "1");
-  if (magnet == nullptr) supply("flux_linkage", "1e-9");
-  for (const char* key : {"envelope.torque_max", "envelope.speed_at_i_max"})
-    statements.by_key.erase(key);
-  supply("envelope.i_max", "100000");
-  supply("envelope.speed_max", "0 rpm");
+  const Firmware& present = stated_firmware(statements);
+  const Firmware& wanted = to ? firmware_to_write(present, *to, origin) : present;
+  any.keeps_law = &wanted == &present;
 
-  DriveInput input{.file = finish_reading(statements, origin, file.default_name)};
-  any.annotate(input.file);
-  if (!knows_poles) {
-    std::erase_if(input.file.assumptions,
-                  [](const std::string& text) { return text.ends_with("is electrical"); });
-  }
+  DriveInput input{.file = any.finish(file)};
   ExistingDrive& drive = input.drive;
   drive.spec = input.file.spec;
-  drive.knows_poles = knows_poles;
-  if (!knows_flux) drive.spec.motor.psi = 0;
-  if (!knows_current) drive.spec.envelope.i_max = 0;
+  drive.knows_poles = statements.has("n_p") || statements.has("poles");
   drive.targets = stated_targets(statements, drive.spec.target);
-  settle_top_speed(input, has_speed);
-  read_gains_block(statements, drive, input.file.assumptions);
-  if (to) change_firmware(input, *to, origin);
+  settle_top_speed(input, statements.has("envelope.speed_max"));
+  const Sentences of_law = read_gains_block(statements, drive);
+  if (any.keeps_law) {
+    std::ranges::copy(of_law, std::back_inserter(input.file.assumptions));
+  } else {
+    change_firmware(input, wanted);
+  }
   if (const double delay = drive.spec.drive.loop_delay(drive.period());
       delay > longest_loop_delay + 1e-9) {
     throw InputError(
@@ -251,8 +237,7 @@ MotorFile read_for_design(const MotorReader& reader, const AnyFile& file) {
   if (!file.drive) return reader.read(file.source, file.default_name);
   AnyStatements any = statements_for(reader, file, Purpose::design);
   concede_ripple(any.statements, file);
-  MotorFile result = finish_reading(any.statements, file.source.origin, file.default_name);
-  any.annotate(result);
+  MotorFile result = any.finish(file);
   result.assumptions.emplace_back(
       "gains = new ones, for firmware of your own; \"pmsm-synth audit\" judges those that the "
       "drive runs");

@@ -62,7 +62,7 @@ bool bears_on_loop(std::string_view key) {
       "R R_ll L L_ll L_d L_q n_p poles envelope.speed_max drive.sampling_frequency "
       "drive.update_delay drive.current_filter drive.dq_filter drive.current_delay tolerance.R "
       "tolerance.L";
-  return key.starts_with("gains.") || is_among(key, keys);
+  return is_among(key, keys);
 }
 
 }  // namespace
@@ -130,17 +130,21 @@ AnyStatements statements_for(const MotorReader& reader, const AnyFile& file, Pur
   return result;
 }
 
-void AnyStatements::annotate(MotorFile& file) const {
+bool AnyStatements::matters(std::string_view key) const {
+  if (key.starts_with("gains.")) return purpose != Purpose::design && keeps_law;
+  return purpose == Purpose::design || bears_on_loop(key);
+}
+
+MotorFile AnyStatements::finish(const AnyFile& any) {
   const bool designs = purpose == Purpose::design;
-  const auto matters = [&](std::string_view key) {
-    return designs ? !key.starts_with("gains.") : bears_on_loop(key);
+  // A reading explains itself.
+  const auto lists = [&](std::string_view key) {
+    return matters(key) && std::ranges::none_of(readings, [&](const Reading* reading) {
+             return reading->key == key && !is_absent(*reading);
+           });
   };
-  std::erase_if(file.assumptions, [&](const std::string& text) {
-    const std::string key = text.substr(0, text.find(' '));
-    return !matters(key) || std::ranges::any_of(readings, [&](const Reading* reading) {
-      return reading->key == key && !is_absent(*reading);
-    });
-  });
+  MotorFile file = finish_reading(statements, any.source.origin, any.default_name,
+                                  {.loop_only = !designs, .lists = lists});
   std::vector<std::string> own;
   const Reading* before = nullptr;
   for (const Reading* reading : readings) {
@@ -162,6 +166,7 @@ void AnyStatements::annotate(MotorFile& file) const {
     if (matters(reading->key) && !reading->warning.empty() && is_new && !said)
       file.warnings.push_back(reading->warning);
   }
+  return file;
 }
 
 }  // namespace pmsm_synth

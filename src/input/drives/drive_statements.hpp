@@ -19,10 +19,14 @@ struct AnyStatements {
   std::vector<const Reading*> readings;
 
   Purpose purpose = Purpose::design;
+  bool keeps_law = true;  ///< false if the loop moves to another firmware
 
-  /// Adds the readings' own assumptions and warnings to `file`, and leaves it only those
-  /// assumptions that bear on the purpose.
-  void annotate(MotorFile& file) const;
+  /// Whether `key` has any bearing on the purpose.
+  [[nodiscard]] bool matters(std::string_view key) const;
+
+  /// Assembles the statements, with the assumptions and warnings of the readings. It lists only
+  /// what `matters`.
+  MotorFile finish(const AnyFile& file);
 };
 
 /// The result refers to `file`.
@@ -42,12 +46,11 @@ void require_key(Statements& statements, std::string_view key, const std::string
 /// Adds the faults of the `gains` block, which only an audit or an export stops at.
 void add_gains_faults(Statements& statements, const std::string& origin, bool required);
 
-/// The firmware that the block names. A moteus that has kp and ki is the older kind.
+/// The firmware that the block names, in the release that takes the gains as they are stated.
 const Firmware& stated_firmware(const Statements& statements);
 
 /// Fills in the firmware, the gains and the doubts of `drive`, whose `spec` is complete, from a
-/// block without faults.
-void read_gains_block(const Statements& statements, ExistingDrive& drive,
-                      std::vector<std::string>& assumptions);
+/// block without faults. Returns what it assumed of the law.
+Sentences read_gains_block(const Statements& statements, ExistingDrive& drive);
 
 }  // namespace pmsm_synth

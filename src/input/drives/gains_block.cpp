@@ -69,13 +69,13 @@ const Firmware& stated_firmware(const Statements& statements) {
   const Statement* named = statements.find("gains.firmware");
   if (named == nullptr || named->state != Statement::State::valid) return custom_firmware;
   const Firmware& firmware = firmwares.at(static_cast<std::size_t>(named->number));
-  const bool older =
-      firmware.name == "moteus" && statements.has("gains.kp") && !statements.has("gains.model_L_q");
-  return older ? firmware_named("moteus-kp") : firmware;
+  const bool other = !firmware.with_gains.empty() && statements.has("gains.kp") &&
+                     !statements.has("gains.model_L_q");
+  return other ? firmware_named(firmware.with_gains) : firmware;
 }
 
-void read_gains_block(const Statements& statements, ExistingDrive& drive,
-                      std::vector<std::string>& assumptions) {
+Sentences read_gains_block(const Statements& statements, ExistingDrive& drive) {
+  Sentences assumptions;
   const Firmware& firmware = stated_firmware(statements);
   drive.firmware = &firmware;
   PiGains& gains = drive.gains = factory_law(firmware, drive.spec.motor);
@@ -110,6 +110,7 @@ void read_gains_block(const Statements& statements, ExistingDrive& drive,
     drive.has_gains = true;
   }
   drive.doubts = stated_doubts(statements) | (firmware.law_confirmed ? 0 : doubt::law);
+  return assumptions;
 }
 
 }  // namespace pmsm_synth

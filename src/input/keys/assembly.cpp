@@ -21,8 +21,8 @@ using Keys = std::vector<std::string_view>;
 /// is thrown away in that case, whatever it holds.
 class Assembler {
  public:
-  Assembler(const Statements& statements, const std::string& origin)
-      : statements_(statements), origin_(origin), faults_(statements.all_faults()) {}
+  Assembler(const Statements& statements, const std::string& origin, const Scope& scope)
+      : statements_(statements), origin_(origin), scope_(scope), faults_(statements.all_faults()) {}
 
   MotorFile run(std::string_view default_name) {
     file_.name = text("name");
@@ -77,7 +77,7 @@ class Assembler {
   }
 
   void assume(std::string_view key, std::string_view value) {
-    add_to(file_.assumptions, "{} = {}", key, value);
+    if (!scope_.lists || scope_.lists(key)) add_to(file_.assumptions, "{} = {}", key, value);
   }
 
   /// Lists what became of each name and each value that was not taken as it was typed.
@@ -206,8 +206,12 @@ class Assembler {
     motor.R = stated(resistance).value_or(0) / (resistance == "R_ll" ? 2 : 1);
     read_inductance(motor);
 
-    const std::string_view poles = one_of({"n_p", "poles"}, ", or give poles");
-    motor.n_p = static_cast<int>(stated(poles).value_or(2));
+    const Statement* speed = find("envelope.speed_max");
+    const bool mechanical =
+        speed != nullptr && (speed->marks & mark::electrical) == 0 && speed->number != 0;
+    const bool counts_poles = !scope_.loop_only || mechanical || has("n_p") || has("poles");
+    const std::string_view poles = counts_poles ? one_of({"n_p", "poles"}, ", or give poles") : "";
+    motor.n_p = static_cast<int>(stated(poles).value_or(counts_poles ? 2 : 1));
     if (poles == "poles") {
       if (motor.n_p % 2 != 0) {
         fault(poles,
@@ -218,10 +222,11 @@ class Assembler {
     }
 
     if (const Statement* magnet = statements_.magnet()) {
-      motor.psi = flux_linkage_of(*magnet, motor.n_p);
+      if (counts_poles || magnet->field->key == "flux_linkage")
+        motor.psi = flux_linkage_of(*magnet, motor.n_p);
       if (magnet->field->key == "Ke" && (magnet->marks & (mark::rms | mark::peak)) == 0)
         assume("Ke", "peak, as its unit does not say rms");
-    } else {
+    } else if (!scope_.loop_only) {
       missing({"k_t", "Kv", "Ke", "flux_linkage"}, ", or give Kv, Ke or flux_linkage");
     }
     if (const double phases = stated("phases").value_or(3); phases != 3) {
@@ -234,10 +239,11 @@ class Assembler {
   }
 
   void read_envelope(Envelope& envelope) {
-    if (!has("envelope.i_max") && !has("envelope.torque_max"))
-      missing({"envelope.i_max"}, ", or give torque_max");
     envelope.i_max = stated("envelope.i_max").value_or(0);
     envelope.speed_max = stated("envelope.speed_max").value_or(0);
+    if (scope_.loop_only) return;
+    if (!has("envelope.i_max") && !has("envelope.torque_max"))
+      missing({"envelope.i_max"}, ", or give torque_max");
     if (!has("envelope.speed_max")) {
       envelope.speed_from_supply = true;
       if (!has("drive.dc_voltage")) missing({"envelope.speed_max"}, ", or give drive.dc_voltage");
@@ -375,6 +381,7 @@ class Assembler {
 
   const Statements& statements_;
   const std::string& origin_;
+  const Scope& scope_;
   std::vector<std::string> faults_;
   MotorFile file_;
 };
@@ -382,8 +389,8 @@ class Assembler {
 }  // namespace
 
 MotorFile assemble(const Statements& statements, const std::string& origin,
-                   std::string_view default_name) {
-  return Assembler(statements, origin).run(default_name);
+                   std::string_view default_name, const Scope& scope) {
+  return Assembler(statements, origin, scope).run(default_name);
 }
 
 }  // namespace pmsm_synth

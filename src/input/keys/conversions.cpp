@@ -136,12 +136,22 @@ void snap_loop_rate(Statement& loop, Statement& pwm) {
 
 }  // namespace
 
-void convert_relative_values(Statements& statements) {
+void convert_relative_values(Statements& statements, const Scope& scope) {
+  if (scope.loop_only) {
+    for (const char* key : {"envelope.torque_max", "envelope.speed_at_i_max"})
+      statements.by_key.erase(key);
+  }
   convert_torque(statements);
   for (const Conversion& conversion : conversions) {
     Statement* statement = valid_statement(statements, conversion.key);
     if (statement == nullptr || !statement->relative) continue;
     statement->relative = false;
+    // Without poles a speed stays electrical, and what rests on the current is of no use.
+    if (scope.loop_only && is_among(conversion.basis, "n_p envelope.i_max") &&
+        !basis_value(statements, conversion.basis)) {
+      if (conversion.basis != "n_p") statements.by_key.erase(conversion.key);
+      continue;
+    }
     convert_value(statements, *statement, conversion);
   }
   for (auto& [key, statement] : statements.by_key) {

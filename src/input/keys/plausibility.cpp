@@ -238,11 +238,12 @@ void check_bandwidth(const Statements& statements, double bandwidth, Sentences& 
 
 std::vector<std::string> implausible_values(const Statements& statements,
                                             const Specification& spec) {
-  Sentences warnings = magnet_disagreements(statements, spec.motor);
+  const bool has_magnet = spec.motor.psi > 0;
+  Sentences warnings = has_magnet ? magnet_disagreements(statements, spec.motor) : Sentences{};
   check_delta(statements, warnings);
   check_winding(spec.motor, warnings);
   check_speed(statements, spec, warnings);
-  check_flux(statements, spec, warnings);
+  if (has_magnet) check_flux(statements, spec, warnings);
   check_thousands(statements, warnings);
   check_bandwidth(statements, spec.target.bandwidth, warnings);
   check_modulation(spec.drive, warnings);

@@ -23,9 +23,8 @@ std::string culprit_text(const ExistingDrive& drive, Cause cause) {
       return fmt::format("ki is too high for kp and this winding's R/L: with ki = {:.3g}",
                          cancelling_ki(drive).q);
     case Cause::decoupling:
-      return fmt::format(
-          "The decoupling{} feeds the current back late: without it",
-          drive.firmware->family == Firmware::Family::vesc ? " (foc_cc_decoupling)" : "");
+      return fmt::format("The decoupling{} feeds the current back late: without it",
+                         framed(" (", std::string(drive.firmware->decoupling_setting), ")"));
     default:
       return fmt::format(
           "The rotor turns during the {:.3g} periods of delay, and the voltage's angle is not "
@@ -121,12 +120,11 @@ void warn_of_fading(Sentences& warnings, const ExistingDrive& drive, double omeg
                     std::string_view whose) {
   const double faded = unstable_speed_at_full_duty(drive).value_or(HUGE_VAL);
   if (drive.gains.d_fade == 1 || faded > omega) return;
-  const bool vesc = drive.firmware->family == Firmware::Family::vesc;
   add_to(warnings,
          "Near full duty the firmware lowers the d gains to {:g} %. The {} gains are then unstable "
          "from {}{}.",
          100 * drive.gains.d_fade, whose, turning_text(drive, faded),
-         vesc ? "; foc_d_gain_scale_max_mod = 1 ends the fading" : "");
+         framed("; ", std::string(drive.firmware->fade_setting), " = 1 ends the fading"));
 }
 
 /// Why a proposal cannot be used, and what can be done; empty if it can.
@@ -258,7 +256,7 @@ Sentences advice_lines(const AuditReport& report) {
   const char* const aim = drive.targets.bandwidth ? "the gentlest safe settings for the target"
                                                   : "the fastest safe settings";
   const bool is_sound = report.failures.empty() && report.concerns.empty();
-  const bool is_custom = drive.firmware->family == Firmware::Family::custom;
+  const bool is_custom = drive.firmware->name.empty();
   Sentences lines{fmt::format(
       "{}{}{}", is_sound ? framed("Nothing has to change. These are ", aim, ": ") : "",
       fmt::join(parts, ", "), is_custom ? "" : "; \"pmsm-synth export\" writes the file.")};

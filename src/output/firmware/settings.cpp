@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <stdexcept>
 
 #include "output/firmware/header_parts.hpp"
@@ -13,6 +14,7 @@ namespace {
 
 /// How one family of firmware takes its settings.
 struct SettingsWriter {
+  std::string_view family;
   /// Those that make up the current loop of `drive`, with or without its resistance feedforward.
   SettingList (*settings)(const ExistingDrive& drive, bool feedforward);
   /// The file that the firmware's tool loads.
@@ -143,19 +145,18 @@ Steps simplefoc_steps(const ExistingDrive& drive, const std::string& /*path*/) {
                   : " Tf = 0 turns the filter off; to keep one, state drive.dq_filter.")};
 }
 
-SettingsWriter writer_for(const Firmware& firmware) {
-  switch (firmware.family) {
-    case Firmware::Family::vesc:
-      return {vesc_settings, vesc_file, "gains.xml", vesc_steps};
-    case Firmware::Family::odrive:
-      return {odrive_settings, odrive_file, "gains.json", odrive_steps};
-    case Firmware::Family::moteus:
-      return {moteus_settings, moteus_file, "gains.cfg", moteus_steps};
-    case Firmware::Family::simplefoc:
-      return {simplefoc_settings, simplefoc_file, "gains.inc", simplefoc_steps};
-    default:
-      throw std::invalid_argument("a PI of no known firmware has no file of settings");
+constexpr std::array<SettingsWriter, 4> settings_writers{{
+    {"vesc", vesc_settings, vesc_file, "gains.xml", vesc_steps},
+    {"odrive", odrive_settings, odrive_file, "gains.json", odrive_steps},
+    {"moteus", moteus_settings, moteus_file, "gains.cfg", moteus_steps},
+    {"simplefoc", simplefoc_settings, simplefoc_file, "gains.inc", simplefoc_steps},
+}};
+
+const SettingsWriter& writer_for(const Firmware& firmware) {
+  for (const SettingsWriter& writer : settings_writers) {
+    if (writer.family == firmware.family()) return writer;
   }
+  throw std::invalid_argument("a PI of no known firmware has no file of settings");
 }
 
 SettingList motor_file_settings(const ExistingDrive& drive, bool feedforward, bool axes,
@@ -193,7 +194,7 @@ SettingsChange settings_change(const ExistingDrive& present, const ExistingDrive
     return g.kp.d != g.kp.q || g.ki.d != g.ki.q;
   };
   const auto settings = [&](const ExistingDrive& drive) {
-    if (drive.firmware->family != Firmware::Family::custom)
+    if (!drive.firmware->name.empty())
       return writer_for(*drive.firmware).settings(drive, feedforward);
     return motor_file_settings(drive, feedforward,
                                differs_by_axis(present.gains) || differs_by_axis(proposed.gains),
@@ -207,7 +208,7 @@ std::string settings_file(const Firmware& firmware, const SettingList& settings)
 }
 
 Steps steps_to_apply(const ExistingDrive& drive, std::string_view path) {
-  const SettingsWriter writer = writer_for(*drive.firmware);
+  const SettingsWriter& writer = writer_for(*drive.firmware);
   return writer.steps(drive, shell_word(path.empty() ? writer.file_name : path));
 }
 
