@@ -105,7 +105,7 @@ MotorFile finish_reading(Statements& statements, const std::string& origin,
   MotorFile result = assemble(statements, origin, default_name, scope);
   // The order of the keys in a file must not show in its reports.
   std::ranges::sort(statements.warnings);
-  result.warnings = implausible_values(statements, result.spec);
+  result.warnings = implausible_values(statements, result.spec, scope);
   std::ranges::unique_copy(statements.warnings, std::back_inserter(result.warnings));
   result.ignored_keys.assign(statements.ignored_keys.begin(), statements.ignored_keys.end());
   return result;

@@ -18,6 +18,16 @@ PiGains factory_law(const Firmware& firmware, const Motor& motor) {
           .model_L = firmware.one_inductance ? Dq{mean, mean} : Dq{motor.L_d, motor.L_q}};
 }
 
+unsigned doubts_of_firmware(const ExistingDrive& drive) {
+  const Firmware& firmware = *drive.firmware;
+  unsigned doubts = 0;
+  if (!firmware.law_confirmed)
+    doubts |= doubt::law | (firmware.resistance_feedforward > 0 ? doubt::feedforward : 0);
+  if (firmware.observer_reach > 1 && drive.sensor && drive.sensor != AngleSensor::encoder)
+    doubts |= doubt::observer;
+  return doubts;
+}
+
 ExistingDrive under_firmware(ExistingDrive drive, const Firmware& firmware) {
   // The others have no filter inside the loop.
   if (!firmware.sets_filter()) drive.spec.drive.sensing.dq_filter = 0;
@@ -27,16 +37,19 @@ ExistingDrive under_firmware(ExistingDrive drive, const Firmware& firmware) {
       firmware.tuning == Firmware::Tuning::per_axis ||
       (firmware.tuning == Firmware::Tuning::shared && old.kp.d == old.kp.q && old.ki.d == old.ki.q);
   const bool unnamed = drive.firmware->name.empty();
-  drive.has_gains = drive.has_gains && unnamed && can_hold;
-  if (!unnamed) drive.address.reset();
-  drive.firmware = &firmware;
-  drive.gains = factory_law(firmware, drive.spec.motor);
-  if (drive.has_gains) {
-    drive.gains.kp = old.kp;
-    drive.gains.ki = old.ki;
+  drive.carries_gains = drive.has_gains && !(unnamed && can_hold);
+  drive.has_gains = drive.has_gains && !drive.carries_gains;
+  if (!unnamed) {
+    drive.address.reset();
+    drive.address_prefix = 0;
+    drive.slew_limit = 0;
   }
-  drive.doubts &= doubt::speed | doubt::inductance;
-  if (!firmware.law_confirmed) drive.doubts |= doubt::law;
+  drive.firmware = &firmware;
+  drive.form = {};
+  drive.gains = factory_law(firmware, drive.spec.motor);
+  drive.gains.kp = old.kp;
+  drive.gains.ki = old.ki;
+  drive.doubts = (drive.doubts & (doubt::speed | doubt::inductance)) | doubts_of_firmware(drive);
   if (firmware.sampling_frequency)
     drive.spec.drive.sampling_frequency = firmware.sampling_frequency;
   return drive;

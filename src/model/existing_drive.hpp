@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "model/firmwares.hpp"
+#include "model/gain_form.hpp"
 #include "pmsm_synth/model/specification.hpp"
 
 namespace pmsm_synth {
@@ -45,15 +46,19 @@ struct StatedTargets {
   std::optional<double> max_delay;  ///< s, communication included
   std::optional<double> max_peak;   ///< dB
   std::optional<Response> response;
+  bool highest = false;  ///< asks for the fastest gains
 };
 
 /// What may be otherwise than it was read, as bits.
 namespace doubt {
-inline constexpr unsigned speed = 1U << 0U;       ///< the motor may never get near its limit
-inline constexpr unsigned delay = 1U << 1U;       ///< the duties may load after half a period
-inline constexpr unsigned rate = 1U << 2U;        ///< the loop may run at half the rate
-inline constexpr unsigned inductance = 1U << 3U;  ///< L may be off by `inductance_doubt`
-inline constexpr unsigned law = 1U << 4U;         ///< anything may differ
+inline constexpr unsigned speed = 1U << 0U;        ///< the motor may never get near its limit
+inline constexpr unsigned delay = 1U << 1U;        ///< the duties may load after half a period
+inline constexpr unsigned rate = 1U << 2U;         ///< the loop may run at half the rate
+inline constexpr unsigned inductance = 1U << 3U;   ///< L may be off by `inductance_doubt`
+inline constexpr unsigned law = 1U << 4U;          ///< anything may differ
+inline constexpr unsigned observer = 1U << 5U;     ///< it may hold to `Firmware::observer_reach`
+inline constexpr unsigned feedforward = 1U << 6U;  ///< the resistance may not be fed forward
+inline constexpr unsigned advance = 1U << 7U;      ///< the angle may be advanced by the delay
 }  // namespace doubt
 
 inline constexpr double inductance_doubt = 0.3;
@@ -62,13 +67,22 @@ inline constexpr double inductance_doubt = 0.3;
 struct ExistingDrive {
   /// It has a sampling frequency. The flux linkage and i_max are 0 where they are not known.
   Specification spec;
-  bool knows_poles = true;          ///< if not, `spec` has one pole pair
-  std::optional<double> omega_max;  ///< top electrical speed, rad/s
+  bool knows_poles = true;                ///< if not, `spec` has one pole pair
+  std::optional<double> omega_max;        ///< top electrical speed, rad/s
+  std::optional<double> limiting_supply;  ///< V, if that is what sets the top speed
   const Firmware* firmware = &custom_firmware;
   PiGains gains;
-  bool has_gains = true;       ///< if not, `gains` holds the law alone
+  GainForm form;               ///< that the gains were stated in
+  bool has_gains = true;       ///< whether the drive is known to run `gains`
+  bool carries_gains = false;  ///< if not: whether kp and ki are those of another firmware
+  std::optional<AngleSensor> sensor;
+  double slew_limit = 0;       ///< of the reference, A/s; 0 for none
   std::optional<int> address;  ///< of the motor, for the firmware's tool
+  int address_prefix = 0;      ///< likewise, of its bus
   StatedTargets targets;
+  /// Whether to try a hot winding, and an L that is off, besides any stated tolerances.
+  bool tries_hot_winding = true;
+  bool tries_inductance = true;
   unsigned doubts = 0;
 
   [[nodiscard]] double sampling_frequency() const {
@@ -81,6 +95,9 @@ struct ExistingDrive {
   [[nodiscard]] double voltage_range() const;
   [[nodiscard]] bool doubts_any(unsigned which) const { return (doubts & which) != 0; }
 };
+
+/// Those that come with its firmware and its sensor.
+unsigned doubts_of_firmware(const ExistingDrive& drive);
 
 /// The motor of `drive` under another firmware, with that firmware's law.
 ExistingDrive under_firmware(ExistingDrive drive, const Firmware& firmware);

@@ -91,17 +91,16 @@ std::vector<Deviation> stated_corners(const ExistingDrive& drive) {
 
 std::vector<Deviation> audited_corners(const ExistingDrive& drive) {
   std::vector<Deviation> result = stated_corners(drive);
-  const std::optional<Tolerance>& tolerance = drive.spec.tolerance;
-  // Tolerances of nothing but zeros ask for the nominal motor alone.
-  if (result.size() == 1 && (!tolerance || tolerance->k_t != Spread{}))
-    result.insert(result.end(), typical_deviations.begin(), typical_deviations.end());
+  for (const Deviation& corner : typical_deviations) {
+    if ((corner.R == 0 || drive.tries_hot_winding) && (corner.L == 0 || drive.tries_inductance) &&
+        std::ranges::count(result, corner) == 0) {
+      result.push_back(corner);
+    }
+  }
   return result;
 }
 
-double speed_judged(const ExistingDrive& drive) {
-  const double top = drive.omega_max.value_or(0);
-  return drive.doubts_any(doubt::speed) ? std::min(top, drive.sampling_frequency()) : top;
-}
+double speed_judged(const ExistingDrive& drive) { return drive.omega_max.value_or(0); }
 
 double speed_shown(const ExistingDrive& drive) {
   const double top = std::min(speed_judged(drive), speed_searched(drive));
@@ -184,17 +183,31 @@ std::vector<Check> calmness_checks(const ExistingDrive& drive, const LoopFamily&
 std::vector<Alternative> alternatives(const ExistingDrive& drive, unsigned which) {
   std::vector<Alternative> all{{drive, 0}};
   using Change = std::function<void(ExistingDrive&)>;
-  const auto branch = [&](unsigned bit, const Change& change) {
+  // It is not combined with the doubts `instead`.
+  const auto branch = [&](unsigned bit, const Change& change, unsigned instead = 0) {
     if (!drive.doubts_any(bit & which)) return;
     for (std::size_t k = 0, count = all.size(); k < count; ++k) {
-      if ((all[k].doubts & bit) != 0) continue;
+      if ((all[k].doubts & (bit | instead)) != 0) continue;
       Alternative other{all[k].drive, all[k].doubts | bit};
       change(other.drive);
       all.push_back(other);
     }
   };
   branch(doubt::speed, [](ExistingDrive& other) { other.omega_max = 0; });
-  branch(doubt::delay, [](ExistingDrive& other) { other.spec.drive.update_delay_periods = 0.5; });
+  // The observer's reach was found against a whole period of delay, and takes in a shorter one.
+  const auto observed = [](ExistingDrive& other) {
+    other.omega_max = speed_judged(other) / other.firmware->observer_reach;
+    if (other.total_delay() >= 1.5) return;
+    other.spec.drive.update_delay.reset();
+    other.spec.drive.update_delay_periods = 1;
+  };
+  branch(doubt::observer, observed, doubt::speed);
+  branch(
+      doubt::delay, [](ExistingDrive& other) { other.spec.drive.update_delay_periods = 0.5; },
+      doubt::observer);
+  branch(doubt::feedforward, [](ExistingDrive& other) { other.gains.resistance_feedforward = 0; });
+  branch(doubt::advance,
+         [](ExistingDrive& other) { other.gains.angle_advance = other.total_delay(); });
   branch(doubt::rate, [](ExistingDrive& other) {
     other.spec.drive.sampling_frequency = other.sampling_frequency() / 2;
   });

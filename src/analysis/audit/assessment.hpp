@@ -52,11 +52,10 @@ Assessment assess(const ExistingDrive& drive, const LoopFamily& loops);
 
 /// The nominal motor and the corners of the stated tolerances of R and L, which bind the verdict.
 std::vector<Deviation> stated_corners(const ExistingDrive& drive);
-/// The same, or without any tolerance the nominal motor, a hot winding and an L that is off.
+/// The same, then a hot winding and an L that is off, as far as no tolerance speaks of them.
 std::vector<Deviation> audited_corners(const ExistingDrive& drive);
 
-/// The speed up to which the loop has to be stable: 0 if none is known, and at most ωT = 1 for a
-/// limit that is in doubt.
+/// The speed up to which the loop has to be stable; 0 if none is known.
 double speed_judged(const ExistingDrive& drive);
 /// That speed, or ωT = ¼ in place of standstill.
 double speed_shown(const ExistingDrive& drive);

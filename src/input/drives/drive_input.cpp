@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "input/drives/drive_statements.hpp"
+#include "input/drives/top_speed.hpp"
 #include "input/keys/statements.hpp"
 #include "input/keys/steps.hpp"
 #include "input/text/words.hpp"
@@ -17,7 +18,10 @@ namespace pmsm_synth {
 namespace {
 
 StatedTargets stated_targets(const Statements& statements, const Target& target) {
-  StatedTargets stated{.max_delay = target.max_delay};
+  // The "highest" that `import` writes is for a design, and asks nothing of the drive.
+  StatedTargets stated{
+      .max_delay = target.max_delay,
+      .highest = target.highest_bandwidth && !statements.find("target.bandwidth")->assumed};
   if (statements.has("target.bandwidth") && !target.highest_bandwidth)
     stated.bandwidth = target.bandwidth;
   if (statements.has("target.max_peak")) stated.max_peak = target.max_peak;
@@ -37,34 +41,34 @@ void note_unjudged_keys(const Statements& statements, std::vector<std::string>& 
   if (!keys.empty()) add_to(assumptions, "not judged here: {}", fmt::join(keys, ", "));
 }
 
-void settle_top_speed(DriveInput& input, bool stated) {
-  ExistingDrive& drive = input.drive;
-  const Specification& spec = drive.spec;
-  if (stated) {
-    drive.omega_max = spec.omega_max();
-  } else if (spec.drive.dc_voltage && spec.motor.psi > 0) {
-    drive.omega_max = *spec.drive.dc_voltage * drive.voltage_range() / spec.motor.psi;
-    input.file.assumptions.emplace_back(
-        "envelope.speed_max = the no-load speed on drive.dc_voltage");
-  }
+/// A tolerance that comes with a value, as in "0.30-0.32 Ohm", says nothing of the temperature.
+void settle_corners(ExistingDrive& drive, const Statements& statements) {
+  const Tolerance stated = drive.spec.tolerance.value_or(Tolerance{});
+  // Tolerances of nothing but zeros ask for the nominal motor alone.
+  const bool nominal = statements.has_section("tolerance") && stated == Tolerance{};
+  drive.tries_hot_winding = !nominal && !statements.has("tolerance.R");
+  drive.tries_inductance = !nominal && !statements.has("tolerance.L") && stated.L == Spread{};
 }
 
 void settle_delay(DriveInput& input, const Statements& statements) {
+  using Loading = Firmware::Loading;
   if (statements.has("drive.update_delay") || statements.has("drive.delay_samples")) return;
-  const Firmware& firmware = *input.drive.firmware;
-  const Drive& hardware = input.drive.spec.drive;
+  ExistingDrive& drive = input.drive;
+  const Loading loading = drive.firmware->loading;
+  const double rate = drive.sampling_frequency();
+  const double pwm = drive.spec.drive.pwm_frequency.value_or(rate);
+  if (loading == Loading::before_sample) {
+    drive.spec.drive.update_delay_periods = 1 - rate / std::max(pwm, rate) / 2;
+    input.file.assumptions.emplace_back(
+        "drive.update_delay = until half a period of the PWM before the next sample");
+  }
   // With two samples to a period of the PWM, there is no earlier moment to load the duties.
-  const bool no_choice =
-      firmware.loading == Firmware::Loading::carrier_ends &&
-      input.drive.sampling_frequency() > hardware.pwm_frequency.value_or(HUGE_VAL) &&
-      !input.drive.doubts_any(doubt::rate);
-  if (firmware.loading != Firmware::Loading::after_period && !no_choice) {
-    input.drive.doubts |= doubt::delay;
+  const bool has_choice = rate <= pwm || drive.doubts_any(doubt::rate);
+  if (loading == Loading::period_or_half || (loading == Loading::carrier_ends && has_choice)) {
+    drive.doubts |= doubt::delay;
     input.file.assumptions.emplace_back(
         "drive.update_delay = 100 % of a period; it is 50 % if the interrupt is short, which is "
         "not confirmed");
-  } else if (firmware.name.empty()) {
-    input.file.assumptions.emplace_back("drive.update_delay = 100 % of a period");
   }
 }
 
@@ -152,19 +156,28 @@ DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
   const Firmware& present = stated_firmware(statements);
   const Firmware& wanted = to ? firmware_to_write(present, *to, origin) : present;
   any.keeps_law = &wanted == &present;
+  require_full_scale(statements, present, origin);
+  if (!any.keeps_law && wanted.is_fixed_point()) require_full_scale(statements, wanted, origin);
+  // When the duties load is the firmware's doing.
+  if (const Statement* delay = statements.find("drive.update_delay");
+      !any.keeps_law && file.drive && delay != nullptr && delay->origin == file.drive->origin) {
+    statements.by_key.erase("drive.update_delay");
+  }
 
   DriveInput input{.file = any.finish(file)};
   ExistingDrive& drive = input.drive;
   drive.spec = input.file.spec;
   drive.knows_poles = statements.has("n_p") || statements.has("poles");
   drive.targets = stated_targets(statements, drive.spec.target);
-  settle_top_speed(input, statements.has("envelope.speed_max"));
+  settle_corners(drive, statements);
   const Sentences of_law = read_gains_block(statements, drive);
   if (any.keeps_law) {
     std::ranges::copy(of_law, std::back_inserter(input.file.assumptions));
   } else {
     change_firmware(input, wanted);
+    if (wanted.is_fixed_point()) drive.form.full_scale = full_scale_of(statements, wanted);
   }
+  settle_top_speed(input, statements, file);
   if (const double delay = drive.spec.drive.loop_delay(drive.period());
       delay > longest_loop_delay + 1e-9) {
     throw InputError(
@@ -173,6 +186,7 @@ DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
                      origin, significant(delay), longest_loop_delay)});
   }
   settle_delay(input, statements);
+  if (doubts_nothing(statements)) drive.doubts = 0;
   note_firmware(input, statements);
   note_unjudged_keys(statements, input.file.assumptions);
   return input;
@@ -215,11 +229,12 @@ void concede_ripple(Statements& statements, const AnyFile& file) {
 /// `reading` is null unless the value was read from a drive's file.
 std::string provenance_of(const Statement& statement, const Reading* reading, const AnyFile& file) {
   if (reading != nullptr)
-    return (reading->trust == Reading::Trust::stated ? "" : "assumed: ") + reading->from;
+    return std::string(reading->trust == Reading::Trust::stated ? "" : assumed_mark) +
+           reading->from;
   if (statement.origin != file.source.origin)
     return statement.origin == "--set" ? "--set" : "--spec";
-  return file.drive && statement.field->section() == "target"
-             ? "assumed: a drive's file states no target"
+  return (file.drive || statement.assumed) && statement.field->section() == "target"
+             ? std::string(assumed_mark) + "a drive's file states no target"
              : "";
 }
 

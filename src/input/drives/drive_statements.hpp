@@ -46,6 +46,15 @@ void require_key(Statements& statements, std::string_view key, const std::string
 /// Adds the faults of the `gains` block, which only an audit or an export stops at.
 void add_gains_faults(Statements& statements, const std::string& origin, bool required);
 
+/// Adds a fault for each key that is missing to turn gains per unit into V/A.
+void require_full_scale(Statements& statements, const Firmware& firmware,
+                        const std::string& origin);
+/// The V/A that a gain of 1 stands for; 1 unless the gains are per unit.
+double full_scale_of(const Statements& statements, const Firmware& firmware);
+
+/// Whether the drive is to be taken just as it was read.
+bool doubts_nothing(const Statements& statements);
+
 /// The firmware that the block names, in the release that takes the gains as they are stated.
 const Firmware& stated_firmware(const Statements& statements);
 

@@ -25,6 +25,8 @@ struct Field {
   bool zero_allowed = false;  ///< although it is below `min`
   /// Keys of one group are different ways to state the same thing.
   std::string_view group;
+  /// Of a key that states only a part of that thing, and so shuts out only keys of the same part.
+  std::string_view part;
   /// Other names, separated by spaces, that can mean nothing else. They count as the key itself.
   std::string_view aliases;
   /// Names that a file may also use for a note of its own. One counts only if its value can be read

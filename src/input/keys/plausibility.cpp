@@ -236,13 +236,16 @@ void check_bandwidth(const Statements& statements, double bandwidth, Sentences& 
 
 }  // namespace
 
-std::vector<std::string> implausible_values(const Statements& statements,
-                                            const Specification& spec) {
+std::vector<std::string> implausible_values(const Statements& statements, const Specification& spec,
+                                            const Scope& scope) {
   const bool has_magnet = spec.motor.psi > 0;
   Sentences warnings = has_magnet ? magnet_disagreements(statements, spec.motor) : Sentences{};
   check_delta(statements, warnings);
   check_winding(spec.motor, warnings);
-  check_speed(statements, spec, warnings);
+  // An audit puts no weight on a speed that is in doubt.
+  const Statement* doubts = scope.loop_only ? statements.find("gains.unconfirmed") : nullptr;
+  if (doubts == nullptr || !is_among("envelope.speed_max", doubts->text))
+    check_speed(statements, spec, warnings);
   if (has_magnet) check_flux(statements, spec, warnings);
   check_thousands(statements, warnings);
   check_bandwidth(statements, spec.target.bandwidth, warnings);

@@ -21,11 +21,9 @@ std::string shown(const RawValue& value) {
 bool excludes(const Statement& stated, const Field& other) {
   const Field& field = *stated.field;
   if (field.key == other.key) return true;
-  const auto is_part = [](const Field& f) {
-    return f.key == "L_d" || f.key == "L_q" || f.key.starts_with("gains.k");
-  };
+  const bool overlap = field.part.empty() || other.part.empty() || field.part == other.part;
   return stated.state != Statement::State::withdrawn && !field.group.empty() &&
-         field.group == other.group && !(is_part(field) && is_part(other));
+         field.group == other.group && overlap;
 }
 
 /// Whether one file cannot hold both. It may hold several magnet constants, which are compared.
@@ -46,6 +44,8 @@ class Sorter {
   void add(const Entry& entry) {
     const std::string key = trimmed(entry.key);
     if (!entry.section.empty()) {
+      if (entry.section == "provenance" && entry.value.text.starts_with(assumed_mark))
+        assumed_.insert(key);
       if (in_section_) add_key(trimmed(entry.section) + "." + key, entry);
       return;
     }
@@ -63,6 +63,7 @@ class Sorter {
     for (const Renamed& renamed : aliased_) place_alias(renamed);
     place_loose_names();
     for (const std::string& key : unknown_) place_unknown(key);
+    for (auto& [key, statement] : result_.by_key) statement.assumed = assumed_.contains(key);
     return std::move(result_);
   }
 
@@ -221,6 +222,7 @@ class Sorter {
   Statements result_;
   std::map<std::string_view, int> section_lines_;
   std::vector<std::string> unknown_;
+  std::set<std::string, std::less<>> assumed_;
   std::vector<Renamed> aliased_;
   std::vector<Renamed> loose_;
   std::size_t waiting_ = 0;

@@ -14,6 +14,9 @@
 
 namespace pmsm_synth {
 
+/// Starts the provenance of a value that `import` did not find in the drive's file.
+inline constexpr std::string_view assumed_mark = "assumed: ";
+
 /// What a file or a setting says about one field.
 struct Statement {
   enum class State { valid, faulty, withdrawn };
@@ -25,6 +28,7 @@ struct Statement {
   double number = 0;           ///< in the base unit, or the index of a choice
   bool is_word = false;        ///< the field's word stands in place of a number
   bool has_unit = false;
+  double divisor = 0;  ///< of a gain that is typed as a fraction, "4000/512"
   unsigned marks = 0;  ///< of its unit
   /// `number` is still electrical, or in the field's other dimension.
   bool relative = false;
@@ -33,8 +37,9 @@ struct Statement {
   std::string text;                  ///< of a text, or a number as it was typed
   std::string alias;                 ///< the key as typed, if that is not the field's own name
   bool loose = false;                ///< under one of the field's loose names
-  std::string fault;                 ///< the whole message, if it is faulty
-  std::vector<std::string> notes;    ///< how the value was arrived at, for the echo
+  bool assumed = false;  ///< the `provenance` of an imported file says that nobody stated it
+  std::string fault;     ///< the whole message, if it is faulty
+  std::vector<std::string> notes;  ///< how the value was arrived at, for the echo
 
   /// Whether its fault stops only those commands that use the `gains` block.
   [[nodiscard]] bool is_deferred() const {

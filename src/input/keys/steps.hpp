@@ -38,8 +38,8 @@ MotorFile assemble(const Statements& statements, const std::string& origin,
                    std::string_view default_name, const Scope& scope);
 
 /// Warnings about values that are allowed, but look like a slip of unit or convention.
-std::vector<std::string> implausible_values(const Statements& statements,
-                                            const Specification& spec);
+std::vector<std::string> implausible_values(const Statements& statements, const Specification& spec,
+                                            const Scope& scope);
 
 /// Converts the relative values, assembles the specification and adds the warnings.
 MotorFile finish_reading(Statements& statements, const std::string& origin,

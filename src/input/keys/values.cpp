@@ -213,6 +213,21 @@ std::optional<std::string> in_thousands_of_rpm(std::string_view typed) {
   return per_minute ? std::optional{text.erase(comma, 1)} : std::nullopt;
 }
 
+/// The two numbers of a fixed-point gain, "4000/512" or "4000/2^9".
+std::optional<std::pair<double, double>> fraction_of(std::string_view typed) {
+  const std::string text = plain_typography(typed);
+  const std::size_t slash = text.find('/');
+  if (slash == std::string::npos) return std::nullopt;
+  const std::string below = trimmed(text.substr(slash + 1));
+  const bool is_power = below.starts_with("2^");
+  const auto number = if_valid(parse_quantity, text.substr(0, slash), Dimension::number);
+  const auto divisor = if_valid(parse_quantity, below.substr(is_power ? 2 : 0), Dimension::number);
+  if (!number || !divisor) return std::nullopt;
+  const double whole = is_power ? std::exp2(divisor->value) : divisor->value;
+  if (!(whole > 0 && std::isfinite(whole))) throw ValueError("needs a divisor above 0");
+  return std::pair{number->value, whole};
+}
+
 void read_number(Statement& statement, std::string_view text) {
   const Field& field = *statement.field;
   const std::optional<std::string> speed = in_thousands_of_rpm(text);
@@ -221,7 +236,12 @@ void read_number(Statement& statement, std::string_view text) {
     text = *speed;
   }
   Measure measure;
-  if (const std::optional<double> count = count_in_words(field.key, text)) {
+  const bool is_gain = field.group == "gains" && !field.part.empty();
+  if (field.key == "gains.slew_limit" && text.ends_with("A/s")) text.remove_suffix(3);
+  if (const auto fraction = is_gain ? fraction_of(text) : std::nullopt) {
+    measure.value = fraction->first / fraction->second;
+    statement.divisor = fraction->second;
+  } else if (const std::optional<double> count = count_in_words(field.key, text)) {
     measure.value = *count;
     if (field.key != "phases") statement.notes.push_back("from " + quoted_excerpt(trimmed(text)));
   } else {

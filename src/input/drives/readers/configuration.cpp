@@ -3,6 +3,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "input/keys/fields.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -38,6 +39,15 @@ double Configuration::required(std::string_view key) const {
   return *value;
 }
 
+double Configuration::detail(std::string_view key) const {
+  try {
+    const double value = number(key).value_or(0);
+    return value >= 1e-3 && value <= 1e9 ? value : 0;
+  } catch (const InputError&) {
+    return 0;
+  }
+}
+
 bool is_about(double value, double constant) {
   return std::abs(value - constant) <= 1e-5 * std::abs(constant);
 }
@@ -54,6 +64,16 @@ Reading& Readings::add(std::string key, double value, std::string from, Trust tr
 
 void Readings::copy(std::string key, std::string_view from, Trust trust) {
   add(std::move(key), source.required(from), std::string(from), trust);
+}
+
+void Readings::add_detail(std::string key, double value, std::string from, Trust trust) {
+  if (value > 0 && find_field(key)->allows(value))
+    add(std::move(key), value, std::move(from), trust);
+}
+
+void Readings::add_sensor(AngleSensor sensor, std::string from) {
+  add("gains.angle_sensor", std::string(angle_sensor_names.at(static_cast<std::size_t>(sensor))),
+      std::move(from));
 }
 
 void Readings::lacks(std::string key, std::string why, std::string example) {
@@ -73,9 +93,11 @@ void Readings::add_inductances(std::string_view prefix, double L_d, double L_q,
 }
 
 void Readings::add_speed_limit(const SpeedLimit& limit) {
+  const double trip_voltage = source.detail(limit.trip_key);
+  add_detail("gains.trip_voltage", trip_voltage, limit.trip_key);
   if (!(limit.omega > 0)) return lacks("envelope.speed_max", "the drive has no speed limit");
-  const double reach = limit.flux_linkage > 0 && limit.trip_voltage > 0
-                           ? limit.trip_voltage / (std::numbers::sqrt3 * limit.flux_linkage)
+  const double reach = limit.flux_linkage > 0 && trip_voltage > 0
+                           ? trip_voltage / (std::numbers::sqrt3 * limit.flux_linkage)
                            : HUGE_VAL;
   // At a radian to a sample, or about 5 kHz electrical, a limit was set to be out of the way.
   const bool absurd = limit.omega > (limit.sampling_frequency > 0 ? limit.sampling_frequency : 3e4);
@@ -90,7 +112,7 @@ void Readings::add_speed_limit(const SpeedLimit& limit) {
   if (reach < limit.omega && (limit.is_default || absurd)) {
     reading.value = fmt::format("{:.4g} rad/s electrical", reach);
     reading.from = fmt::format("the no-load speed at the trip level of {:.4g} V, in place of {}",
-                               limit.trip_voltage, reading.from);
+                               trip_voltage, reading.from);
   }
   reading.trust = Trust::fallback;
   reading.unconfirmed = true;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "input/drives/drive_file.hpp"
+#include "model/firmwares.hpp"
 #include "pmsm_synth/input/motor_file.hpp"
 
 // What the readers of drives' files share.
@@ -28,6 +29,8 @@ struct Configuration {
   [[nodiscard]] std::optional<double> number(std::string_view key) const;
   /// Throws InputError where `number` is empty, too.
   [[nodiscard]] double required(std::string_view key) const;
+  /// For what only adds detail: 0 unless it is a number between 0.001 and a billion.
+  [[nodiscard]] double detail(std::string_view key) const;
   /// Whether it is there and not 0.
   [[nodiscard]] bool on(std::string_view key) const { return number(key).value_or(0) != 0; }
   /// Throws InputError with the origin and this cause.
@@ -46,10 +49,10 @@ struct SpeedLimit {
   double omega = 0;   ///< electrical, rad/s
   std::string from;
   bool is_default = false;
-  /// With these two, a speed that no allowed supply reaches can be told. 0 if one is not known, or
-  /// if field weakening goes beyond.
+  /// With these two, a speed that no allowed supply reaches can be told. The first is 0 if it is
+  /// not known, or if field weakening goes beyond.
   double flux_linkage = 0;
-  double trip_voltage = 0;
+  std::string trip_key;
   double sampling_frequency = 0;  ///< Hz; 0 if it is not known
 };
 
@@ -63,6 +66,9 @@ class Readings {
   Reading& add(std::string key, double value, std::string from, Trust trust = Trust::stated);
   /// The number that the file has to have under `from`.
   void copy(std::string key, std::string_view from, Trust trust = Trust::stated);
+  /// Adds `value` unless it is 0, or out of the range of `key`.
+  void add_detail(std::string key, double value, std::string from, Trust trust = Trust::stated);
+  void add_sensor(AngleSensor sensor, std::string from);
   void lacks(std::string key, std::string why, std::string example = {});
   /// L, or L_d and L_q where they differ. The same for the firmware's own model with
   /// "gains.model_".

@@ -126,6 +126,17 @@ void add_moteus_limits(Readings& out, const Configuration& dump, double Kv,
     out.add("envelope.i_max", *current, "servo.max_current_A");
   }
 
+  if (dump.on("servo.fw.enable")) {
+    const std::string share = "servo.fw.max_current_ratio";
+    out.add_detail("gains.weakening_current",
+                   current.value_or(0) * (dump.has(share) ? dump.detail(share) : 1),
+                   share + " of servo.max_current_A");
+  }
+  const char* const slew = dump.has("servo.max_current_desired_rate")
+                               ? "servo.max_current_desired_rate"
+                               : "servo.pid_dq.max_desired_rate";
+  out.add_detail("gains.slew_limit", dump.detail(slew), slew);
+
   const std::string gear = dump.has("motor.unwrapped_position_scale")
                                ? "motor.unwrapped_position_scale"
                                : "motor_position.rotor_to_output_ratio";
@@ -139,8 +150,16 @@ void add_moteus_limits(Readings& out, const Configuration& dump, double Kv,
                        .from = "servo.max_velocity over " + gear,
                        .is_default = output == 500,
                        .flux_linkage = dump.on("servo.fw.enable") ? 0 : flux_linkage,
-                       .trip_voltage = dump.number("servo.max_voltage").value_or(0),
+                       .trip_key = "servo.max_voltage",
                        .sampling_frequency = sampling_frequency});
+}
+
+void add_moteus_sensor(Readings& out, const Configuration& dump) {
+  constexpr double hall_type = 4;
+  const std::string key = fmt::format("motor_position.sources.{:g}.type",
+                                      dump.detail("motor_position.commutation_source"));
+  if (const double type = dump.detail(key); type != 0)
+    out.add_sensor(type == hall_type ? AngleSensor::hall : AngleSensor::encoder, key);
 }
 
 void add_moteus_feedforward(Readings& out, const Configuration& dump, bool whole) {
@@ -201,7 +220,9 @@ DriveFile read_moteus_dump(std::string_view text, const std::string& origin) {
   const bool whole = dump.has("id.id") && dump.has("servo.max_current_A");
   add_moteus_limits(out, dump, Kv, add_moteus_timing(out, dump, whole));
   add_moteus_feedforward(out, dump, whole);
+  add_moteus_sensor(out, dump);
   if (dump.has("id.id")) out.copy("gains.address", "id.id");
+  out.add_detail("gains.address_prefix", std::floor(dump.detail("can.prefix")), "can.prefix");
   out.lacks("drive.dc_voltage", "servo.max_voltage is only a trip level");
   return std::move(out.file);
 }

@@ -67,6 +67,7 @@ class OdriveReader {
     read_motor();
     read_drive();
     read_limits();
+    read_sensor();
     read_gains();
     return std::move(out_.file);
   }
@@ -117,8 +118,7 @@ class OdriveReader {
     }
     const std::string fixed = "fixed in the firmware";
     out_.add("drive.sampling_frequency", firmware_.sampling_frequency.value_or(0), fixed);
-    const bool recent = json_.has(axis_.motor("inverter_temp_limit_lower")) || has_turns() ||
-                        json_.has_key_that_starts(axis_.key("fet_thermistor."));
+    const bool recent = is_recent();
     out_.add("drive.pwm_frequency", 24000,
              recent ? fixed : "as from 0.4.7 on; it was about 8 kHz before",
              recent ? Trust::stated : Trust::fallback);
@@ -150,14 +150,54 @@ class OdriveReader {
     const double counts =
         has_turns() ? 1 : json_.number(axis_.key("encoder.config.cpr")).value_or(0);
     const double turns = counts > 0 ? stored / counts : 0;
-    out_.add_speed_limit(
-        {.value = fmt::format("{:.7g} rpm", 60 * turns),
-         .omega = two_pi * turns * pole_pairs_,
-         .from = speed_key + (has_turns() ? " in turns/s" : " in counts/s"),
-         .is_default = stored == (has_turns() ? 2 : 20000),
-         .flux_linkage = json_.on(axis_.motor("fw_enable")) ? 0 : flux_linkage_,
-         .trip_voltage = json_.number("config.dc_bus_overvoltage_trip_level").value_or(0),
-         .sampling_frequency = firmware_.sampling_frequency.value_or(0)});
+    out_.add_speed_limit({.value = fmt::format("{:.7g} rpm", 60 * turns),
+                          .omega = two_pi * turns * pole_pairs_,
+                          .from = speed_key + (has_turns() ? " in turns/s" : " in counts/s"),
+                          .is_default = stored == (has_turns() ? 2 : 20000),
+                          .flux_linkage = json_.on(axis_.motor("fw_enable")) ? 0 : flux_linkage_,
+                          .trip_key = "config.dc_bus_overvoltage_trip_level",
+                          .sampling_frequency = firmware_.sampling_frequency.value_or(0)});
+    if (json_.on(axis_.motor("fw_enable"))) {
+      out_.add_detail("gains.weakening_current", limit.value_or(0),
+                      "fw_enable, up to the current limit", Trust::derived);
+    }
+    const std::string slew = axis_.motor("current_slew_rate_limit");
+    out_.add_detail("gains.slew_limit", json_.detail(slew), slew);
+  }
+
+  void read_sensor() {
+    const std::string key =
+        axis_.key(axis_.closed ? "config.commutation_encoder" : "encoder.config.mode");
+    if (json_.detail(axis_.key("config.enable_sensorless_mode")) != 0)
+      return out_.add_sensor(AngleSensor::none, axis_.key("config.enable_sensorless_mode"));
+    if (!json_.has(key)) return;
+    const double mode = json_.detail(key);
+    // On 0.6 it is the number of an input, of which only those for halls are known here.
+    if (axis_.closed ? mode == 8 || mode == 9 : mode == 1) {
+      out_.add_sensor(AngleSensor::hall, key);
+    } else if (!axis_.closed) {
+      out_.add_sensor(AngleSensor::encoder, key);
+    }
+  }
+
+  /// Whether the firmware is 0.4.8 or later for certain.
+  [[nodiscard]] bool is_recent() const {
+    return json_.has(axis_.motor("inverter_temp_limit_lower")) || has_turns() ||
+           json_.has_key_that_starts(axis_.key("fet_thermistor."));
+  }
+
+  void read_feedforward() {
+    const std::string both = axis_.motor("R_wL_FF_enable");
+    const std::string cross = axis_.motor("wL_FF_enable");
+    if (json_.on(both) || json_.on(cross))
+      out_.add("gains.decoupling", "reference", json_.on(both) ? both : cross);
+    if (axis_.closed && json_.has(cross)) {
+      out_.add("gains.resistance_feedforward", 1,
+               "from 0.6.3 on it is said to be always on, which is not confirmed", Trust::fallback)
+          .unconfirmed = true;
+    } else if (axis_.closed || json_.on(both)) {
+      out_.add("gains.resistance_feedforward", json_.on(both) ? 1 : 0, both);
+    }
   }
 
   void read_gains() {
@@ -168,10 +208,11 @@ class OdriveReader {
     out_.copy("gains.model_R", axis_.motor("phase_resistance"));
     out_.copy("gains.model_L_d", axis_.motor("phase_inductance"));
     out_.copy("gains.model_L_q", axis_.motor("phase_inductance"));
-    const std::string feedforward = axis_.motor(axis_.closed ? "wL_FF_enable" : "R_wL_FF_enable");
-    if (json_.on(feedforward)) {
-      out_.add("gains.decoupling", "reference", feedforward);
-      if (!axis_.closed) out_.add("gains.resistance_feedforward", 1, feedforward);
+    read_feedforward();
+    if (!axis_.closed && !is_recent()) {
+      out_.add("gains.angle_advance", 0, "it came with 0.4.8, and this file may be older",
+               Trust::fallback)
+          .unconfirmed = true;
     }
     if (json_.on(axis_.motor("dI_dt_FF_enable"))) {
       out_.file.warnings.emplace_back(

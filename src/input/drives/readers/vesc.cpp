@@ -105,6 +105,8 @@ class VescReader {
     read_magnet();
     read_timing();
     read_limits();
+    read_battery();
+    read_sensor();
     read_gains();
     return std::move(out_.file);
   }
@@ -174,8 +176,7 @@ class VescReader {
       out_.lacks("n_p", "there is no si_motor_poles");
     } else if (*poles == 14) {
       out_.add("poles", *poles, "si_motor_poles, at its default", Trust::fallback).warning =
-          "si_motor_poles is the default 14, which the drive runs with whatever the motor has, so "
-          "speeds in rpm may be wrong. Confirm it with --set poles=14.";
+          "si_motor_poles is the default 14, so speeds in rpm may be wrong (--set poles=...).";
     } else {
       out_.add("poles", *poles, "si_motor_poles");
     }
@@ -232,8 +233,38 @@ class VescReader {
                           .from = by_reverse ? "l_min_erpm" : "l_max_erpm",
                           .is_default = erpm == vesc_default_erpm,
                           .flux_linkage = xml_.on("foc_fw_current_max") ? 0 : flux_linkage_,
-                          .trip_voltage = xml_.number("l_max_vin").value_or(0),
+                          .trip_key = "l_max_vin",
                           .sampling_frequency = sampling_frequency_});
+    out_.add_detail("gains.weakening_current", xml_.detail("foc_fw_current_max"),
+                    "foc_fw_current_max");
+  }
+
+  /// The count of cells is only for the display, so it is believed as far as the limits bear it
+  /// out.
+  void read_battery() {
+    // Full cells of lithium-ion, lithium iron phosphate and lead-acid, V.
+    constexpr std::array<double, 3> cell_voltages{4.2, 3.6, 2.4};
+    const auto type = static_cast<std::size_t>(xml_.detail("si_battery_type"));
+    if (type >= cell_voltages.size()) return;
+    const double cells = xml_.detail("si_battery_cells");
+    const double full = cells * cell_voltages.at(type);
+    const double cutoff = xml_.detail("l_battery_cut_start");
+    const bool untouched = cells == 3 && cutoff == 10;
+    if (untouched || full <= std::max(cutoff, xml_.detail("l_min_vin"))) return;
+    out_.add_detail("gains.battery_voltage", full,
+                    fmt::format("si_battery_cells, at {:g} V each", cell_voltages.at(type)),
+                    Trust::derived);
+  }
+
+  void read_sensor() {
+    const std::string key = "foc_sensor_mode";
+    if (!xml_.has(key)) return;
+    // From 3 on, the angle comes from an injected signal.
+    const double mode = xml_.detail(key);
+    out_.add_sensor(mode == 1   ? AngleSensor::encoder
+                    : mode == 2 ? AngleSensor::hall
+                                : AngleSensor::none,
+                    key);
   }
 
   void read_gains() {
