@@ -33,9 +33,8 @@ ExistingDrive under_firmware(ExistingDrive drive, const Firmware& firmware) {
   if (!firmware.sets_filter()) drive.spec.drive.sensing.dq_filter = 0;
   const PiGains old = drive.gains;
   // Gains that name no firmware are taken for this one's, if it can hold them.
-  const bool can_hold =
-      firmware.tuning == Firmware::Tuning::per_axis ||
-      (firmware.tuning == Firmware::Tuning::shared && old.kp.d == old.kp.q && old.ki.d == old.ki.q);
+  const bool can_hold = firmware.tuning == Firmware::Tuning::per_axis ||
+                        (firmware.tuning == Firmware::Tuning::shared && !differs_by_axis(old));
   const bool unnamed = drive.firmware->name.empty();
   drive.carries_gains = drive.has_gains && !(unnamed && can_hold);
   drive.has_gains = drive.has_gains && !drive.carries_gains;

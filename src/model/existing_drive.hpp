@@ -36,6 +36,10 @@ struct PiGains {
   }
 };
 
+inline bool differs_by_axis(const PiGains& gains) {
+  return gains.kp.d != gains.kp.q || gains.ki.d != gains.ki.q;
+}
+
 /// The law of `firmware` as it leaves the factory, once it has measured `motor`. It has no gains
 /// yet.
 PiGains factory_law(const Firmware& firmware, const Motor& motor);
@@ -47,6 +51,8 @@ struct StatedTargets {
   std::optional<double> max_peak;   ///< dB
   std::optional<Response> response;
   bool highest = false;  ///< asks for the fastest gains
+
+  [[nodiscard]] bool asks_for_speed() const { return bandwidth || max_delay; }
 };
 
 /// What may be otherwise than it was read, as bits.

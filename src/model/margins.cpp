@@ -36,11 +36,9 @@ double stable_edge(const LinearLoop& loop, double from, double end) {
   return edge_along(Edge::last_good, stable, linear_grid(from, end, steps), 1e-5).value_or(from);
 }
 
-}  // namespace
-
-double step_overshoot(const LinearLoop& loop) {
+double overshoot_of(const LinearLoop& loop, const MatrixPolynomial& output) {
   const double settled = loop.response().at(0).real();
-  ImpulseResponse impulse(loop, plant_of(loop).current);
+  ImpulseResponse impulse(loop, output);
   double current = 0;
   double highest = 1;
   // Each stretch is as long as all before it. The run ends with one that stays well below the peak.
@@ -54,6 +52,14 @@ double step_overshoot(const LinearLoop& loop) {
     if (swing <= std::max(1e-4, (highest - settled) / 2)) break;
   }
   return highest - 1;
+}
+
+}  // namespace
+
+double step_overshoot(const LinearLoop& loop) { return overshoot_of(loop, plant_of(loop).current); }
+
+double reading_overshoot(const LinearLoop& loop) {
+  return overshoot_of(loop, plant_of(loop).reading);
 }
 
 double phase_margin_of(const LinearLoop& loop) {

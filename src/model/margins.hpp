@@ -11,6 +11,8 @@ namespace pmsm_synth {
 
 /// Of i_q over its reference in a small step of a stable loop; 0 if it stays below.
 double step_overshoot(const LinearLoop& loop);
+/// The same of the reading, after any filters.
+double reading_overshoot(const LinearLoop& loop);
 
 /// The least phase shift that makes a stable loop unstable, in degrees; 180 if none does.
 double phase_margin_of(const LinearLoop& loop);

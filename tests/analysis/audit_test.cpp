@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "pmsm_synth/input/text.hpp"
 #include "support/drives.hpp"
 #include "support/testing.hpp"
 
@@ -8,9 +9,9 @@ namespace {
 
 /// An ODrive whose zero cancels the pole exactly, which leaves the loop K / (z (z - 1)).
 std::string ideal_drive(double K, const std::string& more = "") {
-  return R"({"R": 1, "L": 1e-3, "drive": {"sampling_frequency": 1e4}, )" + more +
-         R"("gains": {"integrator": "forward", "kp": )" + std::to_string(K / -std::expm1(-0.1)) +
-         R"(, "ki": )" + std::to_string(K * 1e4) + "}}";
+  return R"({"R": 1, "L": 1e-3, "drive": {"sampling_frequency": 1e4, "delay_samples": 1}, )" +
+         more + R"("gains": {"integrator": "forward", "kp": )" +
+         std::to_string(K / -std::expm1(-0.1)) + R"(, "ki": )" + std::to_string(K * 1e4) + "}}";
 }
 
 TEST(Audit, MatchesAnIndependentImplementation) {
@@ -144,49 +145,98 @@ TEST(Audit, WarnsOfTheGainsThatAVescFadesAtFullDuty) {
   EXPECT_FALSE(warns(0.99 * faded));
 }
 
-bool is_safe(const ExistingDrive& drive) {
-  const CornerAssessment worst = assess(drive, pi_loops(drive)).worst;
-  const PointFigures& figures = worst.points.front();
-  return figures.stable && figures.overshoot <= 0.05 && figures.phase_margin >= 50 &&
-         worst.unstable_from.value_or(HUGE_VAL) > drive.omega_max.value_or(0);
+std::string first_line_of(const std::string& text, const Settings& settings = {}) {
+  const std::string screen = audit_summary(audited(text, settings));
+  return screen.substr(0, screen.find('\n'));
 }
 
-TEST(Proposal, IsSafeAndCannotGoHigher) {
-  for (const char* name : {"scooter.xml", "gantry.json", "knee.cfg", "gimbal.json"}) {
-    SCOPED_TRACE(name);
-    const Proposal proposal =
-        propose(existing(drive_fixture(name)).drive).value_or(Proposal{.meets_targets = false});
-    ASSERT_TRUE(proposal.usable());
-    EXPECT_TRUE(is_safe(proposal.drive));
-    ExistingDrive faster = proposal.drive;
-    for (double* gain :
-         {&faster.gains.kp.d, &faster.gains.kp.q, &faster.gains.ki.d, &faster.gains.ki.q})
-      *gain *= 1.03;
-    EXPECT_FALSE(is_safe(faster));
+TEST(Audit, TellsTheFindingInItsFirstLine) {
+  for (const auto& [name, words] :
+       {std::pair{"wild_overshoot.json", "overshoots by 889 %"},
+        {"filtered_reading.json", "overshoots by 292 % (11 % in the drive's own plot)"},
+        {"ringing_corner.json", "overshoots by 62.7 % with L -60 %"},
+        {"vesc_nothing_to_change_5deg.xml", "may ring at 7702 rpm"},
+        {"vesc_hub_field_weakening.xml", "PASS, nothing to change"},
+        {"vesc_rc_car_3s.xml", "UNCONFIRMED"},
+        {"ki_per_sample.json", "ki looks like a gain per sample"},
+        {"own_pi_delay.json", "may overshoot"},
+        {"best_is_worse.json", "FAIL, the loop is unstable above 5247 rpm"}}) {
+    const std::string screen = audit_summary(audited(drive_case(name)));
+    EXPECT_TRUE(contains(screen.substr(0, screen.find('\n')), words)) << screen;
+    // One more says where the reports are.
+    EXPECT_LE(std::ranges::count(screen, '\n'), 14) << screen;
   }
 }
 
-TEST(Proposal, MeetsATargetAndSaysWhenItCannot) {
-  const auto proposed = [](const char* name, const Settings& settings) {
-    return propose(existing(drive_fixture(name), settings).drive).value_or(Proposal{});
+TEST(Audit, JudgesAtASpeedThatTheMotorCanReach) {
+  const std::string hub = drive_case("vesc_hub_field_weakening.xml");
+  const auto top = [](const std::string& text, const Settings& settings = {}) {
+    return existing(text, settings).drive.omega_max.value_or(0);
   };
-  for (const char* name : {"gantry.json", "knee.cfg", "gimbal.json"}) {
-    const Proposal proposal = proposed(name, {"target.bandwidth=300 Hz"});
-    EXPECT_TRUE(proposal.usable() && is_safe(proposal.drive));
-    EXPECT_NEAR(proposal.figures.standstill().bandwidth, 303, 3) << name;
+  const double per_volt = 0.95 / std::sqrt(3) / (0.03 - 30 * 0.00015 / 0.9);
+  EXPECT_TRUE(near(top(hub), 20 * 4.2 * per_volt, 1e-6));
+  EXPECT_TRUE(near(top(hub, {"drive.dc_voltage=60"}), 60 * per_volt, 1e-6));
+  EXPECT_TRUE(near(top(hub, {"envelope.speed_max=50000 erpm"}), 50000 * rpm, 1e-9));
+  EXPECT_TRUE(
+      near(top(replaced(hub, "<l_max_vin>", "<si_battery_type>1</si_battery_type><l_max_vin>")),
+           20 * 3.6 * per_volt, 1e-6));
+  // A count of cells that was left at its default, or that the cutoff belies, says nothing.
+  for (const char* cells : {">3</si_battery_cells><l_battery_cut_start>10</l_battery_cut_start>",
+                            ">6</si_battery_cells><l_battery_cut_start>68</l_battery_cut_start>"}) {
+    const ExistingDrive drive = existing(replaced(hub, ">20</si_battery_cells>", cells)).drive;
+    EXPECT_TRUE(near(drive.omega_max.value_or(0), 95 * per_volt, 1e-6));
+    EXPECT_TRUE(drive.doubts_any(doubt::speed));
   }
-  EXPECT_FALSE(proposed("gantry.json", {"target.bandwidth=1.5 kHz"}).meets_targets);
-  EXPECT_FALSE(proposed("scooter.xml", {"envelope.speed_max=160000 erpm"}).covers_envelope);
+  // So much weakening leaves the speed to the limit.
+  EXPECT_TRUE(near(top(replaced(hub, "current_max>30", "current_max>200")), 1e5 * rpm, 1e-9));
 }
 
-TEST(Proposal, StandsBesideTheSynthesisedController) {
-  const Audit result = audited(ideal_drive(0.1, R"("tolerance": {"L": 0}, )")).audit;
-  // Its highest gain is K = 1/3, and c = cos Ω solves |z² - z + K|² = 2 K².
-  const double K = 1 / 3.0;
-  const double c = (1 + K - std::sqrt((1 + K) * (1 + K) - 4 * K * (2 - 2 * K - K * K))) / (4 * K);
-  const Assessment own = result.own.value_or(result.present);
-  EXPECT_TRUE(near(own.standstill().bandwidth, std::acos(c) / two_pi * 1e4, 1e-6));
-  EXPECT_EQ(own.nominal().unstable_from, std::nullopt);
+TEST(Audit, DoubtsTheStableSpeedOfAVescWithoutAnEncoder) {
+  const std::string car = drive_case("vesc_rc_car_3s.xml");
+  const AuditReport report = audited(car, {"drive.dc_voltage=12.6"});
+  EXPECT_EQ(report.verdict(), "unconfirmed");
+  EXPECT_TRUE(contains(lines_of(report.concerns), "observer"));
+  EXPECT_FALSE(
+      report.audit.proposal.value_or(Proposal{.reason = Proposal::Reason::cure}).changes());
+  EXPECT_EQ(audited(replaced(car, "sensor_mode>0", "sensor_mode>1")).verdict(), "fail");
+  EXPECT_EQ(audited(car, {"gains.unconfirmed=none"}).verdict(), "fail");
+  // 1.5 times its stable speed takes 14 V.
+  EXPECT_EQ(audited(car, {"drive.dc_voltage=14.2"}).verdict(), "fail");
+}
+
+TEST(Audit, DoubtsTheDelayOfOnesOwnPiAndKeepsTheHotWinding) {
+  const std::string own = drive_case("own_pi_delay.json");
+  const AuditReport report = audited(own);
+  EXPECT_TRUE(contains(lines_of(report.concerns), "drive.update_delay=50%"));
+  EXPECT_EQ(std::ranges::count(audited_corners(report.audit.drive), Deviation{.R = 0.4}), 1);
+  EXPECT_EQ(audited(own, {"drive.update_delay=50 %"}).headline(), "nothing to change");
+  EXPECT_TRUE(
+      contains(lines_of(advice_lines(audited(own, {"drive.update_delay=100 %"}))), "gains.ki = "));
+  // Half a period less of delay makes the first of these usable, and the second barely stable.
+  EXPECT_EQ(audited(own, {"gains.kp=2.4"}).verdict(), "unconfirmed");
+  EXPECT_EQ(audited(own, {"gains.kp=4"}).verdict(), "fail");
+  EXPECT_FALSE(existing(own, {"tolerance.R=5 %"}).drive.tries_hot_winding);
+}
+
+TEST(Audit, SuspectsGainsThatOnlyMakeSenseInAnotherForm) {
+  // R / L is 1093 a second, and the loop's rate 10 kHz.
+  const std::string motor = drive_case("ki_per_sample.json");
+  for (const auto& [kp, ki, words] : {std::tuple{"0.1", "0.011", "per sample"},
+                                      {"0.1", "0.11", "series gain per sample"},
+                                      {"0.1", "0.0009", "an integral time"},
+                                      {"1", "0.92", "integral time in ms"},
+                                      {"0.1", "1093", "series gain in 1/s"},
+                                      {"2446", "3750", "integers or per-unit"}}) {
+    const AuditReport report =
+        audited(motor, {fmt::format("gains.kp={}", kp), fmt::format("gains.ki={}", ki)});
+    EXPECT_TRUE(contains(report.headline(), words)) << report.headline();
+    EXPECT_TRUE(contains(lines_of(advice_lines(report)), "Nothing, until"));
+  }
+  for (const char* form :
+       {"gains.ki_per_sample=0.1331", "gains.series_ki=0.1331", "gains.integral_time=1/1093"})
+    EXPECT_EQ(audited(motor, {form}).headline(), "nothing to change") << form;
+  // A firmware that is known has its own form.
+  EXPECT_TRUE(contains(first_line_of(motor, {"gains.firmware=vesc"}), "ki is far too low"));
 }
 
 }  // namespace

@@ -81,8 +81,10 @@ TEST_F(DriveCommands, ReportsMatchTheSchemasAndKeepTextAsText) {
 TEST_F(DriveCommands, ImportGivesAFileThatIsJudgedAndDesignedAlike) {
   box.write("old",
             drive_fixture("scooter.xml", vesc_marked_by("l_duty_start", {{"60000", "100000"}})));
+  box.write("hall", drive_case("odrive_hoverboard_hall.json"));
+  box.write("hub", drive_case("vesc_hub_field_weakening.xml"));
   for (const std::string file :
-       {"old", "drives/scooter.xml", "drives/gantry.json", "drives/knee.cfg"}) {
+       {"old", "hall", "hub", "drives/scooter.xml", "drives/gantry.json", "drives/knee.cfg"}) {
     SCOPED_TRACE(file);
     box.expect("pmsm-synth import " + file + " >motor.json");
     const nlohmann::json direct = report("audit " + file);

@@ -2,7 +2,6 @@
 // The audit of the result has to show what the export promised.
 
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 #include "support/drives.hpp"
 #include "support/sandbox.hpp"
@@ -53,17 +52,11 @@ int main() {
 END
 g++ -Wall -Wconversion -Werror sketch.cpp -o sketch && ./sketch >edit && sed -f edit before >after)sh";
 
-/// The words of the row of a screen's table that starts with `label`, and of the two below it.
-std::string rows_after(const std::string& screen, const std::string& label) {
-  const std::size_t start = screen.find("\n  " + label + " ");
-  std::istringstream lines(screen.substr(start + 3 + label.size()));
-  std::string words;
-  std::string line;
-  for (int row = 0; row < 3 && std::getline(lines, line); ++row) {
-    std::istringstream cells(line);
-    for (std::string word; cells >> word;) words += word + " ";
-  }
-  return words;
+/// What follows `label` in its line of a screen.
+std::string line_after(const std::string& screen, const std::string& label) {
+  const std::size_t start =
+      screen.find_first_not_of(' ', screen.find("\n  " + label + " ") + 3 + label.size());
+  return screen.substr(start, screen.find('\n', start) - start);
 }
 
 void expect_safe(const nlohmann::json& report) {
@@ -77,13 +70,13 @@ void expect_safe(const nlohmann::json& report) {
 
 /// Returns the export's screen.
 std::string expect_round_trip(const std::string& drive, const char* tool,
-                              const std::string& options = "") {
+                              const std::string& options = "", bool is_safe = true) {
   const Sandbox box;
   box.write("before", drive);
   std::string screen = box.expect("pmsm-synth export before -o gains " + options);
   box.expect(tool);
-  EXPECT_EQ(rows_after(box.expect("pmsm-synth audit after -o - " + options), "Now"),
-            rows_after(screen, "Exported"));
+  EXPECT_EQ(line_after(box.expect("pmsm-synth audit after -o - " + options), "Now"),
+            line_after(screen, "Exported"));
 
   const auto report = [&](const std::string& file) {
     return nlohmann::json::parse(
@@ -91,10 +84,12 @@ std::string expect_round_trip(const std::string& drive, const char* tool,
   };
   const nlohmann::json promised = report("before")["proposed"];
   const nlohmann::json after = report("after");
-  for (const char* figure : {"bandwidth_hz", "phase_margin_deg", "gain_margin_db"}) {
+  for (const char* figure :
+       {"bandwidth_hz", "noise_gain_ohm", "phase_margin_deg", "gain_margin_db"}) {
     EXPECT_TRUE(near(after["audit"][figure], promised[figure], 1e-6)) << figure;
   }
-  expect_safe(after);
+  EXPECT_NEAR(after["audit"]["overshoot"], promised["overshoot"], 1e-6);
+  if (is_safe) expect_safe(after);
   return screen;
 }
 
@@ -118,9 +113,12 @@ TEST(Export, KeepsItsPromiseOnOdrive) {
       expect_round_trip(drive_fixture("gantry.json", {{"FF_enable\": false", "FF_enable\": true"}}),
                         odrivetool),
       "R_wL_FF_enable = false"));
-  EXPECT_TRUE(contains(expect_round_trip(drive_fixture("gantry.json", odrive_06_edits()),
-                                         odrivetool, "--set drive.sampling_frequency=8k"),
-                       "is closed"));
+  // Its feedforward cannot be switched off, and so stays in the figures.
+  const std::string closed =
+      expect_round_trip(drive_fixture("gantry.json", odrive_06_edits()), odrivetool,
+                        "--set drive.sampling_frequency=8k", false);
+  EXPECT_TRUE(contains(closed, "is closed") && contains(closed, "may overshoot") &&
+              contains(closed, "reboots"));
   const std::string both = drive_fixture(
       "gantry.json",
       {{"resistance\": 0.0,", "resistance\": 0.2,"}, {"inductance\": 0.0", "inductance\": 1e-4"}});
@@ -133,12 +131,23 @@ TEST(Export, KeepsItsPromiseOnMoteus) {
   EXPECT_TRUE(contains(screen, "servo.pid_dq_hz = 200, servo.current_feedforward = 1\n"));
   // The file has no L, which would then be inferred from the new gains.
   expect_round_trip(drive_fixture("knee.cfg", moteus_kp_edits()), moteus_tool, "--set L=32uH");
+  EXPECT_TRUE(contains(expect_round_trip(drive_case("moteus_default.cfg"), moteus_tool,
+                                         "--set target.bandwidth=highest"),
+                       "-t 3 --can-prefix 5 --write-config"));
 }
 
 TEST(Export, KeepsItsPromiseOnSimpleFoc) {
   EXPECT_TRUE(
       contains(expect_round_trip(drive_fixture("gimbal.json"), simplefoc_sketch), "Tf = 0.005f"));
   expect_round_trip(drive_fixture("gimbal.json"), simplefoc_sketch, "--set target.bandwidth=100");
+}
+
+TEST(Export, WritesThePresentValuesOfASoundDrive) {
+  const std::string screen =
+      expect_round_trip(drive_case("odrive_hoverboard_hall.json"), odrivetool, "--strict");
+  EXPECT_TRUE(contains(screen, "no change") && contains(screen, "bandwidth = 100\n"));
+  EXPECT_TRUE(contains(expect_round_trip(drive_case("vesc_hub_field_weakening.xml"), vesc_tool),
+                       "foc_current_kp = 0.15, foc_current_ki = 70\n"));
 }
 
 TEST(Export, TakesAMotorFileToTheLawOfTheFirmware) {
@@ -158,7 +167,8 @@ TEST(Export, WritesNothingUnlessItIsSafe) {
   const Sandbox box;
   box.write("drive", drive_fixture("scooter.xml"));
   for (const std::string options :
-       {"--set target.bandwidth=5k", "--set envelope.speed_max=160000erpm", "--strict"}) {
+       {"--set target.bandwidth=5k", "--set envelope.speed_max=160000erpm",
+        "--strict --set target.bandwidth=highest"}) {
     const Outcome outcome = box.run("pmsm-synth export drive -o gains " + options);
     EXPECT_EQ(outcome.code, 1) << options;
     EXPECT_EQ(outcome.out + box.run("pmsm-synth export drive " + options).out, "");

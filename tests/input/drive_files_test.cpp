@@ -1,5 +1,6 @@
 #include "input/drives/readers/drive_files.hpp"
 
+#include "pmsm_synth/input/text.hpp"
 #include "support/drives.hpp"
 #include "support/testing.hpp"
 
@@ -129,8 +130,8 @@ TEST(DriveFile, HoldsASpeedLimitInDoubtUnlessItIsMeant) {
   EXPECT_FALSE(existing(untouched, {"envelope.speed_max=1e5 erpm"}).drive.doubts_any(doubt::speed));
   // 57 V cannot turn this motor that fast.
   const ExistingDrive hub = existing(scooter({{"60000", "100000"}, {"0.0031", "0.02"}})).drive;
-  EXPECT_TRUE(near(hub.omega_max.value_or(0), 57 / std::sqrt(3) / 0.02, 1e-3));
-  EXPECT_TRUE(existing(gantry({{"40.0", "2e6"}})).drive.doubts_any(doubt::speed));
+  EXPECT_TRUE(near(hub.omega_max.value_or(0), 0.95 * 57 / std::sqrt(3) / 0.02, 1e-9));
+  EXPECT_EQ(existing(gantry({{"40.0", "2e6"}})).drive.omega_max, std::nullopt);
   const ExistingDrive supplied = existing(untouched, {"drive.dc_voltage=24"}).drive;
   EXPECT_TRUE(near(supplied.omega_max.value_or(0), 0.95 * 24 / std::sqrt(3) / 0.0031, 1e-9));
   EXPECT_FALSE(supplied.doubts_any(doubt::speed));
@@ -206,6 +207,24 @@ TEST(OdriveFile, ReadsFlatKeysAndEncoderCounts) {
   EXPECT_TRUE(near(drive.omega_max.value_or(0), 15 * two_pi * 4, 1e-9));
   EXPECT_EQ(drive.spec.motor.psi, 0.005);
   EXPECT_EQ(drive.address, 1);
+}
+
+TEST(OdriveFile, DoubtsWhatItsVersionLeavesOpen) {
+  const ExistingDrive old = existing(gantry({{"torque_constant", "unused"}})).drive;
+  EXPECT_EQ(old.gains.angle_advance, 0);
+  EXPECT_TRUE(old.doubts_any(doubt::advance));
+
+  const std::string closed = drive_case("odrive06_r_feedforward.json");
+  const Settings rate{"drive.sampling_frequency=8 kHz"};
+  EXPECT_EQ(existing(closed, rate).drive.gains.resistance_feedforward, 1);
+  EXPECT_TRUE(existing(closed, rate).drive.doubts_any(doubt::feedforward));
+  EXPECT_FALSE(existing(closed, {rate[0], "gains.resistance_feedforward=1"})
+                   .drive.doubts_any(doubt::feedforward));
+  EXPECT_EQ(existing(replaced(closed, "wL_FF", "R_wL_FF"), rate).drive.gains.resistance_feedforward,
+            0);
+  EXPECT_EQ(existing(replaced(closed, "motor.motor_type\":0", "commutation_encoder\":8"), rate)
+                .drive.sensor,
+            AngleSensor::hall);
 }
 
 TEST(OdriveFile, RefusesWhatHasNoLoopAndInventsNothing) {
@@ -308,6 +327,10 @@ TEST(GainsBlock, NamesWhatIsWrongOrMissing) {
   EXPECT_TRUE(contains(refusal({{", \"ki\": 900", ""}}), "gains.ki: missing"));
   EXPECT_TRUE(contains(refusal({{"\"firmware", "\"firmwear"}}), "did you mean \"gains.firmware\""));
   EXPECT_TRUE(contains(refusal({{"900", "900, \"bandwidth\": 99"}}), "contradicts"));
+  EXPECT_TRUE(contains(refusal({{"900", "900, \"series_ki\": 0.1"}}), "states the same gain"));
+  EXPECT_TRUE(contains(refusal({{"900", "\"900/0\""}}), "needs a divisor above 0"));
+  EXPECT_TRUE(contains(refusal({{"900", "900, \"full_scale_current\": 8"}}),
+                       "gains.full_scale_voltage: missing"));
   EXPECT_TRUE(contains(refusal({{"900", "900, \"unconfirmed\": \"R\""}}), "cannot be in doubt"));
   EXPECT_TRUE(contains(refusal({{"erpm", "rpm"}}), "n_p: missing"));
   EXPECT_TRUE(contains(refusal({{"\"sampling_frequency\": \"10 kHz\", ", ""}}),

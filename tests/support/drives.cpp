@@ -23,6 +23,8 @@ std::string drive_fixture(const std::string& name, const Edits& edits) {
   return text;
 }
 
+std::string drive_case(const std::string& name) { return source_file("tests/data/cases/" + name); }
+
 Edits vesc_marked_by(const std::string& key, const Edits& more) {
   const bool old = key == "l_duty_start" || key == "foc_hfi_samples" || key == "foc_f_sw";
   return followed_by({{"foc_hfi_gain", key.starts_with("foc_f_") ? "unused" : key},

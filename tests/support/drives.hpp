@@ -16,6 +16,9 @@ using Edits = std::vector<std::pair<std::string, std::string>>;
 /// not there.
 std::string drive_fixture(const std::string& name, const Edits& edits = {});
 
+/// The text of a file of tests/data/cases.
+std::string drive_case(const std::string& name);
+
 /// The edits that make scooter.xml a file of the generation that `key` marks.
 Edits vesc_marked_by(const std::string& key, const Edits& more = {});
 /// Those that make gantry.json a file of ODrive 0.6, and knee.cfg one of a moteus with kp and ki.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numbers>
 
 #include "control/pi.hpp"
 #include "model/margins.hpp"
@@ -143,7 +144,7 @@ std::vector<Check> swiftness_checks(const ExistingDrive& drive, const LoopFamily
   if (targets.bandwidth) {
     const auto negated = [](const LinearLoop& loop) { return -bandwidth_of(loop); };
     checks.push_back({"bandwidth", "bandwidth", -largest_at_standstill(drive, loops, negated),
-                      at_least, *targets.bandwidth, "Hz"});
+                      at_least, *targets.bandwidth, "Hz", CheckId::bandwidth});
   }
   if (targets.max_delay) {
     const auto delay = [&](const LinearLoop& loop) {
@@ -154,7 +155,7 @@ std::vector<Check> swiftness_checks(const ExistingDrive& drive, const LoopFamily
     checks.push_back(
         {"equivalent_delay", "equivalent delay",
          largest_at_standstill(drive, loops, delay) + drive.spec.drive.communication_delay, at_most,
-         *targets.max_delay, "s"});
+         *targets.max_delay, "s", CheckId::equivalent_delay});
   }
   return checks;
 }
@@ -178,6 +179,32 @@ std::vector<Check> calmness_checks(const ExistingDrive& drive, const LoopFamily&
                       "dB"});
   }
   return checks;
+}
+
+bool asks_for_speed(const Check& check) {
+  return check.id == CheckId::bandwidth || check.id == CheckId::equivalent_delay;
+}
+
+std::optional<double> noise_gain(ExistingDrive drive) {
+  // Without a feedforward, the noise enters as the reference does, but through the filter.
+  drive.gains.resistance_feedforward = 0;
+  const LinearLoop loop = pi_loops(drive)({}, 0);
+  if (!loop.stable()) return std::nullopt;
+  const double tau = drive.spec.drive.sensing.dq_filter;
+  const double a = tau / (tau + drive.period());
+  // Over the logarithm of the frequency, as a slow loop has all its shape at the low end.
+  const auto power = [&](double logarithm) {
+    const double frequency = std::exp(logarithm);
+    const double filter = (1 - a) / std::abs(1.0 - std::polar(a, -frequency));
+    return std::pow(filter * loop.voltage_gain(frequency), 2) * frequency;
+  };
+  return std::sqrt(integral(power, std::log(1e-7), std::log(pi), 64) / pi);
+}
+
+double slew_bandwidth(double slew, double amplitude) {
+  // The sine is a triangle by then, of the height slew / (4 f) and with 8 / π² of it in its
+  // fundamental.
+  return 2 * std::numbers::sqrt2 * slew / (pi * pi * amplitude);
 }
 
 std::vector<Alternative> alternatives(const ExistingDrive& drive, unsigned which) {

@@ -78,6 +78,16 @@ std::optional<double> unstable_speed_at_full_duty(ExistingDrive drive);
 std::vector<Check> swiftness_checks(const ExistingDrive& drive, const LoopFamily& loops);
 std::vector<Check> calmness_checks(const ExistingDrive& drive, const LoopFamily& loops);
 
+/// Whether `check` is one of the former.
+bool asks_for_speed(const Check& check);
+
+/// The rms voltage for each amp rms of white noise in the sampled current, at standstill. Empty for
+/// an unstable loop.
+std::optional<double> noise_gain(ExistingDrive drive);
+
+/// The frequency at which a limit of `slew` A/s takes 3 dB off a sine of `amplitude` A, Hz.
+double slew_bandwidth(double slew, double amplitude);
+
 /// A drive as it may really be, and the doubts that make it so.
 struct Alternative {
   ExistingDrive drive;

@@ -21,7 +21,8 @@ std::vector<Check> audit_checks(const ExistingDrive& drive) {
 }
 
 unsigned deciding_doubts(const ExistingDrive& drive, bool passes) {
-  for (const Alternative& other : alternatives(drive, ~0U)) {
+  // The observer's doubt can only excuse.
+  for (const Alternative& other : passes ? alternatives(drive, ~doubt::observer) : excuses(drive)) {
     if (other.doubts != 0 && all_pass(audit_checks(other.drive)) != passes) return other.doubts;
   }
   return passes ? 0 : drive.doubts & doubt::law;
@@ -33,6 +34,7 @@ Audit audit(const ExistingDrive& drive) {
   Audit result{.drive = drive,
                .present = assess(drive, pi_loops(drive)),
                .checks = audit_checks(drive),
+               .findings = examine(drive),
                .proposal = propose(drive),
                .own = own_controller(drive)};
   result.hangs_on = deciding_doubts(drive, all_pass(result.checks));

@@ -3,7 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "analysis/audit/tuning.hpp"
+#include "analysis/audit/own_controller.hpp"
+#include "analysis/audit/proposal.hpp"
 
 namespace pmsm_synth {
 
@@ -14,8 +15,9 @@ struct Audit {
   std::vector<Check> checks;  ///< of the drive as it was read
   /// The fewest doubts that would turn the checks' outcome into its opposite; 0 if none do.
   unsigned hangs_on = 0;
+  std::vector<Finding> findings;
   std::optional<Proposal> proposal;
-  std::optional<Assessment> own;
+  std::optional<OwnController> own;
 
   /// A drive is not failed on a doubt.
   [[nodiscard]] bool passed() const { return all_pass(checks) || hangs_on != 0; }

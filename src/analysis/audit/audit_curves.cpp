@@ -64,7 +64,8 @@ AuditCurves audit_curves(const Audit& audit) {
                      .frequency = log_grid(slowest / 20, 0.45 * f_s, 200),
                      .omega = linear_grid(0, std::min(furthest, speed_searched(drive)), 80)};
   curves.present = gain_curves(drive, curves);
-  if (audit.proposal) curves.proposed = gain_curves(audit.proposal->drive, curves);
+  if (audit.proposal && audit.proposal->changes())
+    curves.proposed = gain_curves(audit.proposal->drive, curves);
   return curves;
 }
 

@@ -25,7 +25,7 @@ struct AuditCurves {
   Values frequency;  ///< Hz
   Values omega;      ///< electrical, rad/s
   GainCurves present;
-  GainCurves proposed;  ///< empty without a proposal
+  GainCurves proposed;  ///< empty unless the settings are to change
 };
 
 /// The map of stability covers changes of gain up to this, dB.

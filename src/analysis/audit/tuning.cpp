@@ -3,262 +3,215 @@
 #include <algorithm>
 #include <cmath>
 
-#include "control/law.hpp"
+#include "analysis/audit/diagnosis.hpp"
+#include "analysis/audit/written_gains.hpp"
 #include "control/pi.hpp"
-#include "model/margins.hpp"
-#include "numerics/search.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-/// One controller on each drive that it has to be safe on.
-struct Trial {
-  std::vector<LoopFamily> judged;   ///< the drive as it was read comes first
-  std::vector<LoopFamily> doubted;  ///< these need only be stable
-};
-
-/// The first point along `path` at which `holds` is true, moved up to the edge of that stretch.
-std::optional<double> first_along(const Predicate& holds, const std::vector<double>& path) {
-  return edge_along(Edge::first_good, holds, path, 2e-3);
-}
-
-/// Judges controllers for one drive and one top speed.
-class Safety {
- public:
-  Safety(const ExistingDrive& drive, double top)
-      : drive_(drive),
-        corners_(audited_corners(drive)),
-        speeds_(stability_grid(top, drive.period())) {
-    // Trouble is likeliest at the top.
-    std::ranges::reverse(speeds_);
-  }
-
-  [[nodiscard]] bool holds(const Trial& trial) const {
-    return stable(trial) && calm(trial) && swift(trial);
-  }
-
-  /// The loop gain up to `ceiling` for the controller `at` that gain: the lowest that is safe and
-  /// has the target bandwidth, or without one the highest that is safe. Gains whose bandwidth is
-  /// not above `to_beat` are of no interest.
-  [[nodiscard]] std::optional<double> gain(const std::function<Trial(double)>& at, double ceiling,
-                                           double to_beat = 0) const {
-    const std::optional<double> highest =
-        first_along([&](double K) { return calm(at(K)); }, log_grid(ceiling, 1e-4, 32));
-    if (!highest || !swift(at(*highest))) return std::nullopt;
-    if (drive_.targets.bandwidth) {
-      const double lowest = last_good([&](double K) { return swift(at(K)); }, *highest, 0, 1e-3);
-      return first_along([&](double K) { return holds(at(K)); }, log_grid(lowest, *highest, 12));
-    }
-    const Predicate of_interest = [&](double K) {
-      const Trial trial = at(K);
-      return bandwidth_of(trial.judged.front()({}, 0)) > to_beat && holds(trial);
-    };
-    return first_along(of_interest, log_grid(*highest, *highest / 100, 24));
-  }
-
- private:
-  [[nodiscard]] bool everywhere(const std::vector<LoopFamily>& families, double omega,
-                                bool (*test)(const LinearLoop&)) const {
-    return std::ranges::all_of(families, [&](const LoopFamily& loops) {
-      return std::ranges::all_of(corners_, [&](const auto& c) { return test(loops(c, omega)); });
-    });
-  }
-
-  [[nodiscard]] bool calm(const Trial& trial) const {
-    const auto damped = [](const LinearLoop& loop) {
-      return loop.stable() && phase_margin_of(loop) >= safe_phase_margin &&
-             step_overshoot(loop) <= safe_overshoot;
-    };
-    return everywhere(trial.judged, 0, damped) &&
-           all_pass(calmness_checks(drive_, trial.judged.front()));
-  }
-
-  [[nodiscard]] bool swift(const Trial& trial) const {
-    return all_pass(swiftness_checks(drive_, trial.judged.front()));
-  }
-
-  [[nodiscard]] bool stable(const Trial& trial) const {
-    const auto test = [](const LinearLoop& loop) { return loop.stable(); };
-    return std::ranges::all_of(speeds_, [&](double omega) {
-      return everywhere(trial.judged, omega, test) && everywhere(trial.doubted, omega, test);
-    });
-  }
-
-  const ExistingDrive& drive_;
-  std::vector<Deviation> corners_;
-  std::vector<double> speeds_;
-};
-
-Trial pi_trial(const ExistingDrive& drive) {
-  Trial trial;
-  for (const Alternative& other : alternatives(drive, ~doubt::speed)) {
-    // Half the rate doubles the loop gain, which would ring badly even where it is stable.
-    const bool judged = (other.doubts & ~doubt::rate) == 0;
-    (judged ? trial.judged : trial.doubted).push_back(pi_loops(other.drive));
-  }
-  return trial;
-}
-
 /// All that a set of settings leaves open besides its loop gain.
 struct Shape {
-  double zero = 1;  ///< the PI's zero over the winding's pole
+  enum class Integral { same_ki, same_ratio, on_pole };
+
+  Integral integral = Integral::on_pole;
+  double zero = 1;  ///< for `on_pole`: the PI's zero over the winding's pole
   double dq_filter = 0;
-  /// Tried only if no other shape is safe, as it settles slowly or lets all noise through.
-  bool last_resort = false;
+  bool keeps_feedforward = false;
 };
 
-constexpr int setting_digits = 3;
+constexpr double highest_loop_gain = 2;
+/// A later shape has to be better by this factor. Its zero is off the pole, or its filter shorter.
+constexpr double worthwhile = 1.1;
 
-/// `drive` with a loop gain of about K, in settings as they would be written.
-ExistingDrive tuned(ExistingDrive drive, const Shape& shape, double K) {
-  const Firmware& firmware = *drive.firmware;
-  const double T = drive.period();
+/// The kp that takes the current to its reference in one period. Loop gains are shares of it.
+double deadbeat_kp(const ExistingDrive& drive, double L) {
   const double R = drive.spec.motor.R;
-  PiGains& gains = drive.gains;
-  drive.has_gains = true;
-  drive.spec.drive.sensing.dq_filter = shape.dq_filter;
-  if (firmware.feedforward == Firmware::Feedforward::with_decoupling &&
-      gains.resistance_feedforward > 0)
-    gains.decoupling = Decoupling::none;
-  if (firmware.feedforward != Firmware::Feedforward::fixed) gains.resistance_feedforward = 0;
-  if (firmware.tuning == Firmware::Tuning::bandwidth) {
-    const double unit = firmware.bandwidth_unit;
-    gains.set_bandwidth(unit * round_down(K / T / unit, setting_digits));
-    return drive;
-  }
-  const auto set_axis = [&](double Dq::*axis, double L) {
-    const double ratio = cancelling_ratio(gains.integrator, R, L, T, shape.zero);
-    const double kp =
-        K * R / -std::expm1(-R * T / L) / (1 + integrator_share(gains.integrator) * ratio * T);
-    gains.kp.*axis = round_down(kp, setting_digits);
-    gains.ki.*axis = round_down(gains.kp.*axis * ratio, setting_digits);
-  };
-  const bool per_axis = firmware.tuning == Firmware::Tuning::per_axis;
-  set_axis(&Dq::q, drive.spec.motor.L_q);
-  set_axis(&Dq::d, per_axis ? drive.spec.motor.L_d : drive.spec.motor.L_q);
-  gains.bandwidth.reset();
+  return R / -std::expm1(-R * drive.period() / L);
+}
+
+/// `drive` with `share` of the resistance feedforward of `present`, if that is a setting.
+ExistingDrive with_feedforward(ExistingDrive drive, const ExistingDrive& present, double share) {
+  const Firmware::Feedforward setting = drive.firmware->feedforward;
+  const PiGains& old = present.gains;
+  if (setting == Firmware::Feedforward::fixed || old.resistance_feedforward == 0) return drive;
+  drive.gains.resistance_feedforward =
+      share == 1 || share == 0 ? share * old.resistance_feedforward
+                               : round_down(share * old.resistance_feedforward, setting_digits);
+  if (setting == Firmware::Feedforward::with_decoupling)
+    drive.gains.decoupling = share > 0 ? old.decoupling : Decoupling::none;
   return drive;
 }
 
-/// In the order of preference.
-std::vector<Shape> shapes_for(const ExistingDrive& drive) {
+ExistingDrive tuned(const ExistingDrive& present, const Shape& shape, double K) {
+  ExistingDrive drive = with_feedforward(present, present, shape.keeps_feedforward ? 1 : 0);
+  drive.spec.drive.sensing.dq_filter = shape.dq_filter;
+  const Motor& motor = drive.spec.motor;
+  PiGains& gains = drive.gains;
+  if (shape.integral == Shape::Integral::on_pole) {
+    const bool per_axis =
+        drive.firmware->tuning == Firmware::Tuning::per_axis && !drive.form.is_relative();
+    for (double Dq::*axis : {&Dq::d, &Dq::q}) {
+      const double L = axis == &Dq::d && per_axis ? motor.L_d : motor.L_q;
+      const double ratio =
+          cancelling_ratio(gains.integrator, motor.R, L, drive.period(), shape.zero);
+      gains.kp.*axis = K * deadbeat_kp(drive, L);
+      gains.ki.*axis = gains.kp.*axis * ratio;
+    }
+  } else {
+    const double factor = K * deadbeat_kp(drive, motor.L_q) / gains.kp.q;
+    gains.kp = {factor * gains.kp.d, factor * gains.kp.q};
+    if (shape.integral == Shape::Integral::same_ratio)
+      gains.ki = {factor * gains.ki.d, factor * gains.ki.q};
+  }
+  return as_written(drive, present);
+}
+
+/// The lengths to try for the filter on d and q. The last is the shortest.
+std::vector<double> filters_for(const ExistingDrive& drive) {
   const double present = drive.spec.drive.sensing.dq_filter;
   std::vector<double> filters{present};
-  if (drive.firmware->sets_filter() && present > drive.period()) {
-    // A target keeps as much of the filter as it can. Otherwise one period of it is left.
-    if (!drive.targets.bandwidth) filters.clear();
-    for (const double periods : {16.0, 8.0, 4.0, 2.0, 1.0}) {
-      const double filter = round_down(periods * drive.period(), setting_digits);
-      if (filter < present && (drive.targets.bandwidth || periods == 1)) filters.push_back(filter);
-    }
+  if (!drive.firmware->sets_filter()) return filters;
+  for (const double periods : {16.0, 8.0, 4.0, 2.0, 1.0}) {
+    const double filter = round_down(periods * drive.period(), setting_digits);
+    if (filter < 0.99 * present) filters.push_back(filter);
   }
-  std::vector<Shape> shapes(filters.size());
-  std::ranges::transform(filters, shapes.begin(),
-                         [](double filter) { return Shape{.dq_filter = filter}; });
-  if (drive.firmware->tuning == Firmware::Tuning::bandwidth) return shapes;
-  for (const double zero : {0.8, 1.25, 0.63, 0.5, 0.35, 0.25, 0.15, 0.1})
-    shapes.push_back({.zero = zero, .dq_filter = filters.back(), .last_resort = zero < 0.5});
-  if (drive.firmware->sets_filter() && present > 0) shapes.push_back({.last_resort = true});
+  return filters;
+}
+
+/// In the order of preference.
+std::vector<Shape> shapes_for(const ExistingDrive& drive, const std::vector<double>& filters,
+                              bool last_resort) {
+  std::vector<Shape> shapes;
+  if (drive.firmware->tuning == Firmware::Tuning::bandwidth) {
+    if (!last_resort) shapes.push_back({.dq_filter = filters.front()});
+    return shapes;
+  }
+  const double zero = drive.has_gains ? drive.gains.ki.q / cancelling_ki(drive).q : 0;
+  const bool has_ratio = zero >= 0.5 && zero <= 2;
+  // An L that is in doubt is no ground to move the zero on.
+  const bool keeps_ratio = has_ratio && drive.doubts_any(doubt::inductance);
+  for (const double filter : filters) {
+    if (has_ratio && !last_resort)
+      shapes.push_back({.integral = Shape::Integral::same_ratio, .dq_filter = filter});
+    if (keeps_ratio == last_resort) shapes.push_back({.dq_filter = filter});
+  }
+  for (const double other : {0.8, 1.25, 0.63, 0.5, 0.35, 0.25, 0.15, 0.1}) {
+    if ((keeps_ratio || other < 0.5) == last_resort)
+      shapes.push_back({.zero = other, .dq_filter = filters.back()});
+  }
+  if (last_resort && drive.firmware->sets_filter() && filters.back() > 0) shapes.emplace_back();
   return shapes;
 }
 
-std::optional<ExistingDrive> best_settings(const ExistingDrive& drive, double top) {
-  const Safety safety(drive, top);
-  std::optional<ExistingDrive> best;
-  double to_beat = 0;
-  for (const Shape& shape : shapes_for(drive)) {
-    if (best && (shape.last_resort || drive.targets.bandwidth)) break;
-    const std::optional<double> K =
-        safety.gain([&](double k) { return pi_trial(tuned(drive, shape, k)); }, 2, to_beat);
-    if (!K) continue;
-    best = tuned(drive, shape, *K);
-    // A zero off the pole leaves a tail in the step, so it has to earn its place.
-    constexpr double worthwhile = 1.1;
-    to_beat = worthwhile * bandwidth_of(pi_loops(*best)({}, 0));
+/// How much has to change from `present`, as factors on a logarithmic scale.
+double distance_from(const ExistingDrive& present, const ExistingDrive& drive) {
+  double sum = 0;
+  const auto add = [&](double a, double b, double weight) {
+    if (a > 0 && b > 0) sum += weight * std::pow(std::log(a / b), 2);
+  };
+  const Dq ki = has_slow_integrator(present) ? cancelling_ki(present) : present.gains.ki;
+  for (double Dq::*axis : {&Dq::d, &Dq::q}) {
+    add(drive.gains.kp.*axis, present.gains.kp.*axis, 0.5);
+    add(drive.gains.ki.*axis, ki.*axis, 0.5);
   }
-  if (best && drive.has_gains && drive.gains.resistance_feedforward > 0) {
-    // Nothing is switched off without need.
-    ExistingDrive kept = *best;
-    kept.gains.resistance_feedforward = drive.gains.resistance_feedforward;
-    kept.gains.decoupling = drive.gains.decoupling;
-    if (safety.holds(pi_trial(kept))) return kept;
+  const double T = drive.period();
+  add(drive.spec.drive.sensing.dq_filter + T, present.spec.drive.sensing.dq_filter + T, 0.25);
+  return std::sqrt(sum);
+}
+
+/// Nothing is switched off without need. Where the gains may not be raised to make up for the
+/// feedforward, as much of it stays as is safe.
+ExistingDrive restore_feedforward(const ExistingDrive& best, const ExistingDrive& present,
+                                  const Safety& safety) {
+  if (!present.has_gains ||
+      best.gains.resistance_feedforward == present.gains.resistance_feedforward)
+    return best;
+  const bool in_part =
+      stays_gentle(present) && present.firmware->feedforward == Firmware::Feedforward::share;
+  for (int tenths = 10; tenths >= (in_part ? 1 : 10); --tenths) {
+    ExistingDrive kept = with_feedforward(best, present, tenths / 10.0);
+    if (safety.holds(pi_trial(kept, present))) return kept;
   }
   return best;
 }
 
-std::optional<double> surely_stable_below(const ExistingDrive& drive) {
-  double lowest = HUGE_VAL;
-  for (const Alternative& other : alternatives(drive, ~doubt::speed)) {
-    for (const Deviation& corner : audited_corners(drive)) {
-      lowest =
-          std::min(lowest, unstable_speed(drive, pi_loops(other.drive), corner).value_or(lowest));
-    }
+/// The loop gain for one shape that holds and is nearest to the aim.
+std::optional<double> nearest_gain(const ExistingDrive& drive, const Safety& safety,
+                                   const Shape& shape, double bandwidth) {
+  const auto at = [&](double K) { return pi_trial(tuned(drive, shape, K), drive); };
+  const std::optional<double> highest = safety.highest_calm(at, highest_loop_gain);
+  if (!highest) return std::nullopt;
+  const Predicate holds = [&](double K) { return safety.holds(at(K)); };
+  if (bandwidth > 0 || drive.targets.asks_for_speed()) {
+    const Predicate swift = [&](double K) {
+      const Trial trial = at(K);
+      return safety.swift(trial) && bandwidth_of(trial.judged.front()({}, 0)) >= bandwidth;
+    };
+    if (!swift(*highest)) return std::nullopt;
+    return first_along(holds, log_grid(last_good(swift, *highest, 0, 1e-3), *highest, 12));
   }
-  return std::isfinite(lowest) ? std::optional{lowest} : std::nullopt;
-}
-
-/// The speeds to be safe up to, each only if the one before it cannot be had.
-std::vector<double> speeds_to_try(const ExistingDrive& drive) {
-  std::vector<double> tops;
-  if (drive.omega_max) tops.push_back(speed_judged(drive));
-  if (drive.omega_max && !drive.doubts_any(doubt::speed)) return tops;
-  if (drive.has_gains) {
-    // Whatever speed the drive gets to today, it should still get to.
-    const double reach = surely_stable_below(drive).value_or(speed_searched(drive));
-    if (tops.empty() || reach < tops.back()) tops.push_back(reach);
-  }
-  tops.push_back(0);
-  return tops;
+  const double present = drive.gains.kp.q / deadbeat_kp(drive, drive.spec.motor.L_q);
+  const double start = present > 0 ? std::min(present, *highest) : *highest / 4;
+  const std::optional<double> up = first_along(holds, log_grid(start, *highest, 16));
+  // Lower gains seldom help, and much lower ones leave a loop that is of no use.
+  const std::optional<double> down = first_along(holds, log_grid(start, start / 4, 8));
+  return up && (!down || *up / start <= start / *down) ? up : down;
 }
 
 }  // namespace
 
-std::optional<Proposal> propose(const ExistingDrive& drive) {
-  const auto proposal = [&](const ExistingDrive& best, bool covers_envelope) {
-    const LoopFamily loops = pi_loops(best);
-    return Proposal{best, assess(drive, loops), surely_stable_below(best),
-                    all_pass(swiftness_checks(drive, loops)), covers_envelope};
-  };
-  std::vector<ExistingDrive> aims{drive};
-  if (drive.targets.bandwidth || drive.targets.max_delay) {
-    StatedTargets& relaxed = aims.emplace_back(drive).targets;
-    relaxed.bandwidth = relaxed.max_delay = std::nullopt;
-  }
-  const std::vector<double> tops = speeds_to_try(drive);
-  for (const ExistingDrive& aim : aims) {
-    for (const double top : tops) {
-      if (const auto best = best_settings(aim, top)) return proposal(*best, true);
-    }
-  }
-  const std::optional<ExistingDrive> best = best_settings(aims.back(), 0);
-  return best ? std::optional{proposal(*best, false)} : std::nullopt;
+double settable_bandwidth(const ExistingDrive& drive) {
+  const LinearLoop loop = pi_trial(drive, drive).judged.front()({}, 0);
+  return loop.stable() ? bandwidth_of(loop) : 0;
 }
 
-std::optional<Assessment> own_controller(const ExistingDrive& drive) {
-  ExistingDrive plain = drive;
-  plain.targets = {};
-  // A filter that is only a setting would not be part of another firmware.
-  if (drive.firmware->sets_filter()) plain.spec.drive.sensing.dq_filter = 0;
-  Specification& spec = plain.spec;
-  spec.target.bandwidth = drive.sampling_frequency() / 20;
-  const Law& law = cancelling_law();
-  const auto loops_at = [&](double K) -> LoopFamily {
-    return [&, K](const Deviation& corner, double omega) {
-      const LoopSetting setting =
-          loop_setting(spec, drive.sampling_frequency(), omega / spec.motor.n_p);
-      return LinearLoop(deviated(spec.motor, corner), setting, law.linear_form(spec, setting))
-          .scaled(K);
-    };
-  };
-  for (const double top : speeds_to_try(drive)) {
+std::optional<ExistingDrive> fastest_settings(const ExistingDrive& drive,
+                                              const Standard& standard) {
+  const Safety safety(drive, standard);
+  std::optional<ExistingDrive> best;
+  double to_beat = 0;
+  for (const Shape& shape : shapes_for(drive, {filters_for(drive).back()}, standard.last_resort)) {
     const std::optional<double> K =
-        Safety(plain, top)
-            .gain([&](double k) { return Trial{.judged = {loops_at(k)}}; },
-                  law.highest_gain(spec, drive.sampling_frequency()));
-    if (K) return assess(drive, loops_at(*K));
+        safety.highest_safe([&](double k) { return pi_trial(tuned(drive, shape, k), drive); },
+                            highest_loop_gain, to_beat);
+    if (!K) continue;
+    best = tuned(drive, shape, *K);
+    if (standard.last_resort) break;
+    to_beat = worthwhile * settable_bandwidth(*best);
   }
-  return std::nullopt;
+  return best ? std::optional{restore_feedforward(*best, drive, safety)} : std::nullopt;
+}
+
+std::optional<ExistingDrive> nearest_settings(const ExistingDrive& drive, const Standard& standard,
+                                              double bandwidth) {
+  const Safety safety(drive, standard);
+  std::vector<Shape> shapes = shapes_for(drive, filters_for(drive), standard.last_resort);
+  const bool aims_at_bandwidth = bandwidth > 0 || drive.targets.asks_for_speed();
+  if (!aims_at_bandwidth && !standard.last_resort) {
+    // The least change of all leaves everything but kp, or the one setting, as it is.
+    const bool one_setting = drive.firmware->tuning == Firmware::Tuning::bandwidth;
+    const bool moves_kp = !one_setting && drive.gains.kp.q > 0 && !has_slow_integrator(drive) &&
+                          !drive.doubts_any(doubt::inductance);
+    shapes.insert(shapes.begin(),
+                  {.integral = moves_kp ? Shape::Integral::same_ki : shapes.front().integral,
+                   .dq_filter = drive.spec.drive.sensing.dq_filter,
+                   .keeps_feedforward = true});
+  }
+  std::optional<ExistingDrive> best;
+  double least = HUGE_VAL;
+  for (const Shape& shape : shapes) {
+    if (best && (standard.last_resort || !drive.has_gains)) break;
+    const std::optional<double> K = nearest_gain(drive, safety, shape, bandwidth);
+    if (!K) continue;
+    const ExistingDrive found = tuned(drive, shape, *K);
+    const double distance = distance_from(drive, found);
+    if (worthwhile * distance >= least || has_slow_integrator(found)) continue;
+    best = found;
+    least = distance;
+  }
+  return best ? std::optional{restore_feedforward(*best, drive, safety)} : std::nullopt;
 }
 
 }  // namespace pmsm_synth

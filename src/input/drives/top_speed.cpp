@@ -24,9 +24,10 @@ void settle_top_speed(DriveInput& input, const Statements& statements, const Any
   const double flux =
       spec.motor.psi - spec.motor.L_d * (weakening == nullptr ? 0 : weakening->number);
 
-  const auto lower_to = [&](double supply, double range, const char* source) {
-    if (supply * range / flux >= drive.omega_max.value_or(HUGE_VAL)) return false;
-    drive.omega_max = supply * range / flux;
+  const auto lower_to = [&](double supply, const char* source) {
+    const double reach = supply * drive.voltage_range() / flux;
+    if (reach >= drive.omega_max.value_or(HUGE_VAL)) return false;
+    drive.omega_max = reach;
     add_to(input.file.assumptions, "envelope.speed_max = the no-load speed on {}{}", source,
            weakening == nullptr ? "" : ", with the field weakened");
     return true;
@@ -36,10 +37,13 @@ void settle_top_speed(DriveInput& input, const Statements& statements, const Any
             spec.drive.dc_voltage ? spec.drive.dc_voltage : battery) {
       const char* const source =
           spec.drive.dc_voltage ? "drive.dc_voltage" : "gains.battery_voltage";
-      if (lower_to(*supply, drive.voltage_range(), source)) drive.limiting_supply = supply;
+      if (lower_to(*supply, source)) drive.limiting_supply = supply;
       drive.doubts &= ~doubt::speed;
-    } else if (trip && lower_to(*trip, 1 / std::numbers::sqrt3, "gains.trip_voltage")) {
-      drive.doubts |= doubt::speed;
+    } else if (trip) {
+      // A limit that no allowed supply comes near was not set with this motor in mind.
+      if (std::numbers::sqrt3 * flux * drive.omega_max.value_or(HUGE_VAL) > *trip)
+        drive.doubts |= doubt::speed;
+      lower_to(*trip, "gains.trip_voltage");
     }
   }
   // A limit of more than a radian to a sample was set to be out of the way, and says nothing.

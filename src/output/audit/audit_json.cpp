@@ -25,6 +25,10 @@ void describe_hardware(JsonWriter& out, const ExistingDrive& drive) {
   out.number("current_filter_s", hardware.sensing.current_filter, "time constant; 0 for none");
   out.number("current_delay_s", hardware.sensing.current_delay, "of the measurement");
   out.number("dq_filter_s", hardware.sensing.dq_filter, "time constant; 0 for none");
+  out.later().text(
+      "angle_sensor",
+      drive.sensor ? angle_sensor_names.at(static_cast<std::size_t>(*drive.sensor)) : "",
+      "encoder, hall or none; empty if it is not known");
 }
 
 void describe_pi(JsonWriter& out, const ExistingDrive& drive) {
@@ -91,9 +95,22 @@ void describe_assessment(JsonWriter& out, const ExistingDrive& drive, const Asse
            });
 }
 
+void describe_loop(JsonWriter& out, const ExistingDrive& drive, const Assessment& figures) {
+  describe_assessment(out, drive, figures);
+  out.later().nullable(
+      "noise_gain_ohm", figures.corners.empty() ? std::nullopt : noise_gain(drive),
+      "rms volts for each amp rms of white noise in the reading; null if unstable");
+  const double i_max = drive.spec.envelope.i_max;
+  out.later().nullable(
+      "slew_bandwidth_hz",
+      only_if(drive.slew_limit > 0 && i_max > 0, slew_bandwidth(drive.slew_limit, i_max)),
+      "the most that the firmware's slew limit leaves to a sine of i_max; null without one");
+}
+
 void describe_proposal(JsonWriter& out, const ExistingDrive& drive, const Proposal& proposal) {
-  out.flag("meets_targets", proposal.meets_targets, "if not, it is the fastest that is safe");
-  out.flag("covers_envelope", proposal.covers_envelope, "if not, it is the best at standstill");
+  out.later().flag("changes", proposal.changes(), "if not, these are the present settings");
+  out.flag("meets_targets", proposal.meets_targets, "if not, no safe settings do");
+  out.flag("covers_envelope", proposal.covers_envelope, "if not, none are stable up to top speed");
   out.list("settings", settings_change(drive, proposal.drive).proposed,
            "as the firmware spells them", [](JsonWriter& o, const Setting& setting) {
              o.text("name", setting.name, "of the setting");
@@ -101,7 +118,7 @@ void describe_proposal(JsonWriter& out, const ExistingDrive& drive, const Propos
            });
   out.object("gains", "that those settings give", describe_pi, proposal.drive);
   out.number("dq_filter_s", proposal.drive.spec.drive.sensing.dq_filter, "that goes with them");
-  describe_assessment(out, drive, proposal.figures);
+  describe_loop(out, proposal.drive, proposal.figures);
 }
 
 void describe_audit(JsonWriter& out, const AuditReport& report) {
@@ -113,6 +130,9 @@ void describe_audit(JsonWriter& out, const AuditReport& report) {
   out.text("status", report.passed() ? "pass" : "fail", "pass or fail, as the exit code");
   out.text("verdict", report.verdict(),
            "the status, or unconfirmed if a check fails only on a doubt");
+  out.later().text("finding", report.headline(), "as in the first line of the summary");
+  out.later().texts("advice", audit.checks.empty() ? Sentences{} : advice_lines(report),
+                    "what to set; empty for a sound drive");
   out.text("description", report.file.description, "from the motor file");
   out.text("source", report.file.source, "from the motor file");
   out.texts("failures", report.failures, "why the drive fails");
@@ -132,12 +152,12 @@ void describe_audit(JsonWriter& out, const AuditReport& report) {
   out.object("gains", "that the drive runs now", describe_pi, drive);
   out.object("audit",
              "their figures; those outside its lists are the nominal motor's at standstill",
-             describe_assessment, drive, audit.present);
+             describe_loop, drive, audit.present);
   out.object_if("proposed", audit.proposal,
-                "better settings, unless none is safe even at standstill", describe_proposal,
-                drive);
-  out.object_if("synthesised", audit.own,
-                "this program's controller on the same hardware, if it is safe",
+                "what export writes: the smallest change that clears the findings",
+                describe_proposal, drive);
+  out.object_if("synthesised", audit.own ? std::optional{audit.own->figures} : std::nullopt,
+                "this program's controller on the same hardware, if it beats the fastest safe PI",
                 describe_assessment, drive);
 }
 

@@ -91,9 +91,9 @@ std::vector<Plot> audit_plots(const AuditReport& report) {
   const Audit& audit = report.audit;
   const AuditCurves curves = audit_curves(audit);
   PlottedGains all{{"now", colour::vermilion, Mark::dashed, curves.present}};
-  if (audit.proposal) {
-    all.push_back({audit.proposal->usable() ? "proposed" : "best it can do", colour::blue,
-                   Mark::solid, curves.proposed});
+  if (audit.proposal && audit.proposal->changes()) {
+    all.push_back({audit.proposal->usable() ? "proposed" : "at best", colour::blue, Mark::solid,
+                   curves.proposed});
   }
   return {audit_step_plot(audit.drive, curves, all), audit_bode_plot(curves, all),
           stability_map(audit.drive, curves, all)};

@@ -25,12 +25,16 @@ struct AuditReport {
   [[nodiscard]] std::vector<std::string> warnings() const;
   /// "pass", "fail", or "unconfirmed" if only a doubt keeps it from failing.
   [[nodiscard]] std::string_view verdict() const;
+  /// The findings in a few words, or that there are none.
+  [[nodiscard]] std::string headline() const;
 };
 
 AuditReport make_audit_report(MotorFile file, Audit audit);
 
-/// What to set, or why nothing can be.
+/// What to set, or why nothing can be. Empty for a sound drive.
 std::vector<std::string> advice_lines(const AuditReport& report);
+/// How this tool's controller compares; empty unless it would help.
+std::string own_controller_text(const Audit& audit);
 
 /// A controller that stands in the comparison.
 struct Contender {
@@ -41,7 +45,8 @@ struct Contender {
 /// The present gains, the proposed ones and the synthesised controller, as far as there are any.
 std::vector<Contender> contenders_of(const Audit& audit);
 
-/// The one-screen result. `verbose` adds this tool's own controller and every assumption.
+/// The one-screen result. `verbose` adds the corners, this tool's own controller and every
+/// assumption.
 std::string audit_summary(const AuditReport& report, bool verbose = false);
 std::string audit_json(const AuditReport& report);
 std::string audit_schema();
@@ -76,6 +81,16 @@ std::string stable_range_text(const ExistingDrive& drive, std::optional<double> 
 Table::Row figure_row(std::string first, const PointFigures& figures, std::string last);
 std::string corners_text(const ExistingDrive& drive);    ///< what "worst case" covers
 std::string settings_text(const SettingList& settings);  ///< "a = 1, b = 2"
+/// A clause: "the loop is unstable above 8216 rpm".
+std::string headline_of(const ExistingDrive& drive, const Finding& finding);
+/// What the figures leave out of the angle's sensor; empty unless it has halls.
+std::string sensor_text(const ExistingDrive& drive);
+/// The noise of raised gains, and what a slew limit leaves of them; empty for any others.
+std::string cost_text(const ExistingDrive& drive, const Proposal& proposal);
+/// Labelled lines on the motor, the timing and the law.
+std::vector<Table::Row> drive_rows(const ExistingDrive& drive);
+/// For each: the nominal motor at standstill, the worst of the corners there, and the top speed.
+Table comparison_table(const ExistingDrive& drive, const std::vector<Contender>& contenders);
 
 inline constexpr std::string_view linear_model_caveat =
     "All figures are computed for small steps, without noise or a voltage limit. The laws of the "

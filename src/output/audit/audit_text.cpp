@@ -2,11 +2,10 @@
 
 #include "output/audit/audit_report.hpp"
 #include "output/content/phrases.hpp"
-#include "output/render/screen.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
-// What `audit` and `export` give people to read: on the screen, in Markdown and in HTML.
+// The review of an audit, and the wording that it shares with the screens.
 namespace pmsm_synth {
 namespace {
 
@@ -37,7 +36,28 @@ std::string law_text(const PiGains& gains) {
   return fmt::to_string(fmt::join(parts, ", "));
 }
 
-/// Labelled lines on the motor, the timing and the law.
+/// The head over the cells of `figure_row`.
+Table::Row figure_head(std::string first, std::string last) {
+  return {std::move(first), "Bandwidth",   "Overshoot",
+          "Phase margin",   "Gain margin", std::move(last)};
+}
+
+void add_details(Document& document, const ExistingDrive& drive, const Contender& contender) {
+  document.heading(contender.label + ": over speed and in the corners");
+  Table& speeds = document.table({.head = figure_head("Nominal motor at", "Coupling into i_d")});
+  for (const PointFigures& point : contender.figures->nominal().points) {
+    speeds.add(figure_row(turning_text(drive, point.omega), point,
+                          point.stable ? fmt::format("{:.0f} %", 100 * point.coupling) : "-"));
+  }
+  Table& each = document.table({.head = figure_head("At standstill", "Stable up to")});
+  for (const CornerAssessment& corner : contender.figures->corners) {
+    each.add(figure_row(corner_text(corner.corner), corner.points.front(),
+                        stable_range_text(drive, corner.unstable_from)));
+  }
+}
+
+}  // namespace
+
 std::vector<Table::Row> drive_rows(const ExistingDrive& drive) {
   const Motor& motor = drive.spec.motor;
   const Sensing& sensing = drive.spec.drive.sensing;
@@ -61,13 +81,6 @@ std::vector<Table::Row> drive_rows(const ExistingDrive& drive) {
   return rows;
 }
 
-/// The head over the cells of `figure_row`.
-Table::Row figure_head(std::string first, std::string last) {
-  return {std::move(first), "Bandwidth",   "Overshoot",
-          "Phase margin",   "Gain margin", std::move(last)};
-}
-
-/// For each: the nominal motor at standstill, the worst of the corners there, and the top speed.
 Table comparison_table(const ExistingDrive& drive, const std::vector<Contender>& contenders) {
   Table table{.head = figure_head("", "Stable up to")};
   const auto add = [&](const std::string& label, const CornerAssessment& corner) {
@@ -82,34 +95,6 @@ Table comparison_table(const ExistingDrive& drive, const std::vector<Contender>&
   }
   return table;
 }
-
-void add_comparison(Screen& screen, const ExistingDrive& drive,
-                    const std::vector<Contender>& contenders) {
-  screen.text += "\n" + to_text(comparison_table(drive, contenders), "  ") + "\n";
-  if (audited_corners(drive).size() > 1) screen.line("Worst case", "covers " + corners_text(drive));
-}
-
-void add_basis(Screen& screen, const ExistingDrive& drive,
-               const std::vector<std::string>& assumptions) {
-  for (const Table::Row& row : drive_rows(drive)) screen.line(row.front(), row.back());
-  screen.lines("Assumed", assumptions);
-}
-
-void add_details(Document& document, const ExistingDrive& drive, const Contender& contender) {
-  document.heading(contender.label + ": over speed and in the corners");
-  Table& speeds = document.table({.head = figure_head("Nominal motor at", "Coupling into i_d")});
-  for (const PointFigures& point : contender.figures->nominal().points) {
-    speeds.add(figure_row(turning_text(drive, point.omega), point,
-                          point.stable ? fmt::format("{:.0f} %", 100 * point.coupling) : "-"));
-  }
-  Table& each = document.table({.head = figure_head("At standstill", "Stable up to")});
-  for (const CornerAssessment& corner : contender.figures->corners) {
-    each.add(figure_row(corner_text(corner.corner), corner.points.front(),
-                        stable_range_text(drive, corner.unstable_from)));
-  }
-}
-
-}  // namespace
 
 std::string short_turning_text(const ExistingDrive& drive, double omega) {
   return turns_text(omega / drive.spec.motor.n_p) + (drive.knows_poles ? " rpm" : " erpm");
@@ -136,70 +121,17 @@ Table::Row figure_row(std::string first, const PointFigures& figures, std::strin
 }
 
 std::string corners_text(const ExistingDrive& drive) {
-  if (stated_corners(drive).size() > 1) return "the stated tolerances of R and L";
-  return audited_corners(drive).size() > 1 ? "a hot winding (R +40 %) and L ±20 %"
-                                           : "the nominal motor";
+  Sentences parts;
+  if (stated_corners(drive).size() > 1) parts.emplace_back("the stated tolerances");
+  if (drive.tries_hot_winding) parts.emplace_back("a hot winding (R +40 %)");
+  if (drive.tries_inductance) parts.emplace_back("L ±20 %");
+  return parts.empty() ? "the nominal motor" : listed(parts);
 }
 
 std::string settings_text(const SettingList& settings) {
   std::vector<std::string> parts;
-  for (const auto& [name, value] : settings) add_to(parts, "{} = {}", name, value);
+  for (const Setting& setting : settings) add_to(parts, "{} = {}", setting.name, setting.value);
   return fmt::to_string(fmt::join(parts, ", "));
-}
-
-std::string audit_summary(const AuditReport& report, bool verbose) {
-  const Audit& audit = report.audit;
-  const std::size_t warnings = report.verdict() == "pass" ? report.warnings().size() : 0;
-  Screen screen{fmt::format(
-      "{}: {}{}\n", printable(report.file.name), uppered(report.verdict()),
-      warnings == 0 ? "" : fmt::format(", with {} warning{}", warnings, warnings == 1 ? "" : "s"))};
-  screen.lines("Why", report.failures);
-  // A slip in the input may explain what is wrong with the loop.
-  screen.warnings(report.file.warnings);
-  screen.warnings(report.concerns);
-  screen.lines("Set", advice_lines(report));
-  std::vector<Contender> contenders = contenders_of(audit);
-  std::vector<std::string> assumptions = report.file.assumptions;
-  if (!verbose && audit.own) contenders.pop_back();
-  if (!verbose && assumptions.size() > 1)
-    assumptions = {fmt::format("{} values were derived or taken by default; --verbose lists them",
-                               assumptions.size())};
-  add_comparison(screen, audit.drive, contenders);
-  add_basis(screen, audit.drive, assumptions);
-  return screen.text;
-}
-
-std::string export_summary(const ExportReport& report, std::string_view path) {
-  const ExistingDrive& drive = report.drive;
-  Screen screen{fmt::format("{}: {} for {}\n", printable(report.file.name),
-                            report.proposal ? "settings" : "NO SETTINGS", drive.firmware->title)};
-  if (!report.proposal) {
-    screen.line("Why", report.failure);
-    add_basis(screen, drive, report.file.assumptions);
-    screen.warnings(report.file.warnings);
-    return screen.text;
-  }
-  const SettingsChange change = settings_change(drive, report.proposal->drive);
-  screen.line("Set", settings_text(change.proposed));
-  const Steps steps = steps_to_apply(report.proposal->drive, path);
-  if (!steps.command.empty()) screen.command("Apply", steps.command);
-  screen.line(steps.command.empty() ? "Apply" : "", steps.remark);
-  screen.line("Go back", drive.has_gains
-                             ? settings_text(change.present)
-                             : "Note the drive's present values first; they are not known here.");
-  screen.line("Take care",
-              "These figures are for small steps, without noise, and nothing was run on hardware. "
-              "Try the settings at a low current limit first.");
-  std::vector<Contender> contenders{{"Exported", &report.proposal->figures}};
-  Assessment present;
-  if (drive.has_gains) {
-    present = assess(drive, pi_loops(drive));
-    contenders.insert(contenders.begin(), {"Now", &present});
-  }
-  add_comparison(screen, drive, contenders);
-  add_basis(screen, report.proposal->drive, report.file.assumptions);
-  screen.warnings(report.file.warnings);
-  return screen.text;
 }
 
 Reviews audit_reviews(const AuditReport& report, const std::vector<Plot>& plots,
@@ -207,19 +139,20 @@ Reviews audit_reviews(const AuditReport& report, const std::vector<Plot>& plots,
   const ExistingDrive& drive = report.audit.drive;
   const std::vector<Contender> contenders = contenders_of(report.audit);
   Document document{.title = "Current loop audit: " + report.file.name};
-  document.paragraph("{}. {}", uppered(report.verdict()), linear_model_caveat);
+  document.paragraph("{}: {}. {}", uppered(report.verdict()), report.headline(),
+                     linear_model_caveat);
+  document.paragraph(sensor_text(drive));
   document.list("Why it fails", report.failures);
   document.list("Warnings", report.warnings());
   document.list("What to set", advice_lines(report));
+  if (report.audit.proposal) document.paragraph(cost_text(drive, *report.audit.proposal));
 
   document.heading("Comparison");
   document.table(comparison_table(drive, contenders));
   document.paragraph(
-      "Figures are for standstill unless a speed is named. The corners are {}. Settings count as "
-      "safe if in each corner they overshoot by {:g} % at most and keep {:g}° of phase margin at "
-      "standstill, and are stable at every speed up to the top one. \"Our controller\" is the one "
-      "that pmsm-synth generates, held to the same limits; it needs firmware of your own.",
-      corners_text(drive), 100 * safe_overshoot, safe_phase_margin);
+      "Figures are for standstill unless a speed is named. The worst case covers {}.",
+      corners_text(drive));
+  document.paragraph(own_controller_text(report.audit));
   for (const Plot& plot : plots) document.figure(plot.name);
   for (const Contender& contender : contenders) add_details(document, drive, contender);
 

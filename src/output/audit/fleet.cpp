@@ -37,8 +37,10 @@ Table fleet_table(const Fleet& fleet) {
       cells.back() = figures.verdict == "pass" ? "pass" : uppered(figures.verdict);
       std::ranges::move(figure_row(std::to_string(row.warnings), figures.now, figures.stable_range),
                         std::back_inserter(cells));
-      if (figures.proposed_bandwidth)
-        cells.push_back(engineering(*figures.proposed_bandwidth, "Hz"));
+      if (figures.proposed_bandwidth) {
+        cells.push_back(figures.settings.empty() ? "no change"
+                                                 : engineering(*figures.proposed_bandwidth, "Hz"));
+      }
     }
     cells.resize(table.head.size(), "-");
   }
@@ -83,7 +85,9 @@ FleetFigures fleet_figures(const AuditReport& report) {
                        .stable_range = stable_range_text(audit.drive, unstable_from)};
   if (audit.proposal && audit.proposal->usable()) {
     figures.proposed_bandwidth = audit.proposal->figures.standstill().bandwidth;
-    figures.settings = settings_text(settings_change(audit.drive, audit.proposal->drive).proposed);
+    if (audit.proposal->changes())
+      figures.settings =
+          settings_text(settings_change(audit.drive, audit.proposal->drive).proposed);
   }
   return figures;
 }

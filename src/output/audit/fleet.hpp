@@ -20,7 +20,7 @@ struct FleetFigures {
   std::optional<double> unstable_from;
   std::string stable_range;
   std::optional<double> proposed_bandwidth;
-  std::string settings;
+  std::string settings;  ///< empty unless they are to change
 };
 
 /// The row has the status and the messages, and none of a design's figures.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <stdexcept>
 
 #include "output/firmware/header_parts.hpp"
@@ -15,8 +16,9 @@ namespace {
 /// How one family of firmware takes its settings.
 struct SettingsWriter {
   std::string_view family;
-  /// Those that make up the current loop of `drive`, with or without its resistance feedforward.
-  SettingList (*settings)(const ExistingDrive& drive, bool feedforward);
+  /// Those that make up the current loop of `drive`. `other` is the same drive before or after
+  /// the change, and the same names result with the two swapped.
+  SettingList (*settings)(const ExistingDrive& drive, const ExistingDrive& other);
   /// The file that the firmware's tool loads.
   std::string (*file)(const SettingList& settings);
   /// A usual name for that file.
@@ -28,6 +30,11 @@ struct SettingsWriter {
 /// A number with the digits that a float holds.
 std::string setting_number(double value) { return fmt::format("{:.7g}", value); }
 
+/// It is written only where it changes, since older firmware does not know the name.
+bool changes_feedforward(const ExistingDrive& drive, const ExistingDrive& other) {
+  return drive.gains.resistance_feedforward != other.gains.resistance_feedforward;
+}
+
 /// The bandwidth setting that gives the drive's kp, in the firmware's unit.
 std::string bandwidth_setting(const ExistingDrive& drive) {
   const PiGains& gains = drive.gains;
@@ -38,33 +45,33 @@ std::string bandwidth_setting(const ExistingDrive& drive) {
 // VESC: a partial motor configuration. It holds no R or L, since the observer expects its own scale
 // of them.
 
-SettingList vesc_settings(const ExistingDrive& drive, bool /*feedforward*/) {
+SettingList vesc_settings(const ExistingDrive& drive, const ExistingDrive& /*other*/) {
   return {{"foc_current_kp", setting_number(drive.gains.kp.q)},
           {"foc_current_ki", setting_number(drive.gains.ki.q)}};
 }
 
 std::string vesc_file(const SettingList& settings) {
   std::string xml = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<MCConfiguration>\n";
-  for (const auto& [name, value] : settings)
+  for (const auto& [name, value, on_d] : settings)
     xml += fmt::format("    <{0}>{1}</{0}>\n", name, value);
   return xml + "</MCConfiguration>\n";
 }
 
 Steps vesc_steps(const ExistingDrive& /*drive*/, const std::string& path) {
   return {"vesc_tool --setMcConf " + path,
-          "Or in VESC Tool's window: read the motor configuration first, then load the file, then "
-          "write. Without the reading, the tool's defaults overwrite the drive. The window shows "
-          "kp to four decimals only."};
+          "That takes VESC Tool 6.05 or later, and writes to the CAN ID used last: on a dual drive "
+          "it may be the other motor. In the tool's window, read the motor configuration first, or "
+          "its defaults overwrite the drive; then load the file, skip any wizard, and write."};
 }
 
 // ODrive: a partial backup, in the nested form that every version of odrivetool takes.
 
-SettingList odrive_settings(const ExistingDrive& drive, bool feedforward) {
+SettingList odrive_settings(const ExistingDrive& drive, const ExistingDrive& other) {
   const bool closed = drive.firmware->name == "odrive-0.6";
   const std::string motor = fmt::format("axis{}.{}.", drive.address.value_or(0),
                                         closed ? "config.motor" : "motor.config");
   SettingList settings{{motor + "current_control_bandwidth", bandwidth_setting(drive)}};
-  if (feedforward && !closed) {
+  if (changes_feedforward(drive, other)) {
     settings.push_back(
         {motor + "R_wL_FF_enable", drive.gains.resistance_feedforward > 0 ? "true" : "false"});
   }
@@ -76,7 +83,7 @@ std::string odrive_file(const SettingList& settings) {
   const std::string& first = settings.front().name;
   const std::string object = first.substr(0, first.rfind('.'));
   std::vector<std::string> members;
-  for (const auto& [name, value] : settings)
+  for (const auto& [name, value, on_d] : settings)
     members.push_back(fmt::format("\"{}\": {}", name.substr(object.size() + 1), value));
   return fmt::format(
       "{{\"{}\": {{{}{}\n", replaced(object, ".", "\": {\""), fmt::join(members, ", "),
@@ -84,54 +91,61 @@ std::string odrive_file(const SettingList& settings) {
 }
 
 Steps odrive_steps(const ExistingDrive& /*drive*/, const std::string& path) {
-  return {"odrivetool restore-config " + path};
+  return {
+      "odrivetool restore-config " + path,
+      "That saves and reboots the whole board. Set both axes to idle first: with one armed, the "
+      "gain changes at once and is not saved, though the tool reports success."};
 }
 
 // moteus: console commands. The tool sends each line as it is, so the file can hold no comment.
 
-SettingList moteus_settings(const ExistingDrive& drive, bool feedforward) {
+SettingList moteus_settings(const ExistingDrive& drive, const ExistingDrive& other) {
   const PiGains& gains = drive.gains;
   SettingList settings{{"servo.pid_dq.kp", setting_number(gains.kp.q)},
                        {"servo.pid_dq.ki", setting_number(gains.ki.q)}};
   if (drive.firmware->tuning == Firmware::Tuning::bandwidth)
     settings = {{"servo.pid_dq_hz", bandwidth_setting(drive)}};
-  if (feedforward)
+  if (changes_feedforward(drive, other))
     settings.push_back({"servo.current_feedforward", setting_number(gains.resistance_feedforward)});
   return settings;
 }
 
 std::string moteus_file(const SettingList& settings) {
   std::string text;
-  for (const auto& [name, value] : settings) text += fmt::format("conf set {} {}\n", name, value);
+  for (const auto& [name, value, on_d] : settings)
+    text += fmt::format("conf set {} {}\n", name, value);
   return text + "conf write\n";
 }
 
 Steps moteus_steps(const ExistingDrive& drive, const std::string& path) {
-  return {fmt::format("python3 -m moteus.moteus_tool -t {} --write-config {}",
-                      drive.address.value_or(1), path),
-          fmt::format("{}Calibrating again overwrites the gains.",
-                      drive.address ? "" : "Put the drive's ID after -t. ")};
+  return {
+      fmt::format(
+          "python3 -m moteus.moteus_tool -t {}{} --write-config {}", drive.address.value_or(1),
+          drive.address_prefix == 0 ? "" : fmt::format(" --can-prefix {}", drive.address_prefix),
+          path),
+      fmt::format("{}That saves to flash. Calibrating again overwrites the gains.",
+                  drive.address ? "" : "Put the drive's ID after -t. ")};
 }
 
 // SimpleFOC: lines of C++ for a sketch.
 
 std::string sketch_float(double value) { return with_float_suffix(setting_number(value)); }
 
-SettingList simplefoc_settings(const ExistingDrive& drive, bool /*feedforward*/) {
+SettingList simplefoc_settings(const ExistingDrive& drive, const ExistingDrive& /*other*/) {
   SettingList settings;
   for (const auto& [letter, axis] : {std::pair{'q', &Dq::q}, std::pair{'d', &Dq::d}}) {
     const std::string pid = fmt::format("motor.PID_current_{}.", letter);
-    settings.push_back({pid + "P", sketch_float(drive.gains.kp.*axis)});
-    settings.push_back({pid + "I", sketch_float(drive.gains.ki.*axis)});
+    settings.push_back({pid + "P", sketch_float(drive.gains.kp.*axis), letter == 'd'});
+    settings.push_back({pid + "I", sketch_float(drive.gains.ki.*axis), letter == 'd'});
     settings.push_back({fmt::format("motor.LPF_current_{}.Tf", letter),
-                        sketch_float(drive.spec.drive.sensing.dq_filter)});
+                        sketch_float(drive.spec.drive.sensing.dq_filter), letter == 'd'});
   }
   return settings;
 }
 
 std::string simplefoc_file(const SettingList& settings) {
   std::string text;
-  for (const auto& [name, value] : settings) text += fmt::format("{} = {};\n", name, value);
+  for (const auto& [name, value, on_d] : settings) text += fmt::format("{} = {};\n", name, value);
   return text;
 }
 
@@ -159,19 +173,41 @@ const SettingsWriter& writer_for(const Firmware& firmware) {
   throw std::invalid_argument("a PI of no known firmware has no file of settings");
 }
 
-SettingList motor_file_settings(const ExistingDrive& drive, bool feedforward, bool axes,
-                                bool filter) {
+/// A gain as its form has it: a number, or an integer over its divisor.
+std::string gain_text(double value, double divisor) {
+  if (divisor == 0) return setting_number(value);
+  return setting_number(value * divisor) + "/" + setting_number(divisor);
+}
+
+/// In the form that the gains were stated in. `other` is the drive before or after the change.
+SettingList motor_file_settings(const ExistingDrive& drive, const ExistingDrive& other) {
   const PiGains& gains = drive.gains;
-  SettingList settings;
-  const auto add = [&](const char* key, double value, const char* unit = "") {
-    settings.push_back({key, setting_number(value) + unit});
+  const GainForm& form = drive.form;
+  const double T = drive.period();
+  const auto ki_text = [&](double Dq::*axis) {
+    return gain_text(form.written_ki(gains.ki.*axis, gains.kp.*axis, T), form.ki_divisor);
   };
-  add("gains.kp", gains.kp.q);
-  add("gains.ki", gains.ki.q);
-  if (axes) add("gains.kp_d", gains.kp.d);
-  if (axes) add("gains.ki_d", gains.ki.d);
-  if (feedforward) add("gains.resistance_feedforward", gains.resistance_feedforward);
-  if (filter) add("drive.dq_filter", drive.spec.drive.sensing.dq_filter, " s");
+  SettingList settings{{"gains.kp", gain_text(gains.kp.q / form.full_scale, form.kp_divisor)},
+                       {std::string(integral_keys.at(static_cast<std::size_t>(form.integral))),
+                        ki_text(&Dq::q) + (form.integral == GainForm::Integral::time ? " s" : "")}};
+  if (differs_by_axis(gains) || differs_by_axis(other.gains)) {
+    settings.push_back({"gains.kp_d", gain_text(gains.kp.d / form.full_scale, form.kp_divisor)});
+    const auto has_own_ratio = [](const PiGains& g) {
+      return std::abs(g.ki.d * g.kp.q - g.ki.q * g.kp.d) > 1e-9 * g.ki.q * g.kp.d;
+    };
+    if (!form.is_relative()) {
+      const bool per_sample = form.integral == GainForm::Integral::per_sample;
+      settings.push_back({per_sample ? "gains.ki_d_per_sample" : "gains.ki_d", ki_text(&Dq::d)});
+    } else if (has_own_ratio(gains) || has_own_ratio(other.gains)) {
+      settings.push_back({"gains.ki_d", setting_number(gains.ki.d / form.full_scale)});
+    }
+  }
+  if (changes_feedforward(drive, other))
+    settings.push_back(
+        {"gains.resistance_feedforward", setting_number(gains.resistance_feedforward)});
+  const Sensing& sensing = drive.spec.drive.sensing;
+  if (sensing != other.spec.drive.sensing)
+    settings.push_back({"drive.dq_filter", setting_number(sensing.dq_filter) + " s"});
   return settings;
 }
 
@@ -187,20 +223,12 @@ std::string shell_word(std::string_view path) {
 }  // namespace
 
 SettingsChange settings_change(const ExistingDrive& present, const ExistingDrive& proposed) {
-  // It is set only where it has to change, since older firmware does not know the name.
-  const bool feedforward =
-      present.gains.resistance_feedforward != proposed.gains.resistance_feedforward;
-  const auto differs_by_axis = [](const PiGains& g) {
-    return g.kp.d != g.kp.q || g.ki.d != g.ki.q;
+  const auto settings = [](const ExistingDrive& drive, const ExistingDrive& other) {
+    if (drive.firmware->name.empty()) return motor_file_settings(drive, other);
+    return writer_for(*drive.firmware).settings(drive, other);
   };
-  const auto settings = [&](const ExistingDrive& drive) {
-    if (!drive.firmware->name.empty())
-      return writer_for(*drive.firmware).settings(drive, feedforward);
-    return motor_file_settings(drive, feedforward,
-                               differs_by_axis(present.gains) || differs_by_axis(proposed.gains),
-                               present.spec.drive.sensing != proposed.spec.drive.sensing);
-  };
-  return {settings(proposed), present.has_gains ? settings(present) : SettingList{}};
+  return {settings(proposed, present),
+          present.has_gains ? settings(present, proposed) : SettingList{}};
 }
 
 std::string settings_file(const Firmware& firmware, const SettingList& settings) {

@@ -13,6 +13,7 @@ namespace pmsm_synth {
 struct Setting {
   std::string name;
   std::string value;
+  bool on_d = false;  ///< whether it is the d axis's twin of another
 };
 
 using SettingList = std::vector<Setting>;
