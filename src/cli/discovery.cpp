@@ -5,7 +5,9 @@
 #include <map>
 
 #include "cli/job.hpp"
+#include "cli/project.hpp"
 #include "input/drives/readers/drive_files.hpp"
+#include "input/keys/statements.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/catalog.hpp"
 
@@ -57,6 +59,16 @@ Source content_of(const fs::path& path) {
   return {shown(path), fits ? read_if_possible(path, max_file_bytes + 1) : ""};
 }
 
+/// Whether it states a resistance, or is a drive's configuration.
+bool is_motor_file(const Source& file) {
+  try {
+    const Statements statements = read_statements(read_entries(file), file.origin);
+    return statements.has("R") || statements.has("R_ll") || is_drive_file(file);
+  } catch (const InputError&) {
+    return true;
+  }
+}
+
 class Search {
  public:
   Search(const Options& options, const std::vector<ColumnRule>& rules, FileSet& seen)
@@ -66,6 +78,8 @@ class Search {
     std::error_code error;
     if (path != "-" && fs::is_directory(path, error)) {
       add_folder(path, {}, {});
+    } else if (const std::vector<fs::path> files = project_files(path); !files.empty()) {
+      add_project(path, stem_of(path), files);
     } else if (seen_.insert(path)) {
       add_file(path);
     }
@@ -88,6 +102,32 @@ class Search {
       file.problem = error.what();
     }
     add_axes(std::move(file));
+  }
+
+  /// Unless it was found before, by another of its names.
+  void add_project(const fs::path& path, const fs::path& stem, const std::vector<fs::path>& files) {
+    if (!projects_.insert(files.front())) return;
+    seen_.insert(path);
+    for (const fs::path& file : files) seen_.insert(file);
+    found.push_back({.path = path, .stem = stem, .project = files, .axis = options_.axis});
+  }
+
+  /// A design takes a project only if it is named, and has no motor file of its own.
+  void settle_project(const fs::path& folder, const fs::path& relative,
+                      const std::vector<fs::path>& files, std::size_t first_inside) {
+    // Its other JSON files belong to its tools.
+    const auto inside = found.begin() + static_cast<std::ptrdiff_t>(first_inside);
+    found.erase(std::remove_if(inside, found.end(),
+                               [&](const Found& file) {
+                                 return ending_of(file.path) == ".json" &&
+                                        !is_motor_file(content_of(file.path));
+                               }),
+                found.end());
+    if (options_.audit || (relative.empty() && found.size() == first_inside)) {
+      add_project(folder, relative.empty() ? fs::path(stem_of(folder)) : relative, files);
+    } else {
+      passed_over.push_back(folder);
+    }
   }
 
   void add_axes(Found file) {
@@ -145,9 +185,14 @@ class Search {
     }
     if (error) add_problem(folder, relative, {folder, "cannot search the folder", error.value()});
     std::ranges::sort(names);
+    const std::vector<fs::path> files = project_files(folder);
+    // The folder of the headers is no second project.
+    const bool is_project = !files.empty() && claimed_.insert(files.front());
+    const std::size_t first_inside = found.size();
     for (const std::string& name : names) {
       if (!name.starts_with('.')) add_entry(folder / name, relative, ancestors);
     }
+    if (is_project) settle_project(folder, relative, files, first_inside);
   }
 
   void add_entry(const fs::path& path, const fs::path& relative, const FileSet& ancestors) {
@@ -172,6 +217,8 @@ class Search {
   const std::vector<ColumnRule>& rules_;
   FileSet& seen_;
   FileSet folders_;
+  FileSet claimed_;   ///< the first headers of the projects that the search came upon
+  FileSet projects_;  ///< and of those that it took
 };
 
 /// Where a motor lies. A table counts as a folder of its rows.
@@ -223,7 +270,7 @@ void make_stems_unique(std::vector<Found>& files) {
 
 bool is_table(const fs::path& path, const Source& content, const std::vector<ColumnRule>& rules) {
   const std::string ending = ending_of(path);
-  return ending != ".json" && !is_drive_file(content) &&
+  return ending != ".json" && !is_drive_file(content) && !is_header(content) &&
          is_csv_table(content, ending == ".csv" || ending == ".tsv", rules);
 }
 
@@ -238,6 +285,7 @@ std::string Found::prefix() const {
 
 MotorFile Found::read(const std::function<MotorFile(const AnyFile&)>& reading) const {
   if (!problem.empty()) throw std::runtime_error(problem);
+  if (!project.empty()) return reading(read_project(path, project, axis));
   if (table) {
     return table->read_with(index, [&](const Source& row, const std::string& name) {
       return reading({row, std::nullopt, name});

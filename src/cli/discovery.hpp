@@ -17,13 +17,14 @@ namespace pmsm_synth::cli {
 /// holds.
 bool is_table(const fs::path& path, const Source& content, const std::vector<ColumnRule>& rules);
 
-/// A motor of a batch: a file, or a row of a table.
+/// A motor of a batch: a file, a project, or a row of a table.
 struct Found {
   std::string path;
   std::string stem;     ///< where its outputs go below the output folder; unique in the batch
   std::string problem;  ///< set if `path` could not be searched or read
   /// Of a file that was read to tell whether it is a table, since a pipe cannot be read again.
   std::shared_ptr<const Source> content;
+  std::vector<fs::path> project;  ///< the files of a firmware's project
   std::shared_ptr<const CsvTable> table;
   std::size_t index = 0;     ///< among the table's motors
   std::optional<int> axis;   ///< of a drive

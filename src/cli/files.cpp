@@ -41,7 +41,8 @@ std::string read_start(const fs::path& path, std::size_t limit) {
   std::optional<std::string> bytes = read_all(fd, limit);
   if (bytes) return std::move(*bytes);
   if (errno != EISDIR) throw FileError(path, "cannot read", errno);
-  throw FileError(path, "is a folder; name a file, or use \"pmsm-synth batch\"");
+  throw FileError(path,
+                  "is a folder, and holds no ST project; name a file, or use \"pmsm-synth batch\"");
 }
 
 std::string read_if_possible(const fs::path& path, std::size_t limit) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cli/discovery.hpp"
+#include "cli/project.hpp"
 #include "input/drives/readers/drive_files.hpp"
 
 namespace pmsm_synth::cli {
@@ -48,6 +49,8 @@ MotorReader reader_for(const Options& options) {
 }
 
 AnyFile read_any_file(const std::string& path, const Options& options) {
+  if (const std::vector<fs::path> files = project_files(path); !files.empty())
+    return read_project(path, files, options.axis);
   const Source source = read_source(path);
   if (is_table(path, source, {})) {
     throw FileError(
@@ -60,11 +63,16 @@ AnyFile read_any_file(const std::string& path, const Options& options) {
 FileSet spec_inputs(const Options& options) {
   FileSet inputs;
   for (const std::string& path : options.spec_files) inputs.insert(path);
+  for (const std::string& path : options.inputs) {
+    for (const fs::path& file : project_files(path)) inputs.insert(file);
+  }
   return inputs;
 }
 
 std::string stem_of(const fs::path& input) {
-  return input == "-" ? "motor" : input.stem().string();
+  if (input == "-") return "motor";
+  std::error_code error;
+  return fs::is_directory(input, error) ? folder_name(input) : input.stem().string();
 }
 
 bool Findings::accepted(const Options& options) const {

@@ -19,13 +19,13 @@ std::optional<fs::path> output_folder(const Options& options);
 /// The reader for --spec and --set.
 MotorReader reader_for(const Options& options);
 
-/// The one motor file or drive's configuration at `path`.
+/// The one motor file, drive's configuration or project at `path`.
 AnyFile read_any_file(const std::string& path, const Options& options);
 
-/// The --spec files, as the first of a command's inputs.
+/// The --spec files and the files of any project, as the first of a command's inputs.
 FileSet spec_inputs(const Options& options);
 
-/// The file's name less its ending; "motor" for standard input.
+/// The file's name less its ending, or the folder's name; "motor" for standard input.
 std::string stem_of(const fs::path& input);
 
 /// What a design, an audit or an export has to say against its input.

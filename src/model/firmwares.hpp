@@ -75,7 +75,7 @@ struct Firmware {
 };
 
 // clang-format off
-inline constexpr std::array<Firmware, 7> firmwares{{
+inline constexpr std::array<Firmware, 8> firmwares{{
     {.name = "vesc", .title = "VESC 6.00 or later", .loading = Firmware::Loading::carrier_ends,
      .observer_reach = 1.5, .decoupling_setting = "foc_cc_decoupling", .fade_setting = "foc_d_gain_scale_max_mod"},
     {.name = "vesc-5", .title = "VESC up to 5.03", .loading = Firmware::Loading::carrier_ends,
@@ -98,6 +98,8 @@ inline constexpr std::array<Firmware, 7> firmwares{{
      .feedforward = Firmware::Feedforward::share, .resistance_feedforward = 1, .bandwidth_cap = 1 / 30.0},
     {.name = "simplefoc", .title = "SimpleFOC", .tuning = Firmware::Tuning::per_axis,
      .integrator = Integrator::tustin, .filter_setting = "LPF_current_q.Tf"},
+    {.name = "st", .title = "ST Motor Control SDK", .tuning = Firmware::Tuning::per_axis,
+     .loading = Firmware::Loading::before_sample, .largest_integer = 32767, .largest_divisor = 16384},
 }};
 // clang-format on
 

@@ -60,6 +60,15 @@ FirmwareLaw simplefoc_law() {
   };
 }
 
+/// In counts, as drives/pump has it: 65536 to the ADC's range, and 32768 to 24 V / √3.
+FirmwareLaw st_law() {
+  return [sum = Complex{}](Complex wanted, Complex i, double /*omega*/) mutable {
+    const Complex e = (wanted - i) * 0.025 * 5.0 / 3.3 * 65536.0;
+    sum += 2271.0 * e;
+    return (2568.0 * e / 1024.0 + sum / 8192.0) / 32768.0 * 24.0 / std::sqrt(3.0);
+  };
+}
+
 /// The true current at each sample, for the q reference that `wanted` gives.
 std::vector<Complex> run_law(
     const SimulationSetup& setup, FirmwareLaw law, int count,
@@ -136,6 +145,11 @@ TEST(FirmwareLaw, OfOdriveBehavesAsAudited) {
 TEST(FirmwareLaw, OfMoteusBehavesAsAudited) {
   expect_confirmed(existing(drive_fixture("knee.cfg")).drive,
                    {.R = 0.064, .L_d = 31e-6, .L_q = 42e-6}, 1 / 30e3, moteus_law());
+}
+
+TEST(FirmwareLaw, OfStBehavesAsAudited) {
+  expect_confirmed(existing(st_headers()).drive, {.R = 0.42, .L_d = 380e-6, .L_q = 380e-6}, 1e-4,
+                   st_law());
 }
 
 TEST(FirmwareLaw, OfSimpleFocBehavesAsAudited) {

@@ -191,14 +191,14 @@ TEST(Proposal, OfRandomDrivesIsNoWorseAndLeavesNothingToPropose) {
     return low * std::pow(high / low, static_cast<double>(random() % 1000) / 1000);
   };
   int changed = 0;
-  for (std::size_t k = 0; k < 14; ++k) {
-    const Firmware& firmware = firmwares.at(k % 7);
+  for (std::size_t k = 0; k < 16; ++k) {
+    const Firmware& firmware = firmwares.at(k % firmwares.size());
     const double L = between(5e-6, 2e-3);
     const double R = L * between(200, 4000);
     const double omega = between(300, 7000);
     const std::string text = fmt::format(
         R"({{"R": {}, "L": {}, "envelope": {{"speed_max": "{:.0f} erpm"}}, "drive": {{"sampling_frequency": 1e4}},
-        "gains": {{"firmware": "{}", "bandwidth": "{} rad/s"}}}})",
+        "vbus": 24, "gains": {{"firmware": "{}", "full_scale_current": 9, "full_scale_voltage": 9, "bandwidth": "{} rad/s"}}}})",
         R, L, between(5e3, 5e4), firmware.name, omega);
     SCOPED_TRACE(text);
     const ExistingDrive drive = existing(text).drive;

@@ -83,8 +83,8 @@ TEST_F(DriveCommands, ImportGivesAFileThatIsJudgedAndDesignedAlike) {
             drive_fixture("scooter.xml", vesc_marked_by("l_duty_start", {{"60000", "100000"}})));
   box.write("hall", drive_case("odrive_hoverboard_hall.json"));
   box.write("hub", drive_case("vesc_hub_field_weakening.xml"));
-  for (const std::string file :
-       {"old", "hall", "hub", "drives/scooter.xml", "drives/gantry.json", "drives/knee.cfg"}) {
+  for (const std::string file : {"old", "hall", "hub", "drives/scooter.xml", "drives/gantry.json",
+                                 "drives/pump", "drives/knee.cfg"}) {
     SCOPED_TRACE(file);
     box.expect("pmsm-synth import " + file + " >motor.json");
     const nlohmann::json direct = report("audit " + file);
@@ -121,11 +121,11 @@ TEST_F(DriveCommands, BatchAuditsAFleet) {
   const std::string command = "pmsm-synth batch --audit drives table.csv --junit j.xml";
   const Outcome outcome = box.run(command);
   EXPECT_EQ(outcome.code, 2);
-  EXPECT_TRUE(contains(outcome.out, "8 motors: 5 pass, 2 fail, 1 in error"));
+  EXPECT_TRUE(contains(outcome.out, "9 motors: 6 pass, 2 fail, 1 in error"));
   EXPECT_EQ(
       box.expect(
           "xmllint --xpath 'concat(count(//testcase), count(//failure), count(//error))' j.xml"),
-      "821\n");
+      "921\n");
   EXPECT_EQ(nlohmann::json::parse(
                 box.read("out/gantry-axis1.audit.report.json"))["motor"]["resistance_ohm"],
             0.2);
@@ -137,6 +137,42 @@ TEST_F(DriveCommands, BatchAuditsAFleet) {
   EXPECT_FALSE(contains(checked, "out of date") || contains(checked, "No motor of this batch"));
   EXPECT_TRUE(contains(box.run("rm drives/scooter.xml; " + command + " --check").err,
                        "delete scooter.audit.report.json"));
+}
+
+TEST_F(DriveCommands, AnStProjectIsItsFolderOrAnyOfItsHeaders) {
+  box.write("drives/pump/pump.ioc", "Mcu.Name=X\r\nMotorControl.M1_LDLQ_RATIO=0.75\r\n");
+  const nlohmann::json whole = report("audit drives/pump/");
+  EXPECT_EQ(whole["name"], "pump");
+  EXPECT_TRUE(near(whole["motor"]["inductance_d_h"], 285e-6, 1e-9));
+  for (const char* part :
+       {"Inc", "Inc/drive_parameters.h", "Inc/power_stage_parameters.h", "pump.ioc"})
+    EXPECT_EQ(report(std::string("audit drives/pump/") + part)["audit"], whole["audit"]) << part;
+  EXPECT_TRUE(
+      contains(box.expect("cd drives/pump/Inc && pmsm-synth audit -v drive_parameters.h -o -"),
+               "285 µH on d"));
+  box.expect("cd drives/pump/Inc && sed s/2568/1284/ drive_parameters.h >trial.h");
+  EXPECT_TRUE(near(report("audit drives/pump/Inc/trial.h")["gains"]["kp"],
+                   whole["gains"]["kp"].get<double>() / 2, 1e-12));
+  EXPECT_TRUE(contains(box.expect("pmsm-synth header drives/pump"), "pump_step("));
+
+  const std::string header = box.read("drives/pump/Inc/drive_parameters.h");
+  EXPECT_EQ(box.run("pmsm-synth export drives/pump -o drives/pump/Inc/drive_parameters.h").code, 2);
+  EXPECT_EQ(box.read("drives/pump/Inc/drive_parameters.h"), header);
+  EXPECT_TRUE(contains(
+      box.run("cp drives/pump/Inc/drive_parameters.h . && pmsm-synth audit drive_parameters.h").err,
+      "RS: missing; it belongs in pmsm_motor_parameters.h"));
+}
+
+TEST_F(DriveCommands, BatchTakesAnStProjectOnceAndNotItsToolsFiles) {
+  box.write("drives/pump/CMakePresets.json", R"({"version": 3})");
+  EXPECT_TRUE(contains(box.expect("pmsm-synth batch --audit drives/pump drives/pump/Inc/*.h"),
+                       "1 motor: 1 pass"));
+  EXPECT_TRUE(contains(box.expect("pmsm-synth batch drives/pump"), "1 motor: 1 pass"));
+  EXPECT_TRUE(box.has("out/pump.h"));
+  const Outcome own =
+      box.run("cp $MOTORS/m2.json drives/pump && pmsm-synth batch drives/pump -o -");
+  EXPECT_TRUE(contains(own.out, "\nm2 ") && contains(own.out, "1 motor:") &&
+              contains(own.err, "passed over"));
 }
 
 TEST_F(DriveCommands, BatchDesignsADriveInAFolderOnlyIfItIsJson) {

@@ -37,6 +37,16 @@ for line in settings:
     drive[key] = value
 open("after", "w").writelines(f"{key} {value}\n" for key, value in drive.items())')";
 
+constexpr const char* st_editor = R"(/usr/bin/python3 -c '
+import re
+text = open("before").read()
+for line in open("gains"):
+    define, name, value = line.split()
+    assert "LOG" in name or 0 < int(value) < 2**15
+    text, count = re.subn(f"#define {name} .*\\n", line, text)
+    assert (define, count) == ("#define", 1)
+open("after", "w").write(text)')";
+
 constexpr const char* simplefoc_sketch = R"sh(cat >sketch.cpp <<'END'
 #include <stdio.h>
 struct Pid { float P, I; };
@@ -140,6 +150,17 @@ TEST(Export, KeepsItsPromiseOnSimpleFoc) {
   EXPECT_TRUE(
       contains(expect_round_trip(drive_fixture("gimbal.json"), simplefoc_sketch), "Tf = 0.005f"));
   expect_round_trip(drive_fixture("gimbal.json"), simplefoc_sketch, "--set target.bandwidth=100");
+}
+
+TEST(Export, KeepsItsPromiseOnSt) {
+  const std::string screen = expect_round_trip(st_headers(), st_editor);
+  EXPECT_TRUE(contains(screen, "drive_parameters.h") && !contains(screen, "TF_KPDIV"));
+  // Over these divisors, the one gain would not fit and the other would be too coarse.
+  EXPECT_TRUE(contains(
+      expect_round_trip(
+          st_headers({{"0.025", "0.002"}, {"1024", "16384"}, {"8192", "2"}, {"2271", "1"}}),
+          st_editor, "--set target.bandwidth=highest"),
+      "TF_KPDIV = 1024"));
 }
 
 TEST(Export, WritesThePresentValuesOfASoundDrive) {

@@ -12,15 +12,25 @@ Edits followed_by(Edits edits, const Edits& more) {
   return edits;
 }
 
-}  // namespace
-
-std::string drive_fixture(const std::string& name, const Edits& edits) {
-  std::string text = source_file("drives/" + name);
+std::string edited(std::string text, const Edits& edits) {
   for (const auto& [from, to] : edits) {
     EXPECT_TRUE(contains(text, from));
     text = replaced(text, from, to);
   }
   return text;
+}
+
+}  // namespace
+
+std::string drive_fixture(const std::string& name, const Edits& edits) {
+  return edited(source_file("drives/" + name), edits);
+}
+
+std::string st_headers(const Edits& edits) {
+  std::string text;
+  for (const std::string_view name : project_headers)
+    text += drive_fixture("pump/Inc/" + std::string(name));
+  return edited(text, edits);
 }
 
 std::string drive_case(const std::string& name) { return source_file("tests/data/cases/" + name); }

@@ -16,6 +16,9 @@ using Edits = std::vector<std::pair<std::string, std::string>>;
 /// not there.
 std::string drive_fixture(const std::string& name, const Edits& edits = {});
 
+/// The headers of drives/pump as one text, edited likewise.
+std::string st_headers(const Edits& edits = {});
+
 /// The text of a file of tests/data/cases.
 std::string drive_case(const std::string& name);
 

@@ -136,7 +136,12 @@ class Adviser {
   }
 
   [[nodiscard]] Proposal keeping(Reason reason) const {
-    const bool same = drive_.has_gains && same_settings(start_, drive_);
+    // The rounding to integers is no change.
+    const auto close = [](Dq a, Dq b) {
+      return std::abs(a.d - b.d) <= 0.02 * b.d && std::abs(a.q - b.q) <= 0.02 * b.q;
+    };
+    const bool same = drive_.has_gains && close(start_.gains.kp, drive_.gains.kp) &&
+                      close(start_.gains.ki, drive_.gains.ki);
     return proposing(start_, same ? reason : Reason::carried);
   }
 

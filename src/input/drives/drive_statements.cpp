@@ -60,7 +60,8 @@ void yield_to_rate(Statements& statements, const DriveFile& drive) {
 bool bears_on_loop(std::string_view key) {
   constexpr std::string_view keys =
       "R R_ll L L_ll L_d L_q n_p poles envelope.speed_max drive.sampling_frequency "
-      "drive.update_delay drive.current_filter drive.dq_filter drive.current_delay tolerance.R "
+      "drive.dc_voltage drive.update_delay drive.current_filter drive.dq_filter "
+      "drive.current_delay tolerance.R "
       "tolerance.L";
   return is_among(key, keys);
 }

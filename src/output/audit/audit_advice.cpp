@@ -90,6 +90,8 @@ std::string change_text(const ExistingDrive& drive, const Proposal& proposal) {
     if (setting.on_d && alike) continue;
     add_to(parts, "{} = {} (now {})", setting.name, setting.value, change.present[k].value);
   }
+  // The firmware cannot hold the gains as they were stated.
+  if (parts.empty()) parts.push_back(settings_text(change.proposed));
   if (on_d) parts.emplace_back("and the same on d");
   return fmt::format(
       "{}{}", fmt::join(parts, ", "),
@@ -150,7 +152,7 @@ Sentences advice_lines(const AuditReport& report) {
   const ExistingDrive& drive = report.audit.drive;
   const std::optional<Proposal>& proposal = report.audit.proposal;
   if (!proposal || !proposal->usable()) return {obstacle_text(drive, proposal)};
-  if (proposal->reason == Proposal::Reason::sound) return {};
+  if (report.audit.findings.empty() && !drive.targets.highest) return {};
   if (!proposal->changes()) return {keeping_text(*proposal)};
   Sentences lines{change_text(drive, *proposal)};
   if (const std::string cap = cap_remark(proposal->drive); !cap.empty() && proposal->raises)

@@ -201,7 +201,7 @@ std::string doubts_text(const ExistingDrive& drive, unsigned doubts) {
   add(doubt::observer, fmt::format("the flux observer, which the model lacks, carries it to {:g} "
                                    "times that speed, as it did in simulation",
                                    drive.firmware->observer_reach));
-  add(doubt::delay, "the duties load after half a period (--set drive.update_delay=50% or 100%)");
+  add(doubt::delay, "the duties load after half a period (--set drive.update_delay=50%)");
   add(doubt::rate, fmt::format("the loop runs at {} (--set drive.sampling_frequency=...)",
                                precise(drive.sampling_frequency() / 2, "Hz")));
   add(doubt::inductance, fmt::format("L is {:g} % off (--set L=...)", 100 * inductance_doubt));
@@ -265,7 +265,9 @@ std::string_view AuditReport::verdict() const {
 
 std::string AuditReport::headline() const {
   if (audit.findings.empty())
-    return audit.proposal && audit.proposal->changes() ? "nothing is wrong" : "nothing to change";
+    return audit.drive.targets.highest && audit.proposal && audit.proposal->changes()
+               ? "nothing is wrong"
+               : "nothing to change";
   Sentences parts;
   for (const Finding& finding : audit.findings) {
     // Those that come later are of less weight, and stand in full below.

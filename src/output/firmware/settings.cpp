@@ -159,11 +159,55 @@ Steps simplefoc_steps(const ExistingDrive& drive, const std::string& /*path*/) {
                   : " Tf = 0 turns the filter off; to keep one, state drive.dq_filter.")};
 }
 
-constexpr std::array<SettingsWriter, 4> settings_writers{{
+// ST: lines for drive_parameters.h.
+
+SettingList st_settings(const ExistingDrive& drive, const ExistingDrive& other) {
+  // Gains that were not stated as the firmware's integers are shown over the other's divisors.
+  const bool is_whole = drive.form.kp_divisor > 0 && drive.form.ki_divisor > 0;
+  GainForm form = is_whole ? drive.form : other.form;
+  form.integral = GainForm::Integral::per_sample;
+  SettingList settings;
+  for (const auto& [name, axis] : {std::pair{"TORQUE", &Dq::q}, std::pair{"FLUX", &Dq::d}}) {
+    const double kp = drive.gains.kp.*axis / form.full_scale * form.kp_divisor;
+    const double ki = form.written_ki(drive.gains.ki.*axis, 0, drive.period()) * form.ki_divisor;
+    settings.push_back(
+        {fmt::format("PID_{}_KP_DEFAULT", name), fmt::format("{:.0f}", kp), axis == &Dq::d});
+    settings.push_back(
+        {fmt::format("PID_{}_KI_DEFAULT", name), fmt::format("{:.0f}", ki), axis == &Dq::d});
+  }
+  for (const auto& [name, divisor] : {std::pair{"TF_KPDIV", &GainForm::kp_divisor},
+                                      std::pair{"TF_KIDIV", &GainForm::ki_divisor}}) {
+    if (drive.form.*divisor == other.form.*divisor) continue;
+    settings.push_back({name, setting_number(form.*divisor)});
+    settings.push_back({fmt::format("{}_LOG", name), fmt::format("LOG2(({:g}))", form.*divisor)});
+  }
+  return settings;
+}
+
+std::string st_file(const SettingList& settings) {
+  std::string text;
+  for (const auto& [name, value, on_d] : settings)
+    text += fmt::format("#define {:<21} {}\n", name, value);
+  return text;
+}
+
+Steps st_steps(const ExistingDrive& drive, const std::string& /*path*/) {
+  const std::optional<double> supply = drive.spec.drive.dc_voltage;
+  return {.remark = fmt::format(
+              "Put the lines in place of those in drive_parameters.h, then build and flash. "
+              "Generating the project again overwrites them, so enter them in Workbench too.{}",
+              supply
+                  ? fmt::format(" They are for {:g} V, and the loop's gain rises with the supply.",
+                                *supply)
+                  : "")};
+}
+
+constexpr std::array<SettingsWriter, 5> settings_writers{{
     {"vesc", vesc_settings, vesc_file, "gains.xml", vesc_steps},
     {"odrive", odrive_settings, odrive_file, "gains.json", odrive_steps},
     {"moteus", moteus_settings, moteus_file, "gains.cfg", moteus_steps},
     {"simplefoc", simplefoc_settings, simplefoc_file, "gains.inc", simplefoc_steps},
+    {"st", st_settings, st_file, "gains.h", st_steps},
 }};
 
 const SettingsWriter& writer_for(const Firmware& firmware) {

@@ -9,6 +9,8 @@
 #include <vector>
 
 #include "input/drives/drive_file.hpp"
+#include "input/drives/readers/c_macros.hpp"
+#include "input/drives/readers/drive_files.hpp"
 #include "model/firmwares.hpp"
 #include "pmsm_synth/input/motor_file.hpp"
 
@@ -81,6 +83,8 @@ class Readings {
 
 // One source file reads each firmware's formats. The texts are UTF-8.
 DriveFile read_vesc(const std::string& text, const std::string& origin);
+bool is_vesc_header(std::string_view text);
+DriveFile read_vesc_header(std::string_view text, const std::string& origin);
 
 /// Empty if `json` is no ODrive's.
 std::vector<int> odrive_axes(const Configuration& json);
@@ -91,5 +95,13 @@ bool is_moteus_dump(std::string_view text);
 DriveFile read_moteus_dump(std::string_view text, const std::string& origin);
 bool is_moteus_log(const Configuration& json);
 DriveFile read_moteus_log(const Configuration& json);
+
+bool is_st_header(std::string_view text);
+/// `files` are headers, of which an earlier one wins, and perhaps an .ioc file.
+DriveFile read_st(const std::string& origin, const std::vector<Source>& files);
+
+bool is_own_header(std::string_view text);
+/// Says what a C header of anyone else is, and how to state its gains.
+[[noreturn]] void refuse_header(std::string_view text, const std::string& origin);
 
 }  // namespace pmsm_synth

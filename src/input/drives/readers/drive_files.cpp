@@ -10,13 +10,33 @@
 namespace pmsm_synth {
 namespace {
 
-enum class DriveFormat { none, vesc, odrive, moteus_dump, moteus_log, broken_json };
+enum class DriveFormat {
+  none,
+  vesc,
+  odrive,
+  moteus_dump,
+  moteus_log,
+  broken_json,
+  vesc_header,
+  st_header,
+  other_header
+};
 
 struct Recognised {
   DriveFormat format = DriveFormat::none;
   std::string text;
   Configuration json;
 };
+
+DriveFormat header_format(std::string_view text) {
+  if (is_vesc_header(text)) return DriveFormat::vesc_header;
+  return is_st_header(text) ? DriveFormat::st_header : DriveFormat::other_header;
+}
+
+void refuse_axis(const std::string& origin, std::optional<int> axis) {
+  if (axis.value_or(0) != 0)
+    throw InputError({origin + ": --axis: only one motor is read from this; leave the option out"});
+}
 
 Recognised recognise(const Source& file) {
   Recognised result{.json = {.origin = file.origin}};
@@ -26,6 +46,8 @@ Recognised recognise(const Source& file) {
   const auto mentions = [&](const char* word) { return contains(result.text, word); };
   if (trimmed(result.text).starts_with('<')) {
     result.format = DriveFormat::vesc;
+  } else if (is_c_header(result.text)) {
+    result.format = header_format(result.text);
   } else if (is_moteus_dump(result.text)) {
     result.format = DriveFormat::moteus_dump;
   } else if (mentions("winding_resistance") ||
@@ -52,8 +74,10 @@ Recognised recognise(const Source& file) {
 std::optional<DriveFile> read_drive_file(const Source& file, std::optional<int> axis) {
   const Recognised found = recognise(file);
   if (found.format == DriveFormat::odrive) return read_odrive(found.json, axis);
-  if (axis.value_or(0) != 0)
-    throw InputError({file.origin + ": --axis: this file holds one motor; leave the option out"});
+  refuse_axis(file.origin, axis);
+  if (found.format == DriveFormat::vesc_header) return read_vesc_header(found.text, file.origin);
+  if (found.format == DriveFormat::st_header) return read_st(file.origin, {file});
+  if (found.format == DriveFormat::other_header) refuse_header(found.text, file.origin);
   if (found.format == DriveFormat::vesc) return read_vesc(found.text, file.origin);
   if (found.format == DriveFormat::moteus_dump) return read_moteus_dump(found.text, file.origin);
   if (found.format == DriveFormat::moteus_log) return read_moteus_log(found.json);
@@ -71,6 +95,20 @@ std::optional<DriveFile> read_drive_file(const Source& file, std::optional<int> 
   return std::nullopt;
 }
 
+DriveFile read_drive_project(const std::string& origin, const std::vector<Source>& files,
+                             std::optional<int> axis) {
+  refuse_axis(origin, axis);
+  return read_st(origin, files);
+}
+
+bool is_project_header(const Source& file) {
+  const Recognised found = recognise(file);
+  return found.format == DriveFormat::st_header ||
+         (found.format == DriveFormat::other_header && !is_own_header(found.text));
+}
+
+bool is_header(const Source& file) { return recognise(file).format >= DriveFormat::vesc_header; }
+
 std::vector<int> drive_axes(const Source& file) {
   try {
     const std::vector<int> axes = calibrated_odrive_axes(recognise(file).json);
@@ -82,8 +120,11 @@ std::vector<int> drive_axes(const Source& file) {
 
 bool is_drive_file(const Source& file) {
   const Recognised found = recognise(file);
-  // These two are also taken for other XML, and for a few settings, so as to explain what is
-  // missing.
+  // These are also taken for other XML, and for a few settings, so as to explain what is missing.
+  if (found.format == DriveFormat::vesc_header) return contains(found.text, "MCCONF_FOC_MOTOR_R");
+  if (found.format == DriveFormat::st_header)
+    return contains(found.text, "POLE_PAIR_NUM") && contains(found.text, "TF_KPDIV");
+  if (found.format == DriveFormat::other_header) return false;
   if (found.format == DriveFormat::vesc) return contains(found.text, "<foc_motor_r");
   if (found.format == DriveFormat::moteus_dump) return contains(found.text, "motor.");
   return found.format != DriveFormat::none;

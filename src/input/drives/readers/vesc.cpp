@@ -1,4 +1,4 @@
-// The motor configuration that VESC Tool saves.
+// The motor configuration that VESC Tool saves, as XML or as a C header.
 
 #include <fmt/core.h>
 
@@ -9,6 +9,7 @@
 
 #include "input/drives/readers/configuration.hpp"
 #include "input/text/json_entries.hpp"
+#include "input/text/words.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/motor.hpp"
 
@@ -80,22 +81,63 @@ Configuration parse_vesc(const std::string& text, const std::string& origin) {
   return xml;
 }
 
-const VescGeneration& vesc_generation(const Configuration& xml) {
-  for (const VescGeneration& generation : vesc_generations) {
-    if (xml.has(generation.key)) return generation;
+/// The names of the firmware's enumerations, in the order of their values.
+constexpr std::array<std::string_view, 6> vesc_enumerations{
+    "false true",
+    "MOTOR_TYPE_BLDC MOTOR_TYPE_DC MOTOR_TYPE_FOC MOTOR_TYPE_GPD",
+    "FOC_SENSOR_MODE_SENSORLESS FOC_SENSOR_MODE_ENCODER FOC_SENSOR_MODE_HALL FOC_SENSOR_MODE_HFI",
+    "FOC_CC_DECOUPLING_DISABLED FOC_CC_DECOUPLING_CROSS FOC_CC_DECOUPLING_BEMF "
+    "FOC_CC_DECOUPLING_CROSS_BEMF",
+    "FOC_CONTROL_SAMPLE_MODE_V0 FOC_CONTROL_SAMPLE_MODE_V0_V7 "
+    "FOC_CONTROL_SAMPLE_MODE_V0_V7_INTERPOL",
+    "BATTERY_TYPE_LIION_3_0__4_2 BATTERY_TYPE_LIIRON_2_6__3_6 BATTERY_TYPE_LEAD_ACID"};
+
+/// The macros whose names are not the XML's key in capitals.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 5> vesc_macro_keys{
+    {{"default_motor_type", "motor_type"},
+     {"l_rpm_max", "l_max_erpm"},
+     {"l_rpm_min", "l_min_erpm"},
+     {"l_max_voltage", "l_max_vin"},
+     {"l_min_voltage", "l_min_vin"}}};
+
+constexpr std::string_view vesc_macro_start = "MCCONF_";
+
+/// A value that is no number stays text, and is refused only if it is needed.
+std::string vesc_macro_value(const CMacros& macros, const std::string& name) {
+  std::string text = macros.text(name);
+  for (const std::string_view enumeration : vesc_enumerations) {
+    const std::vector<std::string_view> names = words_of(enumeration);
+    const auto found = std::ranges::find(names, text);
+    if (found != names.end()) return std::to_string(found - names.begin());
   }
-  xml.refuse("foc_f_zv: missing, so this is only part of a configuration; save the whole one");
+  try {
+    return fmt::format("{}", macros.number(name).value_or(0));
+  } catch (const InputError&) {
+    return text;
+  }
+}
+
+/// Null if nothing marks one.
+const VescGeneration* vesc_generation(const Configuration& xml) {
+  for (const VescGeneration& generation : vesc_generations) {
+    if (xml.has(generation.key)) return &generation;
+  }
+  return nullptr;
 }
 
 class VescReader {
  public:
-  explicit VescReader(const Configuration& xml)
+  /// A header may be `partial`, and leave keys to the board's defaults.
+  VescReader(const Configuration& xml, const VescGeneration& generation, bool partial)
       : xml_(xml),
-        generation_(vesc_generation(xml)),
+        generation_(generation),
+        partial_(partial),
         out_(xml, fmt::format("VESC {}", generation_.versions)) {}
 
   DriveFile run() {
-    if (const double type = xml_.required("motor_type"); type != 2) {
+    if (const double type =
+            partial_ ? xml_.number("motor_type").value_or(2) : xml_.required("motor_type");
+        type != 2) {
       xml_.refuse(
           "motor_type: {:g} is not FOC (2), so this drive has no current loop in d and q, and its "
           "foc_* values are unused; run VESC Tool's FOC wizard first",
@@ -104,6 +146,7 @@ class VescReader {
     read_winding();
     read_magnet();
     read_timing();
+    read_supply();
     read_limits();
     read_battery();
     read_sensor();
@@ -184,6 +227,12 @@ class VescReader {
 
   void read_timing() {
     const std::string key = since(503) ? "foc_f_zv" : "foc_f_sw";
+    if (partial_ && !xml_.has(key)) {
+      return out_.lacks(
+          "drive.sampling_frequency",
+          "the header leaves MCCONF_FOC_F_ZV to the board, and the loop runs at half of that",
+          "15 kHz");
+    }
     const double zero_vectors = xml_.required(key);
     const double mode = xml_.number("foc_control_sample_mode")
                             .value_or(xml_.number("foc_sample_v0_v7").value_or(0));
@@ -203,6 +252,9 @@ class VescReader {
     }
     out_.add("drive.pwm_frequency", zero_vectors / 2, key + " / 2, for a centre-aligned timer",
              Trust::derived);
+  }
+
+  void read_supply() {
     if (const std::optional<double> duty = xml_.number("l_max_duty")) {
       const std::optional<double> beyond = xml_.number("foc_overmod_factor");
       out_.add("drive.max_modulation", std::min(*duty * beyond.value_or(1), 1.0),
@@ -285,7 +337,7 @@ class VescReader {
     out_.add_inductances("gains.model_", L.d * factor, L.q * factor,
                          {.from = "the stored inductance, as the cross terms use it"});
     const double share = xml_.number("foc_current_filter_const").value_or(1);
-    if (since(503) && !since(700) && share > 0 && share < 1) {
+    if (since(503) && !since(700) && share > 0 && share < 1 && sampling_frequency_ > 0) {
       out_.add("gains.decoupling_filter",
                fmt::format("{:.7g} s", (1 - share) / share / sampling_frequency_),
                "foc_current_filter_const");
@@ -294,6 +346,7 @@ class VescReader {
 
   const Configuration& xml_;
   const VescGeneration& generation_;
+  bool partial_;
   Readings out_;
   double flux_linkage_ = 0;
   double sampling_frequency_ = 0;
@@ -303,7 +356,49 @@ class VescReader {
 
 DriveFile read_vesc(const std::string& text, const std::string& origin) {
   const Configuration xml = parse_vesc(text, origin);
-  return VescReader(xml).run();
+  const VescGeneration* generation = vesc_generation(xml);
+  if (generation == nullptr)
+    xml.refuse("foc_f_zv: missing, so this is only part of a configuration; save the whole one");
+  return VescReader(xml, *generation, false).run();
+}
+
+bool is_vesc_header(std::string_view text) { return contains(text, vesc_macro_start); }
+
+DriveFile read_vesc_header(std::string_view text, const std::string& origin) {
+  CMacros macros;
+  macros.read(text, origin);
+  Configuration header{.origin = origin};
+  for (const std::string& name : macros.names()) {
+    if (!name.starts_with(vesc_macro_start)) continue;
+    std::string key = lowered(name.substr(vesc_macro_start.size()));
+    for (const auto& [macro, xml_key] : vesc_macro_keys) {
+      if (key == macro) key = xml_key;
+    }
+    header.values[key] = vesc_macro_value(macros, name);
+  }
+  for (const char* key : {"foc_motor_r", "foc_motor_l", "foc_current_kp", "foc_current_ki"}) {
+    if (header.has(key)) continue;
+    header.refuse(
+        "{}{}: missing, so this header of a VESC holds no whole current loop; save the motor "
+        "configuration with VESC Tool",
+        vesc_macro_start, uppered(key));
+  }
+  // The keys that mark the old generations are in the later ones too, so only foc_f_sw proves one.
+  const VescGeneration* generation = vesc_generation(header);
+  const bool is_known =
+      generation != nullptr && (generation->number >= 503 || header.has("foc_f_sw"));
+  const auto* const assumed = std::ranges::find(vesc_generations, 600, &VescGeneration::number);
+  DriveFile file = VescReader(header, is_known ? *generation : *assumed, true).run();
+  for (Reading& reading : file.readings) {
+    if (is_known) break;
+    if (reading.key == "gains.firmware") reading.from = "nothing in the header marks a version";
+    if (reading.key != "R") continue;
+    reading.warning =
+        "The header does not tell the firmware's version, and was read as 6.00 or later. Before "
+        "5.03, the true R is 1.5 times the stored one, and L 2 to 3 times; state those with --set.";
+  }
+  std::ranges::copy(macros.doubts(), std::back_inserter(file.warnings));
+  return file;
 }
 
 }  // namespace pmsm_synth

@@ -1,0 +1,8 @@
+#ifndef PUMP_POWER_STAGE_H
+#define PUMP_POWER_STAGE_H
+
+#define NOMINAL_BUS_VOLTAGE_V 24U
+#define RSHUNT 0.025
+#define AMPLIFICATION_GAIN 5.0
+
+#endif
