@@ -41,7 +41,8 @@ MotorReader reader_for(const Options& options) {
   try {
     return {shared, options.settings};
   } catch (const InputError&) {
-    const auto drive = std::ranges::find_if(shared, is_drive_file);
+    const auto drive = std::ranges::find_if(
+        shared, [](const Source& file) { return is_drive_file(file) || is_header(file); });
     if (drive == shared.end()) throw;
     throw InputError({drive->origin + ": --spec takes no drive's configuration; make a motor file "
                                       "of it with \"pmsm-synth import\""});

@@ -205,7 +205,7 @@ TEST(Proposal, OfRandomDrivesIsNoWorseAndLeavesNothingToPropose) {
     const Proposal proposal = propose(drive).value_or(Proposal{});
     if (!proposal.changes() || !proposal.usable()) continue;
     ++changed;
-    EXPECT_FALSE(examine(drive).empty());
+    EXPECT_EQ(examine(drive).empty(), proposal.reason == Proposal::Reason::carried);
     const double present = unstable_speed(drive, pi_loops(drive)).value_or(HUGE_VAL);
     EXPECT_GE(proposal.figures.nominal().unstable_from.value_or(HUGE_VAL),
               0.999 * std::min(present, speed_judged(drive)));

@@ -6,6 +6,7 @@
 #include "analysis/audit/standards.hpp"
 #include "analysis/audit/tuning.hpp"
 #include "analysis/audit/written_gains.hpp"
+#include "model/margins.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -30,8 +31,12 @@ class Adviser {
   explicit Adviser(const ExistingDrive& drive) : drive_(drive), start_(starting_point(drive)) {
     if (!start_.has_gains) return;
     findings_ = examine(start_);
+    const ExistingDrive settable = without_fixed_feedforward(start_);
+    const bool may_ring =
+        same_settings(settable, start_) || has(examine(settable), Finding::Kind::rings);
     for (const Finding& finding : findings_) {
-      if (finding.asks_for_change()) pressing_.push_back(finding);
+      if (finding.asks_for_change() && (may_ring || finding.kind != Finding::Kind::rings))
+        pressing_.push_back(finding);
     }
   }
 
@@ -42,7 +47,7 @@ class Adviser {
     if (start_.has_gains && pressing_.empty())
       return keeping(findings_.empty() ? Reason::sound : doubted_or_no_cure());
     if (const std::optional<ExistingDrive> cured = cure(start_)) {
-      if (!start_.has_gains || !same_settings(*cured, start_))
+      if (!start_.has_gains || (!same_settings(*cured, start_) && is_worth_it(*cured)))
         return proposing(*cured, Reason::cure);
     }
     return last_advice();
@@ -91,9 +96,23 @@ class Adviser {
       if (drive.targets.asks_for_speed() && !meets_speed_targets()) continue;
       if (auto found = nearest_settings(drive, lenient, today)) return found;
       if (today == 0) continue;
-      if (auto found = fastest_settings(drive, strict)) return found;
+      // Good damping in every corner is worth up to half of the bandwidth.
+      const std::optional<ExistingDrive> roomy = fastest_settings(drive, strict);
+      const std::optional<ExistingDrive> tight = fastest_settings(drive, lenient);
+      if (tight && (!roomy || settable_bandwidth(*tight) > 2 * settable_bandwidth(*roomy)))
+        return tight;
+      if (roomy) return roomy;
     }
     return std::nullopt;
+  }
+
+  /// A warning is not cured with more overshoot, which a fixed feedforward can bring.
+  [[nodiscard]] bool is_worth_it(const ExistingDrive& cured) const {
+    const auto overshoot = [](const ExistingDrive& drive) {
+      return step_overshoot(pi_loops(drive)({}, 0));
+    };
+    return std::ranges::any_of(pressing_, &Finding::binding) ||
+           overshoot(cured) <= std::max(overshoot(start_), good_damping.overshoot);
   }
 
   [[nodiscard]] bool meets_speed_targets() const {

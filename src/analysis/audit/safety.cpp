@@ -34,6 +34,12 @@ bool stays_gentle(const ExistingDrive& drive) {
          !targets.asks_for_speed();
 }
 
+ExistingDrive without_fixed_feedforward(ExistingDrive drive) {
+  if (drive.firmware->feedforward == Firmware::Feedforward::fixed)
+    drive.gains.resistance_feedforward = 0;
+  return drive;
+}
+
 Trial pi_trial(const ExistingDrive& drive, const ExistingDrive& present) {
   const Firmware& firmware = *drive.firmware;
   Trial trial{.as_read = pi_loops(drive), .raises = raises_gains(drive, present)};
@@ -42,10 +48,7 @@ Trial pi_trial(const ExistingDrive& drive, const ExistingDrive& present) {
                       crossover > firmware.bandwidth_cap * drive.sampling_frequency() * (1 + 1e-9);
   trial.allowed = !trial.raises || !(capped || stays_gentle(present));
 
-  ExistingDrive settable = drive;
-  if (firmware.feedforward == Firmware::Feedforward::fixed)
-    settable.gains.resistance_feedforward = 0;
-  for (const Alternative& other : alternatives(settable, doubts_on_poles)) {
+  for (const Alternative& other : alternatives(without_fixed_feedforward(drive), doubts_on_poles)) {
     // Half the rate doubles the loop gain, which would ring badly even where it is stable.
     const bool judged = (other.doubts & ~doubt::rate) == 0;
     (judged ? trial.judged : trial.doubted).push_back(pi_loops(other.drive));
@@ -72,7 +75,7 @@ bool Safety::calm(const Trial& trial) const {
   };
   return trial.allowed && (!trial.raises || trial.as_read(saturated_winding, 0).stable()) &&
          std::ranges::all_of(trial.judged, damped) &&
-         all_pass(calmness_checks(drive_, trial.as_read));
+         all_pass(calmness_checks(drive_, trial.judged.front()));
 }
 
 bool Safety::swift(const Trial& trial) const {

@@ -27,8 +27,7 @@ struct Standard {
 /// One controller on each drive that it has to be safe on.
 struct Trial {
   LoopFamily as_read;
-  /// The first is the same without a feedforward that cannot be switched off, since no gain is to
-  /// be bent around that. The others have to be as calm.
+  /// The first is the same `without_fixed_feedforward`. The others have to be as calm.
   std::vector<LoopFamily> judged;
   std::vector<LoopFamily> doubted;  ///< these need only be stable
   bool raises = false;
@@ -39,6 +38,10 @@ struct Trial {
 bool raises_gains(const ExistingDrive& drive, const ExistingDrive& present);
 /// Whether a drive's gains are not to be raised: it has halls, and no target asks for more.
 bool stays_gentle(const ExistingDrive& drive);
+
+/// The part of a drive's loop that its settings are responsible for. No gain is to be bent around a
+/// feedforward that cannot be switched off.
+ExistingDrive without_fixed_feedforward(ExistingDrive drive);
 
 Trial pi_trial(const ExistingDrive& drive, const ExistingDrive& present);
 

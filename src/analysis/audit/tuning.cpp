@@ -13,10 +13,11 @@ namespace {
 
 /// All that a set of settings leaves open besides its loop gain.
 struct Shape {
-  enum class Integral { same_ki, same_ratio, on_pole };
+  enum class Integral { own_ki, same_ratio, on_pole };
 
   Integral integral = Integral::on_pole;
-  double zero = 1;  ///< for `on_pole`: the PI's zero over the winding's pole
+  /// For `on_pole`, the PI's zero over the winding's pole. For `own_ki`, ki over the present one.
+  double factor = 1;
   double dq_filter = 0;
   bool keeps_feedforward = false;
 };
@@ -55,15 +56,15 @@ ExistingDrive tuned(const ExistingDrive& present, const Shape& shape, double K) 
     for (double Dq::*axis : {&Dq::d, &Dq::q}) {
       const double L = axis == &Dq::d && per_axis ? motor.L_d : motor.L_q;
       const double ratio =
-          cancelling_ratio(gains.integrator, motor.R, L, drive.period(), shape.zero);
+          cancelling_ratio(gains.integrator, motor.R, L, drive.period(), shape.factor);
       gains.kp.*axis = K * deadbeat_kp(drive, L);
       gains.ki.*axis = gains.kp.*axis * ratio;
     }
   } else {
     const double factor = K * deadbeat_kp(drive, motor.L_q) / gains.kp.q;
     gains.kp = {factor * gains.kp.d, factor * gains.kp.q};
-    if (shape.integral == Shape::Integral::same_ratio)
-      gains.ki = {factor * gains.ki.d, factor * gains.ki.q};
+    const double on_ki = shape.integral == Shape::Integral::same_ratio ? factor : shape.factor;
+    gains.ki = {on_ki * gains.ki.d, on_ki * gains.ki.q};
   }
   return as_written(drive, present);
 }
@@ -99,10 +100,22 @@ std::vector<Shape> shapes_for(const ExistingDrive& drive, const std::vector<doub
   }
   for (const double other : {0.8, 1.25, 0.63, 0.5, 0.35, 0.25, 0.15, 0.1}) {
     if ((keeps_ratio || other < 0.5) == last_resort)
-      shapes.push_back({.zero = other, .dq_filter = filters.back()});
+      shapes.push_back({.factor = other, .dq_filter = filters.back()});
   }
   if (last_resort && drive.firmware->sets_filter() && filters.back() > 0) shapes.emplace_back();
   return shapes;
+}
+
+/// Those that leave the filter and the feedforward as they are, and ki too as far as they can.
+std::vector<Shape> plainest_shapes(const ExistingDrive& drive, Shape::Integral usual) {
+  const double filter = drive.spec.drive.sensing.dq_filter;
+  if (drive.firmware->tuning == Firmware::Tuning::bandwidth || drive.gains.kp.q == 0 ||
+      has_slow_integrator(drive) || drive.doubts_any(doubt::inductance)) {
+    return {{usual, 1, filter, true}};
+  }
+  return {{Shape::Integral::own_ki, 1, filter, true},
+          {Shape::Integral::own_ki, 1.5, filter, true},
+          {Shape::Integral::own_ki, 2, filter, true}};
 }
 
 /// How much has to change from `present`, as factors on a logarithmic scale.
@@ -121,15 +134,16 @@ double distance_from(const ExistingDrive& present, const ExistingDrive& drive) {
   return std::sqrt(sum);
 }
 
-/// Nothing is switched off without need. Where the gains may not be raised to make up for the
-/// feedforward, as much of it stays as is safe.
+/// Nothing is switched off without need. Where halls or the maker's cap keep the gains from making
+/// up for the feedforward, as much of it stays as is safe.
 ExistingDrive restore_feedforward(const ExistingDrive& best, const ExistingDrive& present,
                                   const Safety& safety) {
   if (!present.has_gains ||
       best.gains.resistance_feedforward == present.gains.resistance_feedforward)
     return best;
-  const bool in_part =
-      stays_gentle(present) && present.firmware->feedforward == Firmware::Feedforward::share;
+  const bool in_part = present.firmware->feedforward == Firmware::Feedforward::share &&
+                       !present.targets.asks_for_speed() &&
+                       settable_bandwidth(best) < 0.95 * settable_bandwidth(present);
   for (int tenths = 10; tenths >= (in_part ? 1 : 10); --tenths) {
     ExistingDrive kept = with_feedforward(best, present, tenths / 10.0);
     if (safety.holds(pi_trial(kept, present))) return kept;
@@ -163,7 +177,7 @@ std::optional<double> nearest_gain(const ExistingDrive& drive, const Safety& saf
 }  // namespace
 
 double settable_bandwidth(const ExistingDrive& drive) {
-  const LinearLoop loop = pi_trial(drive, drive).judged.front()({}, 0);
+  const LinearLoop loop = pi_loops(without_fixed_feedforward(drive))({}, 0);
   return loop.stable() ? bandwidth_of(loop) : 0;
 }
 
@@ -190,26 +204,24 @@ std::optional<ExistingDrive> nearest_settings(const ExistingDrive& drive, const 
   std::vector<Shape> shapes = shapes_for(drive, filters_for(drive), standard.last_resort);
   const bool aims_at_bandwidth = bandwidth > 0 || drive.targets.asks_for_speed();
   if (!aims_at_bandwidth && !standard.last_resort) {
-    // The least change of all leaves everything but kp, or the one setting, as it is.
-    const bool one_setting = drive.firmware->tuning == Firmware::Tuning::bandwidth;
-    const bool moves_kp = !one_setting && drive.gains.kp.q > 0 && !has_slow_integrator(drive) &&
-                          !drive.doubts_any(doubt::inductance);
-    shapes.insert(shapes.begin(),
-                  {.integral = moves_kp ? Shape::Integral::same_ki : shapes.front().integral,
-                   .dq_filter = drive.spec.drive.sensing.dq_filter,
-                   .keeps_feedforward = true});
+    const std::vector<Shape> first = plainest_shapes(drive, shapes.front().integral);
+    shapes.insert(shapes.begin(), first.begin(), first.end());
   }
+  // A cure at speed that slows a calm loop at standstill comes after all that do not.
+  const bool is_calm = good_damping.holds_for(pi_loops(drive)({}, 0));
+  const double present = is_calm && !aims_at_bandwidth ? settable_bandwidth(drive) : 0;
   std::optional<ExistingDrive> best;
-  double least = HUGE_VAL;
+  std::pair least{true, HUGE_VAL};
   for (const Shape& shape : shapes) {
     if (best && (standard.last_resort || !drive.has_gains)) break;
     const std::optional<double> K = nearest_gain(drive, safety, shape, bandwidth);
     if (!K) continue;
     const ExistingDrive found = tuned(drive, shape, *K);
+    const bool slows = present > 0 && settable_bandwidth(found) < 0.98 * present;
     const double distance = distance_from(drive, found);
-    if (worthwhile * distance >= least || has_slow_integrator(found)) continue;
+    if (std::pair{slows, worthwhile * distance} >= least || has_slow_integrator(found)) continue;
     best = found;
-    least = distance;
+    least = {slows, distance};
   }
   return best ? std::optional{restore_feedforward(*best, drive, safety)} : std::nullopt;
 }

@@ -156,8 +156,7 @@ DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
   const Firmware& present = stated_firmware(statements);
   const Firmware& wanted = to ? firmware_to_write(present, *to, origin) : present;
   any.keeps_law = &wanted == &present;
-  require_full_scale(statements, present, origin);
-  if (!any.keeps_law && wanted.is_fixed_point()) require_full_scale(statements, wanted, origin);
+  require_full_scale(statements, present.is_fixed_point() ? present : wanted, origin);
   // When the duties load is the firmware's doing.
   if (const Statement* delay = statements.find("drive.update_delay");
       !any.keeps_law && file.drive && delay != nullptr && delay->origin == file.drive->origin) {

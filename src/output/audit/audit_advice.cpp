@@ -28,7 +28,7 @@ std::string obstacle_text(const ExistingDrive& drive, const std::optional<Propos
   if (proposal && proposal->reason == Proposal::Reason::other_form)
     return "Nothing, until it is clear which form the gains are in.";
   if (!proposal || !proposal->figures.worst.points.front().stable ||
-      (!proposal->changes() && !all_pass(calmness_checks(drive, pi_loops(drive))))) {
+      !all_pass(calmness_checks(drive, pi_loops(proposal->drive)))) {
     return fmt::format(
         "No setting keeps a step within {:g} % of overshoot, {:g}° of phase margin and any stated "
         "target, for {}.",
@@ -39,10 +39,10 @@ std::string obstacle_text(const ExistingDrive& drive, const std::optional<Propos
     if (proposal->reason == Proposal::Reason::hall)
       return fmt::format("Lower the speed limit below {}. {}", limit, hall_advice);
     return fmt::format(
-        "No setting is safe up to {}. For {}, the {} stable up to {}: lower the speed limit below "
-        "that{}, or raise the loop's rate.",
+        "No setting is safe up to {}. With {}, {} stable up to {}. Lower the speed limit below "
+        "that{}, or raise the loop's rate; then audit again.",
         turning_text(drive, speed_judged(drive)), corners_text(drive),
-        proposal->changes() ? "fastest safe gains are" : "present gains are", limit,
+        proposal->changes() ? "other gains would be" : "the present gains are", limit,
         drive.doubts_any(doubt::rate | doubt::inductance) ? ", confirm what is assumed" : "");
   }
   return fmt::format(
@@ -72,7 +72,9 @@ std::string keeping_text(const Proposal& proposal) {
       if (proposal.drive.firmware->feedforward == Firmware::Feedforward::fixed &&
           proposal.drive.gains.resistance_feedforward > 0)
         return "Nothing: the feedforward cannot be switched off, and no safe gains clear it.";
-      return "Nothing: no safe gains clear it.";
+      return "Nothing: no gains clear it and are safe up to the top speed. That takes a lower "
+             "speed "
+             "limit, or a faster loop.";
     default:
       return "";
   }
@@ -118,8 +120,8 @@ Sentences proposal_warnings(const ExistingDrive& drive, const Proposal& proposal
   Sentences warnings;
   if (!parts.empty()) add_to(warnings, "With these settings, {}.", listed(parts));
   if (!drive.omega_max && proposal.stable_below && (said == 0 || *proposal.stable_below < said)) {
-    add_to(warnings, "These settings are safe only below {}.",
-           turning_text(drive, *proposal.stable_below));
+    add_to(warnings, "These settings are safe only below {}{}.",
+           turning_text(drive, *proposal.stable_below), said > 0 ? ", which is less than now" : "");
   }
   return warnings;
 }

@@ -268,11 +268,14 @@ std::string AuditReport::headline() const {
     return audit.drive.targets.highest && audit.proposal && audit.proposal->changes()
                ? "nothing is wrong"
                : "nothing to change";
-  Sentences parts;
+  // The first that can fail the drive, and any that shows at standstill. All stand in full below.
+  const auto binding = std::ranges::find(audit.findings, true, &Finding::binding);
+  const Finding& first = binding == audit.findings.end() ? audit.findings.front() : *binding;
+  Sentences parts{headline_of(audit.drive, first)};
   for (const Finding& finding : audit.findings) {
-    // Those that come later are of less weight, and stand in full below.
-    if (parts.empty() || finding.kind <= Finding::Kind::rings)
-      parts.push_back(headline_of(audit.drive, finding));
+    const bool shows =
+        finding.kind == Finding::Kind::rings || finding.kind == Finding::Kind::other_form;
+    if (shows && &finding != &first) parts.push_back(headline_of(audit.drive, finding));
   }
   return listed(parts);
 }
