@@ -146,6 +146,7 @@ TEST(Proposal, StatesItsCostInNoiseAndSlew) {
 
   const std::string screen = audit_summary(audited(drive_case("moteus_default.cfg")));
   EXPECT_TRUE(contains(screen, "2.5 times as much noise") && contains(screen, "96 Hz at 30 A"));
+  EXPECT_TRUE(contains(audit_summary(audited(drive_fixture("scooter.xml"))), "The last 20 %"));
 }
 
 TEST(Proposal, IsInTheFormThatWasGiven) {

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/audit/diagnosis.hpp"
 #include "analysis/audit/safety.hpp"
 #include "output/audit/audit_report.hpp"
 #include "output/content/phrases.hpp"
+#include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
 
 // What to set, what it costs, and what it leaves.
@@ -111,6 +113,16 @@ std::string slew_text(const ExistingDrive& drive, double bandwidth) {
       left < bandwidth ? fmt::format(", and {} at {:.3g} A", hertz(left, 2), i_max) : "");
 }
 
+/// A zero well below the winding's pole leaves the end of a step to a slow integrator.
+std::string tail_text(const ExistingDrive& drive) {
+  const double kp = drive.gains.kp.q;
+  const double R = drive.spec.motor.R;
+  if (drive.gains.ki.q == 0 || drive.gains.ki.q > 0.4 * cancelling_ki(drive).q || R < 0.05 * kp)
+    return "";
+  return fmt::format(" The last {:.0f} % of a step follows slowly, with a time constant of {}.",
+                     100 * R / (R + kp), seconds((R + kp) / drive.gains.ki.q, 2));
+}
+
 /// What an audit would find with the proposed settings. `said` is the speed that the owner has been
 /// told to stay below already, or 0.
 Sentences proposal_warnings(const ExistingDrive& drive, const Proposal& proposal, double said) {
@@ -139,15 +151,16 @@ std::string cost_text(const ExistingDrive& drive, const Proposal& proposal) {
   if (!proposal.changes() || !proposal.usable()) return "";
   const double noise = noise_gain(proposal.drive).value_or(0);
   const double before = drive.has_gains ? noise_gain(drive).value_or(0) : 0;
-  const std::string slew = slew_text(drive, proposal.figures.standstill().bandwidth);
+  const std::string tail = tail_text(proposal.drive);
+  if (drive.has_gains && !proposal.raises && (before == 0 || noise < 1.1 * before))
+    return trimmed(tail);
+  const std::string more = slew_text(drive, proposal.figures.standstill().bandwidth) + tail;
   if (before == 0) {
-    if (drive.has_gains && !proposal.raises) return "";
     return fmt::format("Each amp of noise in the current's reading gives {} in the voltage.{}",
-                       volts(noise), slew);
+                       volts(noise), more);
   }
-  if (!proposal.raises && noise < 1.1 * before) return "";
   return fmt::format("The voltage carries {} times as much noise as now.{}",
-                     significant(noise / before, 2), slew);
+                     significant(noise / before, 2), more);
 }
 
 Sentences advice_lines(const AuditReport& report) {

@@ -85,7 +85,7 @@ std::string settings_text(const SettingList& settings);  ///< "a = 1, b = 2"
 std::string headline_of(const ExistingDrive& drive, const Finding& finding);
 /// What the figures leave out of the angle's sensor; empty unless it has halls.
 std::string sensor_text(const ExistingDrive& drive);
-/// The noise of raised gains, and what a slew limit leaves of them; empty for any others.
+/// The noise of raised gains, what a slew limit leaves of them, and any slow tail of a step.
 std::string cost_text(const ExistingDrive& drive, const Proposal& proposal);
 /// Labelled lines on the motor, the timing and the law.
 std::vector<Table::Row> drive_rows(const ExistingDrive& drive);
