@@ -119,18 +119,18 @@ std::vector<Shape> plainest_shapes(const ExistingDrive& drive, Shape::Integral u
 }
 
 /// How much has to change from `present`, as factors on a logarithmic scale.
-double distance_from(const ExistingDrive& present, const ExistingDrive& drive) {
+double change_to(const ExistingDrive& settings, const ExistingDrive& present) {
   double sum = 0;
   const auto add = [&](double a, double b, double weight) {
     if (a > 0 && b > 0) sum += weight * std::pow(std::log(a / b), 2);
   };
   const Dq ki = has_slow_integrator(present) ? cancelling_ki(present) : present.gains.ki;
   for (double Dq::*axis : {&Dq::d, &Dq::q}) {
-    add(drive.gains.kp.*axis, present.gains.kp.*axis, 0.5);
-    add(drive.gains.ki.*axis, ki.*axis, 0.5);
+    add(settings.gains.kp.*axis, present.gains.kp.*axis, 0.5);
+    add(settings.gains.ki.*axis, ki.*axis, 0.5);
   }
-  const double T = drive.period();
-  add(drive.spec.drive.sensing.dq_filter + T, present.spec.drive.sensing.dq_filter + T, 0.25);
+  const double T = settings.period();
+  add(settings.spec.drive.sensing.dq_filter + T, present.spec.drive.sensing.dq_filter + T, 0.25);
   return std::sqrt(sum);
 }
 
@@ -218,7 +218,7 @@ std::optional<ExistingDrive> nearest_settings(const ExistingDrive& drive, const 
     if (!K) continue;
     const ExistingDrive found = tuned(drive, shape, *K);
     const bool slows = present > 0 && settable_bandwidth(found) < 0.98 * present;
-    const double distance = distance_from(drive, found);
+    const double distance = change_to(found, drive);
     if (std::pair{slows, worthwhile * distance} >= least || has_slow_integrator(found)) continue;
     best = found;
     least = {slows, distance};

@@ -26,7 +26,7 @@ struct AnyStatements {
 
   /// Assembles the statements, with the assumptions and warnings of the readings. It lists only
   /// what `matters`.
-  MotorFile finish(const AnyFile& file);
+  MotorFile finish(const AnyFile& any);
 };
 
 /// The result refers to `file`.
