@@ -1,0 +1,246 @@
+#include "numerics/least_squares.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <unsupported/Eigen/LevenbergMarquardt>
+
+namespace pmsm_synth {
+namespace {
+
+using Eigen::Index;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+constexpr double normal_quantile = 1.96;
+/// Added to the unit diagonal of the normal equations. Derivatives by differences have no more
+/// digits than that leaves.
+constexpr double ridge = 1e-13;
+
+double difference_step(double x) { return 1e-6 * std::max(std::abs(x), 1.0); }
+
+/// The sums of the products of all pairs of `columns`, in double precision.
+MatrixXd gram_of(const Eigen::MatrixXf& columns) {
+  constexpr Index block = 1024;
+  MatrixXd gram = MatrixXd::Zero(columns.cols(), columns.cols());
+  for (Index row = 0; row < columns.rows(); row += block) {
+    const MatrixXd part =
+        columns.middleRows(row, std::min(block, columns.rows() - row)).cast<double>();
+    for (Index j = 0; j < gram.cols(); ++j) {
+      for (Index k = 0; k <= j; ++k) gram(k, j) = gram(j, k) += part.col(j).dot(part.col(k));
+    }
+  }
+  return gram;
+}
+
+/// `gram` with a unit diagonal and the ridge, and the `lengths` of its columns that undo that.
+MatrixXd equilibrated(const MatrixXd& gram, VectorXd& lengths) {
+  lengths = gram.diagonal().cwiseSqrt().cwiseMax(1e-100);
+  MatrixXd unit = gram.cwiseQuotient(lengths.lazyProduct(lengths.transpose()));
+  unit.diagonal().setConstant(1 + ridge);
+  return unit;
+}
+
+/// The problem as Eigen sees it. The rows are turned so that the residuals r lie along the first
+/// axis and the Jacobian J in as many more as it has columns. That changes no step of the search,
+/// and spares it copies of J.
+class CompressedProblem : public Eigen::DenseFunctor<double> {
+ public:
+  explicit CompressedProblem(const LeastSquares& problem)
+      : DenseFunctor(static_cast<int>(problem.start.size()),
+                     static_cast<int>(problem.start.size()) + 1),
+        residuals(static_cast<Index>(problem.rows)),
+        columns(residuals.size(), values()),
+        problem_(problem),
+        moved_(residuals.size()) {}
+
+  int operator()(const VectorXd& x, VectorXd& f) {
+    const double norm = std::sqrt(cost_at(x));
+    f.setZero();
+    f[0] = std::min(norm, 1e150);
+    return 0;
+  }
+
+  int df(const VectorXd& x, MatrixXd& jacobian) {
+    differentiate(x);
+    VectorXd lengths;
+    const MatrixXd root = equilibrated(gram_of(columns), lengths).llt().matrixU();
+    jacobian = (root * lengths.asDiagonal()).rightCols(inputs());
+    // A parameter without effect stays where it is.
+    for (Index k = 0; k < inputs(); ++k) {
+      if (lengths[k + 1] < 1e-99) jacobian.col(k).setZero();
+    }
+    return 0;
+  }
+
+  double cost_at(const VectorXd& x) {
+    if (at_.size() == 0 || at_ != x) evaluate(at_ = x, residuals);
+    const double cost = residuals.squaredNorm();
+    return std::isfinite(cost) ? cost : std::numeric_limits<double>::infinity();
+  }
+
+  void differentiate(const VectorXd& x) {
+    cost_at(x);
+    columns.col(0) = residuals.cast<float>();
+    for (Index k = 0; k < x.size(); ++k) {
+      // At the edge of what is allowed, only one side has a derivative.
+      for (const double step : {difference_step(x[k]), -difference_step(x[k])}) {
+        evaluate(x + step * VectorXd::Unit(x.size(), k), moved_);
+        columns.col(k + 1) = ((moved_ - residuals) / step).cast<float>();
+        if (columns.col(k + 1).allFinite()) break;
+        columns.col(k + 1).setZero();
+      }
+    }
+  }
+
+  VectorXd residuals;
+  Eigen::MatrixXf columns;  ///< r, then J
+
+ private:
+  void evaluate(const VectorXd& x, VectorXd& into) const {
+    problem_.residuals(Parameters(x.begin(), x.end()), {into.data(), problem_.rows});
+  }
+
+  const LeastSquares& problem_;
+  VectorXd at_;
+  VectorXd moved_;
+};
+
+/// r[k] = Σ weights[j] r[k-1-j] + white noise
+struct Autoregression {
+  VectorXd weights;
+  double innovation = 0;  ///< the sum of the squares of that noise
+};
+
+/// By Levinson's recursion, with the order that Akaike's criterion prefers.
+Autoregression autoregression_of(const VectorXd& r, double count) {
+  const Index most = std::min<Index>(24, static_cast<Index>(count / 10));
+  VectorXd lagged(most + 1);
+  for (Index lag = 0; lag <= most; ++lag)
+    lagged[lag] = r.head(r.size() - lag).dot(r.tail(r.size() - lag));
+  Autoregression model{{}, lagged[0]};
+  Autoregression best = model;
+  const auto criterion = [&](const Autoregression& m) {
+    return count * std::log(m.innovation) + 2 * static_cast<double>(m.weights.size());
+  };
+  for (Index order = 0; order < most && model.innovation > 1e-12 * lagged[0]; ++order) {
+    const double reflection =
+        (lagged[order + 1] - model.weights.dot(lagged.segment(1, order).reverse())) /
+        model.innovation;
+    VectorXd weights(order + 1);
+    weights << model.weights - reflection * model.weights.reverse(), reflection;
+    model = {weights, model.innovation * (1 - reflection * reflection)};
+    if (criterion(model) < criterion(best)) best = model;
+  }
+  return best;
+}
+
+/// (JᵀJ)⁻¹ JᵀΣJ (JᵀJ)⁻¹, where Σ is the covariance of an autoregression fitted to the residuals.
+/// With Σ = σ² H Hᵀ, the product HᵀJ is J filtered backwards in time.
+MatrixXd covariance_of(const CompressedProblem& at, double count, double unknowns) {
+  const Index n = at.inputs();
+  VectorXd lengths;
+  const MatrixXd unit = equilibrated(gram_of(at.columns).bottomRightCorner(n, n), lengths);
+  const MatrixXd inverse = unit.llt().solve(MatrixXd::Identity(n, n));
+
+  // The columns are made orthonormal first, which keeps the digits of those that nearly agree.
+  const MatrixXd whitening = inverse.llt().matrixL();
+  const Autoregression noise = autoregression_of(at.residuals, count);
+  const Index order = noise.weights.size();
+  const MatrixXd mixing = lengths.cwiseInverse().asDiagonal() * whitening;
+  MatrixXd recent = MatrixXd::Zero(n, std::max<Index>(order, 1));
+  MatrixXd coloured = MatrixXd::Zero(n, n);
+  VectorXd row(n);
+  VectorXd filtered(n);
+  for (Index k = at.columns.rows() - 1; k >= 0; --k) {
+    row = at.columns.row(k).tail(n).cast<double>();
+    filtered.noalias() = mixing.transpose().lazyProduct(row);
+    for (Index j = 0; j < order; ++j)
+      filtered += noise.weights[j] * recent.col((k + 1 + j) % order);
+    recent.col(k % recent.cols()) = filtered;
+    coloured.noalias() += filtered.lazyProduct(filtered.transpose());
+  }
+  const MatrixXd sandwich =
+      whitening.lazyProduct(coloured).eval().lazyProduct(whitening.transpose()) * noise.innovation;
+
+  // No variance is taken to be less than white residuals give. Correlation also leaves fewer
+  // independent residuals, which widens Student's t.
+  const MatrixXd white = inverse * at.residuals.squaredNorm();
+  MatrixXd covariance = sandwich;
+  VectorXd widening(n);
+  for (Index k = 0; k < n; ++k) {
+    covariance(k, k) = std::max(sandwich(k, k), white(k, k));
+    const double inflation = white(k, k) > 0 ? covariance(k, k) / white(k, k) : 1;
+    const double independent = count / inflation;
+    const double freedom = std::max(independent - unknowns, 1.0) / (order > 0 ? 3 : 1);
+    const double student = 1 + 1.21 / freedom + 1.44 / (freedom * freedom);
+    const double left = std::max(count - unknowns * inflation, count / 4);
+    widening[k] = count > unknowns ? student / std::sqrt(left) / lengths[k] : 1e100;
+  }
+  covariance = widening.asDiagonal() * covariance * widening.asDiagonal();
+  for (Index k = 0; k < n; ++k) {
+    if (lengths[k] < 1e-99 || count <= unknowns) covariance(k, k) = 1e200;
+  }
+  return covariance;
+}
+
+}  // namespace
+
+double Fitted::half_width(std::size_t k) const {
+  return normal_quantile * std::sqrt(covariance.at(k).at(k));
+}
+
+double Fitted::half_width(const std::function<double(const Parameters&)>& f) const {
+  const double value = f(x);
+  Parameters slope;
+  for (std::size_t k = 0; k < x.size(); ++k) {
+    Parameters moved = x;
+    moved[k] += difference_step(x[k]);
+    slope.push_back((f(moved) - value) / difference_step(x[k]));
+  }
+  double variance = 0;
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    for (std::size_t k = 0; k < x.size(); ++k)
+      variance += slope[j] * covariance.at(j).at(k) * slope[k];
+  }
+  return normal_quantile * std::sqrt(std::abs(variance));
+}
+
+Fitted least_squares(const LeastSquares& problem) {
+  const std::size_t n = problem.start.size();
+  CompressedProblem compressed(problem);
+  VectorXd x = VectorXd::Map(problem.start.data(), static_cast<Index>(n));
+  if (n > 0 && std::isfinite(compressed.cost_at(x))) {
+    Eigen::LevenbergMarquardt<CompressedProblem> search(compressed);
+    search.setMaxfev(4 * Index{problem.most_iterations} + 20);
+    // A change in the cost of a thousandth of one row's share moves nothing that can be told.
+    search.setFtol(1e-3 / static_cast<double>(problem.rows + 1));
+    // The first step has a length of 1 at most.
+    search.setExternalScaling(true);
+    search.diag() = VectorXd::Ones(x.size());
+    search.setFactor(x.norm() > 0 ? 1 / x.norm() : 1);
+    search.minimizeInit(x);
+    for (int k = 0; k < problem.most_iterations; ++k) {
+      if (search.minimizeOneStep(x) != Eigen::LevenbergMarquardtSpace::Running) break;
+    }
+  }
+  Fitted fitted{.x = {x.begin(), x.end()}, .cost = compressed.cost_at(x)};
+  const auto count = static_cast<double>((compressed.residuals.array() != 0).count());
+  fitted.rms = std::sqrt(fitted.cost / std::max(count, 1.0));
+  if (!problem.with_covariance) return fitted;
+
+  MatrixXd covariance = 1e200 * MatrixXd::Identity(x.size(), x.size());
+  if (n > 0 && std::isfinite(fitted.cost)) {
+    compressed.differentiate(x);
+    const auto used = (compressed.columns.array() != 0).rowwise().any().count();
+    covariance = covariance_of(compressed, static_cast<double>(used),
+                               static_cast<double>(n) + problem.projected);
+  }
+  for (const auto& row : covariance.rowwise())
+    fitted.covariance.emplace_back(row.begin(), row.end());
+  return fitted;
+}
+
+}  // namespace pmsm_synth
