@@ -1,18 +1,17 @@
 #include "numerics/least_squares.hpp"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <limits>
+
+// Eigen gets a namespace of its own here, for the reason that polynomial.cpp gives.
+#define Eigen PmsmSynthEigen  // NOLINT(readability-identifier-naming)
+
+#include <Eigen/Cholesky>
 #include <unsupported/Eigen/LevenbergMarquardt>
 
 namespace pmsm_synth {
 namespace {
-
-using Eigen::Index;
-using Eigen::MatrixXd;
-using Eigen::VectorXd;
 
 constexpr double normal_quantile = 1.96;
 /// Added to the unit diagonal of the normal equations. Derivatives by differences have no more
@@ -22,23 +21,23 @@ constexpr double ridge = 1e-13;
 double difference_step(double x) { return 1e-6 * std::max(std::abs(x), 1.0); }
 
 /// The sums of the products of all pairs of `columns`, in double precision.
-MatrixXd gram_of(const Eigen::MatrixXf& columns) {
-  constexpr Index block = 1024;
-  MatrixXd gram = MatrixXd::Zero(columns.cols(), columns.cols());
-  for (Index row = 0; row < columns.rows(); row += block) {
-    const MatrixXd part =
+Eigen::MatrixXd gram_of(const Eigen::MatrixXf& columns) {
+  constexpr Eigen::Index block = 1024;
+  Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(columns.cols(), columns.cols());
+  for (Eigen::Index row = 0; row < columns.rows(); row += block) {
+    const Eigen::MatrixXd part =
         columns.middleRows(row, std::min(block, columns.rows() - row)).cast<double>();
-    for (Index j = 0; j < gram.cols(); ++j) {
-      for (Index k = 0; k <= j; ++k) gram(k, j) = gram(j, k) += part.col(j).dot(part.col(k));
+    for (Eigen::Index j = 0; j < gram.cols(); ++j) {
+      for (Eigen::Index k = 0; k <= j; ++k) gram(k, j) = gram(j, k) += part.col(j).dot(part.col(k));
     }
   }
   return gram;
 }
 
 /// `gram` with a unit diagonal and the ridge, and the `lengths` of its columns that undo that.
-MatrixXd equilibrated(const MatrixXd& gram, VectorXd& lengths) {
+Eigen::MatrixXd equilibrated(const Eigen::MatrixXd& gram, Eigen::VectorXd& lengths) {
   lengths = gram.diagonal().cwiseSqrt().cwiseMax(1e-100);
-  MatrixXd unit = gram.cwiseQuotient(lengths.lazyProduct(lengths.transpose()));
+  Eigen::MatrixXd unit = gram.cwiseQuotient(lengths.lazyProduct(lengths.transpose()));
   unit.diagonal().setConstant(1 + ridge);
   return unit;
 }
@@ -51,43 +50,43 @@ class CompressedProblem : public Eigen::DenseFunctor<double> {
   explicit CompressedProblem(const LeastSquares& problem)
       : DenseFunctor(static_cast<int>(problem.start.size()),
                      static_cast<int>(problem.start.size()) + 1),
-        residuals(static_cast<Index>(problem.rows)),
+        residuals(static_cast<Eigen::Index>(problem.rows)),
         columns(residuals.size(), values()),
         problem_(problem),
         moved_(residuals.size()) {}
 
-  int operator()(const VectorXd& x, VectorXd& f) {
+  int operator()(const Eigen::VectorXd& x, Eigen::VectorXd& f) {
     const double norm = std::sqrt(cost_at(x));
     f.setZero();
     f[0] = std::min(norm, 1e150);
     return 0;
   }
 
-  int df(const VectorXd& x, MatrixXd& jacobian) {
+  int df(const Eigen::VectorXd& x, Eigen::MatrixXd& jacobian) {
     differentiate(x);
-    VectorXd lengths;
-    const MatrixXd root = equilibrated(gram_of(columns), lengths).llt().matrixU();
+    Eigen::VectorXd lengths;
+    const Eigen::MatrixXd root = equilibrated(gram_of(columns), lengths).llt().matrixU();
     jacobian = (root * lengths.asDiagonal()).rightCols(inputs());
     // A parameter without effect stays where it is.
-    for (Index k = 0; k < inputs(); ++k) {
+    for (Eigen::Index k = 0; k < inputs(); ++k) {
       if (lengths[k + 1] < 1e-99) jacobian.col(k).setZero();
     }
     return 0;
   }
 
-  double cost_at(const VectorXd& x) {
+  double cost_at(const Eigen::VectorXd& x) {
     if (at_.size() == 0 || at_ != x) evaluate(at_ = x, residuals);
     const double cost = residuals.squaredNorm();
     return std::isfinite(cost) ? cost : std::numeric_limits<double>::infinity();
   }
 
-  void differentiate(const VectorXd& x) {
+  void differentiate(const Eigen::VectorXd& x) {
     cost_at(x);
     columns.col(0) = residuals.cast<float>();
-    for (Index k = 0; k < x.size(); ++k) {
+    for (Eigen::Index k = 0; k < x.size(); ++k) {
       // At the edge of what is allowed, only one side has a derivative.
       for (const double step : {difference_step(x[k]), -difference_step(x[k])}) {
-        evaluate(x + step * VectorXd::Unit(x.size(), k), moved_);
+        evaluate(x + step * Eigen::VectorXd::Unit(x.size(), k), moved_);
         columns.col(k + 1) = ((moved_ - residuals) / step).cast<float>();
         if (columns.col(k + 1).allFinite()) break;
         columns.col(k + 1).setZero();
@@ -95,41 +94,41 @@ class CompressedProblem : public Eigen::DenseFunctor<double> {
     }
   }
 
-  VectorXd residuals;
+  Eigen::VectorXd residuals;
   Eigen::MatrixXf columns;  ///< r, then J
 
  private:
-  void evaluate(const VectorXd& x, VectorXd& into) const {
+  void evaluate(const Eigen::VectorXd& x, Eigen::VectorXd& into) const {
     problem_.residuals(Parameters(x.begin(), x.end()), {into.data(), problem_.rows});
   }
 
   const LeastSquares& problem_;
-  VectorXd at_;
-  VectorXd moved_;
+  Eigen::VectorXd at_;
+  Eigen::VectorXd moved_;
 };
 
 /// r[k] = Σ weights[j] r[k-1-j] + white noise
 struct Autoregression {
-  VectorXd weights;
+  Eigen::VectorXd weights;
   double innovation = 0;  ///< the sum of the squares of that noise
 };
 
 /// By Levinson's recursion, with the order that Akaike's criterion prefers.
-Autoregression autoregression_of(const VectorXd& r, double count) {
-  const Index most = std::min<Index>(24, static_cast<Index>(count / 10));
-  VectorXd lagged(most + 1);
-  for (Index lag = 0; lag <= most; ++lag)
+Autoregression autoregression_of(const Eigen::VectorXd& r, double count) {
+  const Eigen::Index most = std::min<Eigen::Index>(24, static_cast<Eigen::Index>(count / 10));
+  Eigen::VectorXd lagged(most + 1);
+  for (Eigen::Index lag = 0; lag <= most; ++lag)
     lagged[lag] = r.head(r.size() - lag).dot(r.tail(r.size() - lag));
   Autoregression model{{}, lagged[0]};
   Autoregression best = model;
   const auto criterion = [&](const Autoregression& m) {
     return count * std::log(m.innovation) + 2 * static_cast<double>(m.weights.size());
   };
-  for (Index order = 0; order < most && model.innovation > 1e-12 * lagged[0]; ++order) {
+  for (Eigen::Index order = 0; order < most && model.innovation > 1e-12 * lagged[0]; ++order) {
     const double reflection =
         (lagged[order + 1] - model.weights.dot(lagged.segment(1, order).reverse())) /
         model.innovation;
-    VectorXd weights(order + 1);
+    Eigen::VectorXd weights(order + 1);
     weights << model.weights - reflection * model.weights.reverse(), reflection;
     model = {weights, model.innovation * (1 - reflection * reflection)};
     if (criterion(model) < criterion(best)) best = model;
@@ -139,38 +138,38 @@ Autoregression autoregression_of(const VectorXd& r, double count) {
 
 /// (JᵀJ)⁻¹ JᵀΣJ (JᵀJ)⁻¹, where Σ is the covariance of an autoregression fitted to the residuals.
 /// With Σ = σ² H Hᵀ, the product HᵀJ is J filtered backwards in time.
-MatrixXd covariance_of(const CompressedProblem& at, double count, double unknowns) {
-  const Index n = at.inputs();
-  VectorXd lengths;
-  const MatrixXd unit = equilibrated(gram_of(at.columns).bottomRightCorner(n, n), lengths);
-  const MatrixXd inverse = unit.llt().solve(MatrixXd::Identity(n, n));
+Eigen::MatrixXd covariance_of(const CompressedProblem& at, double count, double unknowns) {
+  const Eigen::Index n = at.inputs();
+  Eigen::VectorXd lengths;
+  const Eigen::MatrixXd unit = equilibrated(gram_of(at.columns).bottomRightCorner(n, n), lengths);
+  const Eigen::MatrixXd inverse = unit.llt().solve(Eigen::MatrixXd::Identity(n, n));
 
   // The columns are made orthonormal first, which keeps the digits of those that nearly agree.
-  const MatrixXd whitening = inverse.llt().matrixL();
+  const Eigen::MatrixXd whitening = inverse.llt().matrixL();
   const Autoregression noise = autoregression_of(at.residuals, count);
-  const Index order = noise.weights.size();
-  const MatrixXd mixing = lengths.cwiseInverse().asDiagonal() * whitening;
-  MatrixXd recent = MatrixXd::Zero(n, std::max<Index>(order, 1));
-  MatrixXd coloured = MatrixXd::Zero(n, n);
-  VectorXd row(n);
-  VectorXd filtered(n);
-  for (Index k = at.columns.rows() - 1; k >= 0; --k) {
+  const Eigen::Index order = noise.weights.size();
+  const Eigen::MatrixXd mixing = lengths.cwiseInverse().asDiagonal() * whitening;
+  Eigen::MatrixXd recent = Eigen::MatrixXd::Zero(n, std::max<Eigen::Index>(order, 1));
+  Eigen::MatrixXd coloured = Eigen::MatrixXd::Zero(n, n);
+  Eigen::VectorXd row(n);
+  Eigen::VectorXd filtered(n);
+  for (Eigen::Index k = at.columns.rows() - 1; k >= 0; --k) {
     row = at.columns.row(k).tail(n).cast<double>();
     filtered.noalias() = mixing.transpose().lazyProduct(row);
-    for (Index j = 0; j < order; ++j)
+    for (Eigen::Index j = 0; j < order; ++j)
       filtered += noise.weights[j] * recent.col((k + 1 + j) % order);
     recent.col(k % recent.cols()) = filtered;
     coloured.noalias() += filtered.lazyProduct(filtered.transpose());
   }
-  const MatrixXd sandwich =
+  const Eigen::MatrixXd sandwich =
       whitening.lazyProduct(coloured).eval().lazyProduct(whitening.transpose()) * noise.innovation;
 
   // No variance is taken to be less than white residuals give. Correlation also leaves fewer
   // independent residuals, which widens Student's t.
-  const MatrixXd white = inverse * at.residuals.squaredNorm();
-  MatrixXd covariance = sandwich;
-  VectorXd widening(n);
-  for (Index k = 0; k < n; ++k) {
+  const Eigen::MatrixXd white = inverse * at.residuals.squaredNorm();
+  Eigen::MatrixXd covariance = sandwich;
+  Eigen::VectorXd widening(n);
+  for (Eigen::Index k = 0; k < n; ++k) {
     covariance(k, k) = std::max(sandwich(k, k), white(k, k));
     const double inflation = white(k, k) > 0 ? covariance(k, k) / white(k, k) : 1;
     const double independent = count / inflation;
@@ -180,7 +179,7 @@ MatrixXd covariance_of(const CompressedProblem& at, double count, double unknown
     widening[k] = count > unknowns ? student / std::sqrt(left) / lengths[k] : 1e100;
   }
   covariance = widening.asDiagonal() * covariance * widening.asDiagonal();
-  for (Index k = 0; k < n; ++k) {
+  for (Eigen::Index k = 0; k < n; ++k) {
     if (lengths[k] < 1e-99 || count <= unknowns) covariance(k, k) = 1e200;
   }
   return covariance;
@@ -211,15 +210,15 @@ double Fitted::half_width(const std::function<double(const Parameters&)>& f) con
 Fitted least_squares(const LeastSquares& problem) {
   const std::size_t n = problem.start.size();
   CompressedProblem compressed(problem);
-  VectorXd x = VectorXd::Map(problem.start.data(), static_cast<Index>(n));
+  Eigen::VectorXd x = Eigen::VectorXd::Map(problem.start.data(), static_cast<Eigen::Index>(n));
   if (n > 0 && std::isfinite(compressed.cost_at(x))) {
     Eigen::LevenbergMarquardt<CompressedProblem> search(compressed);
-    search.setMaxfev(4 * Index{problem.most_iterations} + 20);
+    search.setMaxfev(4 * Eigen::Index{problem.most_iterations} + 20);
     // A change in the cost of a thousandth of one row's share moves nothing that can be told.
     search.setFtol(1e-3 / static_cast<double>(problem.rows + 1));
     // The first step has a length of 1 at most.
     search.setExternalScaling(true);
-    search.diag() = VectorXd::Ones(x.size());
+    search.diag() = Eigen::VectorXd::Ones(x.size());
     search.setFactor(x.norm() > 0 ? 1 / x.norm() : 1);
     search.minimizeInit(x);
     for (int k = 0; k < problem.most_iterations; ++k) {
@@ -231,7 +230,7 @@ Fitted least_squares(const LeastSquares& problem) {
   fitted.rms = std::sqrt(fitted.cost / std::max(count, 1.0));
   if (!problem.with_covariance) return fitted;
 
-  MatrixXd covariance = 1e200 * MatrixXd::Identity(x.size(), x.size());
+  Eigen::MatrixXd covariance = 1e200 * Eigen::MatrixXd::Identity(x.size(), x.size());
   if (n > 0 && std::isfinite(fitted.cost)) {
     compressed.differentiate(x);
     const auto used = (compressed.columns.array() != 0).rowwise().any().count();
