@@ -32,6 +32,7 @@ struct Options {
 // Each throws for bad input and for an I/O error.
 Exit run_synthesize(const Options& options);
 Exit run_header(const Options& options);
+Exit run_probe(const Options& options);
 Exit run_batch(const Options& options);
 Exit run_audit(const Options& options);
 Exit run_import(const Options& options);

@@ -107,6 +107,12 @@ Exit run(int argc, char** argv) {
   header.add_flag("--check", options.check, "Write nothing; exit 1 if the header would change");
   add_input_options(header, options);
 
+  CLI::App& probe = *app.add_subcommand(
+      "probe", "Generate C code that excites an unknown motor and logs it, for identify");
+  add_value(probe, "-o,--output", "HEADER", options.output,
+            "The header to write (default: standard output)");
+  add_value(probe, "--prefix", "NAME", options.prefix, "The start of all names (default: probe)");
+
   CLI::App& batch =
       *app.add_subcommand("batch", "Design every motor in some files, folders and CSV tables");
   batch
@@ -161,6 +167,7 @@ Exit run(int argc, char** argv) {
     return Exit::holds;
   }
   std::ranges::transform(options.inputs, options.inputs.begin(), undisguised);
+  if (probe.parsed()) return run_probe(options);
   if (batch.parsed()) return run_batch(options);
   options.inputs = {file};
   if (synthesize.parsed()) return run_synthesize(options);

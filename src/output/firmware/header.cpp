@@ -155,15 +155,17 @@ std::string identifier_from(std::string_view stem) {
   return is_letter(name.front()) ? name : "motor_" + name;
 }
 
-std::string c_header(const Report& report, std::string_view prefix) {
+std::string with_prefix(const std::string& text, std::string_view prefix) {
   if (!is_identifier(prefix))
     throw std::invalid_argument("a header's prefix must be an identifier");
-  if (!report.passed()) throw std::invalid_argument("a design that fails has no header");
   std::string lower(prefix);
   if (!lower.ends_with('_')) lower += '_';
-  const auto prefixed = [&](const std::string& text) {
-    return replaced(replaced(text, "PMSM_", uppered(lower)), "pmsm_", lower);
-  };
+  return replaced(replaced(text, "PMSM_", uppered(lower)), "pmsm_", lower);
+}
+
+std::string c_header(const Report& report, std::string_view prefix) {
+  if (!report.passed()) throw std::invalid_argument("a design that fails has no header");
+  const auto prefixed = [&](const std::string& text) { return with_prefix(text, prefix); };
   const Coefficients coefficients =
       with_compensation(report.evaluation.coefficients.value(), report.design());
 

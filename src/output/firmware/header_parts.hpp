@@ -23,4 +23,10 @@ std::string design_macros(const Design& design, const Coefficients& coefficients
 std::string firmware_code(const Coefficients& coefficients, std::string_view model,
                           const std::vector<Replayed>& samples);
 
+/// The code of the probe's header.
+std::string probe_code();
+
+/// `text` under the user's `prefix`. Throws std::invalid_argument if that is no identifier.
+std::string with_prefix(const std::string& text, std::string_view prefix);
+
 }  // namespace pmsm_synth

@@ -77,7 +77,34 @@ std::string with_prototypes(const std::vector<std::string>& parts) {
   return text;
 }
 
+/// The paragraphs of `source` that hold one of `marks`.
+std::string paragraphs_with(std::string_view source,
+                            std::initializer_list<std::string_view> marks) {
+  std::vector<std::string_view> kept;
+  while (!source.empty()) {
+    const std::size_t end = std::min(source.find("\n\n"), source.size() - 1) + 1;
+    const std::string_view paragraph = source.substr(0, end);
+    source.remove_prefix(std::min(end + 1, source.size()));
+    const auto is_held = [&](std::string_view mark) {
+      return paragraph.find(mark) != std::string_view::npos;
+    };
+    if (std::ranges::any_of(marks, is_held)) kept.push_back(paragraph);
+  }
+  return fmt::to_string(fmt::join(kept, "\n"));
+}
+
 }  // namespace
+
+std::string probe_code() {
+  using namespace firmware_text;
+  // The types and the arithmetic are the controller's, as far as the probe needs them.
+  return with_prototypes(
+      {"#include <stddef.h>\n" +
+           paragraphs_with(types, {"#include", "PMSM_INLINE", "} pmsm_dq;", "} pmsm_abc;"}),
+       probe_state, probe_calls, paragraphs_with(compiler, {"PMSM_BITS_OF", "PMSM_SQRT", "PMSM_MUL_ADD"}),
+       paragraphs_with(arithmetic, {"pmsm_bits(", "pmsm_norm2(", "pmsm_minus(", "pmsm_times("}),
+       probe_common, probe_pulses, probe_records, probe_log});
+}
 
 std::string firmware_code(const Coefficients& coefficients, std::string_view model,
                           const std::vector<Replayed>& samples) {

@@ -1,0 +1,188 @@
+/* The pulses, which check the wiring and find a gain for the loop. Each takes slots 4 to 7 of its
+ * 16. The slots before it give the current that was there, and those after it wait for the delay.
+ */
+
+#define PMSM_ANSWER 0.25F /* of the limit: the answer that the pulses grow to */
+#define PMSM_SILENT 0.12F /* of the largest answer: one that counts as none */
+
+/* The current that the pulses have added, as the mean of four slots, in each phase.
+ * A rotor may swing back further than the pulse pushed it, so the first crest counts. */
+PMSM_FUNCTION float pmsm_take_answer(pmsm_pulses* pulses) {
+  const float scale = 1.0F / (float)(8 * pulses->stretch * pulses->cycles);
+  const int last = 9 + 6 / pulses->stretch; /* the crest is there by then, with any delay */
+  float* const answer = pulses->answer[pulses->axis];
+  float rise[3] = {0.0F, 0.0F, 0.0F};
+  float crest = -1.0F;
+  for (int slot = 4; slot <= last; ++slot) {
+    for (int k = 0; k < 3; ++k)
+      rise[k] += scale * (pulses->wave[slot][k] - pulses->wave[slot - 4][k]);
+    const float size = pmsm_largest(rise);
+    const float along = rise[0] * answer[0] + rise[1] * answer[1] + rise[2] * answer[2];
+    if (size > (along > 0.0F ? 1.0F : 2.0F) * crest) {
+      crest = size;
+      for (int k = 0; k < 3; ++k) answer[k] = rise[k];
+    }
+  }
+  pulses->cycles = 0;
+  return crest;
+}
+
+/* Makes the pulses a little higher or, at the supply's end, longer. Returns 0 if they can grow no
+ * more. The dead time swallows all up to some voltage, and past it a small inductance answers
+ * steeply, so the steps are fine wherever that voltage may lie. */
+PMSM_FUNCTION int pmsm_grow(pmsm_state* state) {
+  pmsm_pulses* const pulses = &state->pulses;
+  const float most = PMSM_MOST_VOLTS * state->v_dc;
+  if (pulses->volts < 0.95F * most) {
+    const float share = pulses->volts < 0.3F * most ? 0.05F : 0.15F;
+    pulses->volts += pmsm_larger(share * pulses->volts, 1e-5F * state->v_dc);
+    pulses->volts = pmsm_smaller(pulses->volts, most);
+    return 1;
+  }
+  /* A pulse of more than half a millisecond could move a light rotor. */
+  if (pulses->stretch * 16000 > state->second) return 0;
+  pulses->stretch *= 2;
+  return 1;
+}
+
+/* The fault that the survey's answers show, if every phase has answered. A pulse along a phase
+ * drives a positive current in it, which comes back through the other two. */
+PMSM_FUNCTION void pmsm_judge_wiring(pmsm_state* state) {
+  const pmsm_pulses* const pulses = &state->pulses;
+  int worst = 0;
+  int backwards = 0;
+  int unbalanced = 0;
+  float own[3];
+  for (int k = 0; k < 3; ++k) {
+    const float* const answer = pulses->answer[k];
+    own[k] = answer[k] / pmsm_larger(pmsm_largest(answer), 0.01F * pulses->best);
+    if (own[k] < own[worst]) worst = k;
+    backwards += own[k] < -0.2F;
+    unbalanced |= PMSM_ABS(answer[0] + answer[1] + answer[2]) > 0.25F * pulses->best;
+  }
+  if (own[worst] > 0.3F) {
+    if (unbalanced) pmsm_stop(state, PMSM_BAD_READING, -1);
+  } else if (unbalanced || backwards == 1 || own[0] + own[1] + own[2] < -2.4F) {
+    pmsm_stop(state, PMSM_REVERSED_SENSOR, backwards == 1 ? worst : -1);
+  } else {
+    pmsm_stop(state, PMSM_SWAPPED_PHASES, -1);
+  }
+}
+
+/* Starts the survey. A weak answer is averaged for 60 ms. */
+PMSM_FUNCTION void pmsm_begin_survey(pmsm_state* state, int is_weak) {
+  pmsm_pulses* const pulses = &state->pulses;
+  const int cycles = (int)(state->second / 16) / (2 * PMSM_SLOTS * pulses->stretch);
+  pulses->wanted = is_weak && cycles > 4 ? cycles : 4;
+  pulses->axis = 0;
+  pmsm_enter(state, PMSM_SURVEY);
+}
+
+/* Goes on from the survey, once all three phases have had their pulses. */
+PMSM_FUNCTION void pmsm_end_survey(pmsm_state* state) {
+  pmsm_pulses* const pulses = &state->pulses;
+  pulses->best = 0.0F;
+  pulses->best_volts = pulses->volts;
+  for (int k = 0; k < 3; ++k) {
+    if (pmsm_largest(pulses->answer[k]) > pulses->best) pulses->axis = k;
+    pulses->best = pmsm_larger(pulses->best, pmsm_largest(pulses->answer[k]));
+  }
+  const float enough = (pulses->peak > 0.65F * state->limit ? 0.4F : 0.8F) * PMSM_ANSWER;
+  if (pulses->best < enough * state->limit && pmsm_grow(state)) {
+    pulses->wanted = 1;
+    pmsm_enter(state, PMSM_RAMP); /* the ramp had stopped for noise */
+    return;
+  }
+  const float noise = 1e-5F * state->limit +
+                      PMSM_SQRT(state->jitter / (float)(4 * pulses->stretch * pulses->wanted));
+  if (pulses->best < 40.0F * noise && pulses->volts > 0.9F * PMSM_MOST_VOLTS * state->v_dc &&
+      pulses->stretch * 1600 < state->second) {
+    pulses->stretch *= 2;
+    pmsm_begin_survey(state, 1);
+    return;
+  }
+  if (pulses->best < 15.0F * noise && pulses->best < 0.1F * state->limit) {
+    const int flows = pulses->best > 6.0F * noise;
+    pmsm_stop(state, flows || state->v_dc < 5.0F ? PMSM_LOW_SUPPLY : PMSM_OPEN_PHASE, -1);
+    return;
+  }
+  for (int k = 0; k < 3; ++k) {
+    const float read[3] = {pulses->answer[0][k], pulses->answer[1][k], pulses->answer[2][k]};
+    if (pmsm_largest(read) < PMSM_SILENT * pulses->best) {
+      pulses->axis = k;
+      if (pulses->best > 0.1F * state->limit) pulses->wanted = 1;
+      pmsm_enter(state, PMSM_SEEK);
+      return;
+    }
+  }
+  pmsm_judge_wiring(state);
+  pulses->wanted = 1;
+  pmsm_enter(state, PMSM_BACK_OFF);
+  /* Beside half the supply the dead time is small. */
+  if (pulses->volts > 0.5F * PMSM_MOST_VOLTS * state->v_dc) pmsm_close_loop(state, 0.0F, 0.0F);
+}
+
+/* A silent phase is open if no pulse along it drives a current. If one does and its own sensor
+ * misses it, that is dead. If the sensor sees it, the other two phases had hidden it by a short. */
+PMSM_FUNCTION void pmsm_seek_further(pmsm_state* state, float size) {
+  const pmsm_pulses* const pulses = &state->pulses;
+  if (size < 0.8F * PMSM_ANSWER * state->limit && pmsm_grow(state)) return;
+  const float own = PMSM_ABS(pulses->answer[pulses->axis][pulses->axis]);
+  if (size < PMSM_SILENT * pulses->best ||
+      (own < 0.3F * size && pulses->volts > 20.0F * pulses->best_volts)) {
+    pmsm_stop(state, PMSM_OPEN_PHASE, pulses->axis);
+  } else if (own < 0.3F * size) {
+    pmsm_stop(state, PMSM_DEAD_SENSOR, pulses->axis);
+  } else {
+    pmsm_stop(state, PMSM_SHORTED_PHASE, -1);
+  }
+}
+
+/* Decides on the next pulses, from the answer to the last. */
+PMSM_FUNCTION void pmsm_answered(pmsm_state* state) {
+  pmsm_pulses* const pulses = &state->pulses;
+  const float size = pmsm_take_answer(pulses);
+  if (state->stage == PMSM_RAMP) {
+    pulses->axis = (pulses->axis + 1) % 3;
+    const int enough = size > PMSM_ANSWER * state->limit || pulses->peak > 0.65F * state->limit;
+    pulses->peak = 0.0F;
+    if (enough || !pmsm_grow(state)) pmsm_begin_survey(state, !enough);
+  } else if (state->stage == PMSM_SURVEY) {
+    pulses->axis = (pulses->axis + 1) % 3;
+    if (pulses->axis == 0) pmsm_end_survey(state);
+  } else if (state->stage == PMSM_SEEK) {
+    pmsm_seek_further(state, size);
+  } else if (size > (pulses->wanted == 1 ? 0.55F : 0.65F) * pulses->best) {
+    pulses->volts *= 0.95F;
+    pulses->wanted = 1;
+  } else if (pulses->wanted < 4) {
+    pulses->wanted = 4;
+  } else {
+    pmsm_close_loop(state, pulses->volts, size);
+  }
+}
+
+/* One sample of the pulses. Returns the voltage. */
+PMSM_FUNCTION pmsm_dq pmsm_pulse(pmsm_state* state, const float i[3]) {
+  pmsm_pulses* const pulses = &state->pulses;
+  const int slot = (int)(state->tick / pulses->stretch) % PMSM_SLOTS;
+  const float sign = state->tick < PMSM_SLOTS * pulses->stretch ? 1.0F : -1.0F;
+  const int is_first = pulses->cycles == 0 && state->tick == slot * pulses->stretch;
+  for (int k = 0; k < 3; ++k)
+    pulses->wave[slot][k] = (is_first ? 0.0F : pulses->wave[slot][k]) + sign * i[k];
+  pulses->peak = pmsm_larger(pulses->peak, pmsm_largest(i));
+
+  const float volts = slot / 4 == 1 ? sign * pulses->volts : 0.0F;
+  pmsm_dq v = {volts, 0.0F};
+  if (pulses->axis > 0) {
+    v.d = -0.5F * volts;
+    v.q = (pulses->axis == 1 ? 0.8660254F : -0.8660254F) * volts;
+  }
+  if (++state->tick == 2 * PMSM_SLOTS * pulses->stretch) {
+    state->tick = 0;
+    if (++pulses->cycles == pulses->wanted) pmsm_answered(state);
+  }
+  /* Only answers that keep contradicting each other take this long. */
+  if (state->clock > 3 * state->second) pmsm_stop(state, PMSM_BAD_READING, -1);
+  return v;
+}
