@@ -23,11 +23,13 @@ enum class WindingDoubt {
   clipped,        ///< the current's reading sticks at an end. Figure: that reading
   turning,        ///< a back-EMF that changes, or axes that drive each other
   reversed,       ///< the current goes against the voltage
-  unexplained,    ///< no winding answers like this, as when the voltage saturates. Figure: the rms
-                  ///< of what is left beyond the noise, over that of the fitted current's changes
+  unexplained,    ///< no winding answers like this. Figure: the rms of what is left beyond the
+                  ///< noise, over that of the fitted current's changes
+  saturated,      ///< the inverter gave less than the logged voltage. Figure: the most that it gave
   // The rest leave the values good.
+  from_zero,  ///< steps from zero current cannot tell R from the dead time, which it then includes
   not_aligned,  ///< the smaller inductance was taken as L_d. Figure: its axis' angle from d, rad
-  outliers,     ///< figure: how many samples were left out, as clipped or far from the rest
+  outliers,     ///< figure: how many samples were left out, as they lie far from the rest
 };
 
 struct WindingDiagnosis {
@@ -52,7 +54,8 @@ struct WindingFit {
   /// The rms noise of one phase's single reading, in the log's unit of current.
   std::optional<Estimate> noise;
 
-  /// The model's current at each row of the log; empty for an axis that was not fitted.
+  /// The model's current at each row of the log; empty for an axis that was not fitted. It is
+  /// NaN at a row that was left out, such as the first few, which answer an unknown voltage.
   std::vector<double> fitted_d;
   std::vector<double> fitted_q;
   std::optional<double> rms;                ///< of the logged current less the fitted one
