@@ -14,7 +14,7 @@ PMSM_FUNCTION void pmsm_start(pmsm_state* state, float current_limit, float samp
   state->limit = current_limit;
   state->frequency = sampling_frequency;
   state->second = (int32_t)pmsm_larger(sampling_frequency, 5e3F);
-  state->passes = state->second * 3 / (10 * PMSM_ROWS);
+
   pmsm_fence();
   state->status = PMSM_RUNNING;
 }
@@ -36,6 +36,7 @@ PMSM_FUNCTION pmsm_abc pmsm_update(pmsm_state* state, pmsm_abc currents, float v
     pmsm_listen(state, i);
     return state->status == PMSM_RUNNING ? low : idle;
   }
+  if (state->stage >= PMSM_HOLD_ASIDE) pmsm_watch_for_loss(state, i);
   pmsm_dq v;
   if (state->stage < PMSM_HOLD_ASIDE) {
     v = pmsm_pulse(state, i);
@@ -63,7 +64,8 @@ PMSM_FUNCTION const char* pmsm_reason(const pmsm_state* state) {
     case PMSM_LOW_SUPPLY:
       return "the supply has dropped, or is too low to drive a quarter of the current limit";
     case PMSM_OPEN_PHASE:
-      return "a phase is open; if none is named, the bridge may be off or all sensors dead";
+      return "a phase carries no current; if none is named, the bridge may be off or the sensors "
+             "dead";
     case PMSM_SHORTED_PHASE:
       return "a phase is shorted, or the current limit is too low for so small an inductance";
     case PMSM_DEAD_SENSOR:

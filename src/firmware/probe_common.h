@@ -48,6 +48,18 @@ PMSM_INLINE void pmsm_enter(pmsm_state* state, pmsm_stage stage) {
   state->tick = 0;
 }
 
+/* Readings that were noisy at rest and now keep their every bit are no longer being taken. */
+PMSM_FUNCTION void pmsm_watch_for_repeats(pmsm_state* state, const float i[3]) {
+  ++state->repeats;
+  for (int k = 0; k < 3; ++k) {
+    if (pmsm_bits(i[k]) != pmsm_bits(state->last[k])) state->repeats = 0;
+    state->last[k] = i[k];
+  }
+  if (state->stage == PMSM_AT_REST && state->repeats > state->rest_repeats)
+    state->rest_repeats = state->repeats;
+  if (state->rest_repeats < 2 && state->repeats > 10) pmsm_stop(state, PMSM_DEAD_SENSOR, -1);
+}
+
 /* Checks a sample, and takes the offsets out of i. Returns whether the probe goes on. */
 PMSM_FUNCTION int pmsm_accepted(pmsm_state* state, float i[3], float v_dc) {
   for (int k = 0; k < 3; ++k) {
@@ -59,6 +71,7 @@ PMSM_FUNCTION int pmsm_accepted(pmsm_state* state, float i[3], float v_dc) {
   if (state->clock == 0) state->first_v_dc = state->v_dc = v_dc;
   state->v_dc += (v_dc - state->v_dc) * (1.0F / 64.0F);
   if (v_dc < 0.1F || v_dc < 0.6F * state->first_v_dc) pmsm_stop(state, PMSM_LOW_SUPPLY, -1);
+  pmsm_watch_for_repeats(state, i);
   if (state->stage == PMSM_AT_REST) return state->status == PMSM_RUNNING;
 
   for (int k = 0; k < 3; ++k) i[k] -= state->offset[k];
@@ -88,7 +101,7 @@ PMSM_FUNCTION void pmsm_listen(pmsm_state* state, const float i[3]) {
     state->jitter += (fast * fast - state->jitter) / (float)counted;
     state->wander = pmsm_larger(state->wander, pmsm_largest(slow));
   }
-  if (pmsm_largest(moved) > 0.6F * state->limit) pmsm_stop(state, PMSM_TURNING, -1);
+  if (pmsm_largest(moved) > 0.5F * state->limit) pmsm_stop(state, PMSM_TURNING, -1);
   if (counted < 2 * settling) return;
 
   const float beyond = pmsm_larger(state->wander - 0.03F * state->limit, 0.0F);

@@ -26,9 +26,12 @@ PMSM_FUNCTION void pmsm_begin_holding(pmsm_state* state, pmsm_stage stage) {
 PMSM_FUNCTION void pmsm_close_loop(pmsm_state* state, float volts, float size) {
   const pmsm_pulses* const pulses = &state->pulses;
   pmsm_loop* const loop = &state->loop;
-  loop->impedance = (pulses->best_volts - volts) / (pulses->best - size);
+  /* Around zero current the dead time can make a small inductance answer erratically. This bound
+   * holds as long as the dead time alone cannot drive the limit, and pmsm_calm mends the rest. */
+  loop->impedance = pmsm_larger((pulses->best_volts - volts) / (pulses->best - size),
+                                0.15F * pulses->best_volts / pulses->best);
   const float per_period = loop->impedance * (float)(4 * pulses->stretch); /* L/T, or more */
-  if (loop->impedance < 1.5e-3F || per_period < 0.6e-6F * state->frequency) {
+  if (per_period < 0.3e-6F * state->frequency) {
     pmsm_stop(state, PMSM_SHORTED_PHASE, -1);
     return;
   }
@@ -46,17 +49,27 @@ PMSM_INLINE float pmsm_level(const pmsm_state* state) {
   return (is_high ? 1.0F : PMSM_LOW_LEVEL) * state->loop.high;
 }
 
+/* The loop would answer a phase current that vanishes with ever more voltage. While the rotor is
+ * still, no sound one does. */
+PMSM_FUNCTION void pmsm_watch_for_loss(pmsm_state* state, const float i[3]) {
+  const int is_steady = pmsm_is_recording(state) || state->loop.quiet > 1;
+  int gone = -1;
+  for (int k = 2; k >= 0; --k) {
+    const float usual = PMSM_ABS(state->smooth[k]);
+    if (is_steady && usual > 0.2F * state->loop.high && PMSM_ABS(i[k]) < 0.15F * usual) {
+      gone = k;
+    } else {
+      state->smooth[k] += (i[k] - state->smooth[k]) * (1.0F / 64.0F);
+    }
+  }
+  state->silence = gone < 0 ? 0 : state->silence + 1;
+  if (state->silence > 3) pmsm_stop(state, PMSM_OPEN_PHASE, gone);
+}
+
 /* The loop's voltage on d, for a current that is to stay `less` than its level. */
 PMSM_FUNCTION float pmsm_regulate(pmsm_state* state, pmsm_dq i, float less) {
   pmsm_loop* const loop = &state->loop;
   const float most = PMSM_HOLD_VOLTS * PMSM_MOST_VOLTS * state->v_dc;
-  /* The loop would answer a current that vanishes with ever more voltage. */
-  if (state->stage >= PMSM_HOLD_HIGH && state->slow_d > 0.5F * loop->high &&
-      i.d < 0.1F * state->slow_d) {
-    const int lost =
-        PMSM_ABS(i.q) > 0.3F * state->slow_d || PMSM_ABS(state->imbalance) > 0.1F * state->slow_d;
-    pmsm_stop(state, lost ? PMSM_DEAD_SENSOR : PMSM_OPEN_PHASE, -1);
-  }
   state->slow_d += (i.d - state->slow_d) * (1.0F / 16.0F);
   loop->sum.d += i.d;
   loop->sum.q += i.q;
@@ -96,10 +109,16 @@ PMSM_FUNCTION void pmsm_judge_hold(pmsm_state* state, int32_t block, int short_o
   if (!is_still && left >= block) return;
   if (is_skew && state->clock < 3 * state->second) return;
 
-  if (is_skew) pmsm_stop(state, loop->quiet >= 20 ? PMSM_SHORTED_PHASE : PMSM_TURNING, -1);
+  if (is_skew) pmsm_stop(state, loop->quiet >= 8 ? PMSM_SHORTED_PHASE : PMSM_TURNING, -1);
   if (state->stage == PMSM_HOLD_HIGH) {
     loop->swing = is_still ? 0.0F : swing;
     if (loop->swing > 0.1F * loop->high) pmsm_stop(state, PMSM_TURNING, -1);
+    /* A record takes 0.3 s. If the supply keeps its pattern faint, it takes the time that is left.
+     */
+    const int32_t spare = (state->second * 42 / 10 - state->clock) / PMSM_RECORDS;
+    state->passes =
+        (state->pulses.best < 0.5F * PMSM_ANSWER * state->limit ? spare : state->second * 3 / 10) /
+        PMSM_ROWS;
     /* A supply that cannot drive all of the current may still drive enough. */
     if (loop->mean.d < 0.95F * loop->high) loop->reference = loop->high = 0.95F * loop->mean.d;
     if (loop->high < 0.18F * state->limit)
@@ -113,6 +132,18 @@ PMSM_FUNCTION void pmsm_judge_hold(pmsm_state* state, int32_t block, int short_o
   }
 }
 
+/* Lowers the gain if the current rings about its level. */
+PMSM_FUNCTION void pmsm_calm(pmsm_state* state, float i_d) {
+  pmsm_loop* const loop = &state->loop;
+  const float quick = i_d - state->slow_d;
+  if (state->slow_d < 0.7F * pmsm_level(state) || PMSM_ABS(quick) < 0.06F * state->limit) return;
+  if (state->clock - loop->last_crest > 20) loop->crests = 0;
+  if ((quick > 0.0F) != (loop->crests % 2 == 0)) return;
+  loop->last_crest = state->clock;
+  const float per_period = loop->impedance * (float)(4 * state->pulses.stretch);
+  if (++loop->crests % 4 == 0 && loop->kp > 0.015F * per_period) loop->kp *= 0.7F;
+}
+
 /* One sample of a hold. Returns the voltage. */
 PMSM_FUNCTION pmsm_dq pmsm_hold(pmsm_state* state, pmsm_dq i) {
   const pmsm_loop* const loop = &state->loop;
@@ -120,6 +151,7 @@ PMSM_FUNCTION pmsm_dq pmsm_hold(pmsm_state* state, pmsm_dq i) {
   const float sine = state->stage == PMSM_HOLD_ASIDE ? 0.8660254F : 0.0F;
   const float most = PMSM_MOST_VOLTS * state->v_dc;
   i = pmsm_times(i, cosine, -sine);
+  pmsm_calm(state, i.d);
   /* A rotor that swings hard drives a large i_q. The loop opposes that, and pulls less. */
   const float excess = i.q - pmsm_clamped(i.q, 0.2F * state->limit);
   const pmsm_dq v = {pmsm_regulate(state, i, PMSM_ABS(excess)),
@@ -146,9 +178,11 @@ PMSM_FUNCTION void pmsm_resize(const pmsm_state* state, pmsm_record* record, flo
   const float held =
       pmsm_smaller(PMSM_ABS(state->loop.integral) + 0.1F * most, PMSM_HOLD_VOLTS * most);
   const int on_q = state->stage == PMSM_RECORD_Q;
-  const float room = on_q ? 0.65F * most : most - held;
+  const float room = on_q ? pmsm_smaller(most, 1.09F * state->v_dc - 1.74F * held) : most - held;
+  /* On q a slow pattern moves the rotor, so only a faint one gets chips of up to 0.5 ms. */
+  const int32_t quickest = swing < 0.15F * wanted ? 4000 : 10000;
   const int may_slow =
-      record->chip < PMSM_WINDOW / 4 && (!on_q || record->chip * 5000 <= state->second);
+      record->chip < PMSM_WINDOW / 4 && (!on_q || record->chip * quickest <= state->second);
   if (record->volts > 0.9F * room && swing < 0.5F * wanted && may_slow) {
     record->chip *= 2;
   } else {
@@ -177,9 +211,6 @@ PMSM_FUNCTION void pmsm_judge_window(pmsm_state* state, float swing) {
   const float aside = PMSM_ABS(loop->mean.q);
   if (pmsm_bits(swing) == 0U && state->stage != PMSM_RECORD_Q)
     pmsm_stop(state, PMSM_DEAD_SENSOR, -1);
-  /* With b or c open, i_q is i_d over the root of 3. */
-  if (PMSM_ABS(aside - 0.57735027F * loop->mean.d) < 0.02F * level)
-    pmsm_stop(state, PMSM_OPEN_PHASE, loop->mean.q > 0.0F ? 2 : 1);
   if (aside > 0.4F * level || PMSM_ABS(loop->mean.d - level) > 0.4F * level) {
     if (++loop->quiet > 1) pmsm_stop(state, PMSM_TURNING, -1);
   } else {
@@ -195,7 +226,7 @@ PMSM_FUNCTION pmsm_dq pmsm_excite(pmsm_state* state, pmsm_dq i) {
   if (state->tick == 0) {
     record->chip = is_last ? 8 : 2;
     record->volts = pmsm_smaller(
-        (is_last ? 0.25F : 0.5F) * PMSM_EXCURSION * state->loop.high * state->loop.impedance,
+        (is_last ? 0.08F : 0.15F) * PMSM_EXCURSION * state->loop.high * state->loop.impedance,
         (1.0F - PMSM_HOLD_VOLTS) * PMSM_MOST_VOLTS * state->v_dc);
     state->loop.quiet = 0;
   }
@@ -203,7 +234,10 @@ PMSM_FUNCTION pmsm_dq pmsm_excite(pmsm_state* state, pmsm_dq i) {
   const int32_t pass = state->tick / PMSM_ROWS - PMSM_TRIALS;
   if (pass == 0 && row == 0) record->drift = -state->slow_d;
   const float pattern = pmsm_pattern(record, row);
-  const pmsm_dq v = {pmsm_regulate(state, i, 0.0F) + (on_q ? 0.0F : pattern),
+  const float v_d = pmsm_regulate(state, i, 0.0F) + (on_q ? 0.0F : pattern);
+  /* What is logged has to be what the duties give. */
+  const float beside = on_q ? 0.63F * state->v_dc - 0.578F * record->volts : state->v_dc;
+  const pmsm_dq v = {pmsm_clamped(v_d, pmsm_smaller(PMSM_MOST_VOLTS * state->v_dc, beside)),
                      on_q ? pattern : 0.0F};
   if (pass >= 0) {
     record->v_d[row] += v.d;

@@ -47,6 +47,9 @@ typedef struct {
 typedef struct {
   float volts;
   int stretch;               /* samples to a slot */
+  int pause;                 /* further samples before the next pulse */
+  int doubts;                /* surveys that have shown a fault */
+  int tried;                 /* answers at this stretch and the most voltage */
   int axis;                  /* the phase that they lie along, from 0 to 2 */
   int cycles, wanted;        /* done and to be done for this answer */
   float peak;                /* the largest reading in these cycles, A */
@@ -57,19 +60,21 @@ typedef struct {
 
 /* The slow current loop, and its watch on the rotor. */
 typedef struct {
-  float impedance;   /* more volts of a pulse for each further amp */
-  float kp, kp_q;    /* V/A */
-  float pace;        /* the sampling period over the integral time */
-  float high;        /* the higher of the two currents, A */
-  float reference;   /* on its way to that or to the lower one, A */
-  float integral;    /* V */
-  pmsm_dq sum;       /* of the currents in this block of samples */
-  pmsm_dq mean;      /* in the last block */
-  pmsm_range still;  /* of the blocks' i_q, since it last moved */
-  pmsm_range recent; /* the same, in the last part of this step */
-  float swing;       /* the width of that, when the records began, A */
-  int quiet;         /* blocks since it last moved */
-  int32_t length;    /* the most samples that this step may take */
+  float impedance;    /* more volts of a pulse for each further amp */
+  float kp, kp_q;     /* V/A */
+  int crests;         /* of i_d, that have followed each other closely, up and down in turn */
+  int32_t last_crest; /* its time */
+  float pace;         /* the sampling period over the integral time */
+  float high;         /* the higher of the two currents, A */
+  float reference;    /* on its way to that or to the lower one, A */
+  float integral;     /* V */
+  pmsm_dq sum;        /* of the currents in this block of samples */
+  pmsm_dq mean;       /* in the last block */
+  pmsm_range still;   /* of the blocks' i_q, since it last moved */
+  pmsm_range recent;  /* the same, in the last part of this step */
+  float swing;        /* the width of that, when the records began, A */
+  int quiet;          /* blocks since it last moved */
+  int32_t length;     /* the most samples that this step may take */
 } pmsm_loop;
 
 /* One record: the sum of many passes of the same pattern, which averages the noise away. */
@@ -94,12 +99,15 @@ typedef struct {
   uint32_t random;
   float first[3], offset[3], smooth[3]; /* the phases' first readings, at rest, and low-passed */
   float jitter, wander; /* at rest: the variance of a reading, and how far a low-passed one went */
-  float first_v_dc, v_dc; /* the second is low-passed */
-  float imbalance;        /* the sum of the three readings, low-passed */
-  float slow_d;           /* i_d, low-passed */
-  pmsm_range span;        /* of the current that the pattern drives */
-  pmsm_dq stray;          /* the last reading, less the mean of its row */
-  float scatter;          /* the sum of the squares of its steps */
+  float last[3];        /* the last readings */
+  int repeats, rest_repeats; /* how often they have come again, and the most at rest */
+  int silence;               /* samples for which one has been gone */
+  float first_v_dc, v_dc;    /* the second is low-passed */
+  float imbalance;           /* the sum of the three readings, low-passed */
+  float slow_d;              /* i_d, low-passed */
+  pmsm_range span;           /* of the current that the pattern drives */
+  pmsm_dq stray;             /* the last reading, less the mean of its row */
+  float scatter;             /* the sum of the squares of its steps */
   pmsm_pulses pulses;
   pmsm_loop loop;
   pmsm_record record[PMSM_RECORDS];

@@ -5,14 +5,13 @@
 #include <limits>
 #include <numbers>
 
+#include "analysis/identify/winding_explanation.hpp"
 #include "analysis/identify/winding_levels.hpp"
 #include "analysis/identify/winding_screen.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-/// The form of the model is chosen on no more rows than this. Its values come from all of them.
-constexpr std::size_t searched_rows = 16'384;
 /// A value with a wider interval than this share of it is not told, nor a delay with one wider than
 /// so many periods.
 constexpr double widest_share = 0.25;
@@ -21,92 +20,6 @@ constexpr double widest_delay = 0.5;
 constexpr double fastest_decay = 3;
 /// What may be left over beyond the noise, as a share of the signal.
 constexpr double most_unexplained = 0.12;
-
-/// The first of the `searched_rows` in which current and voltage vary most.
-std::size_t liveliest_start(const WindingRows& rows) {
-  std::size_t best = 0;
-  double most = 0;
-  for (std::size_t next = 0; next + searched_rows / 2 < rows.length(); next += searched_rows / 2) {
-    const std::size_t first = std::min(next, rows.length() - searched_rows);
-    const auto variance = [&](std::size_t start, auto value) {
-      double count = 0;
-      double mean = 0;
-      double squares = 0;
-      for (std::size_t k = start; k < start + searched_rows; ++k) {
-        const double x = (rows.*value)(k);
-        if (!std::isfinite(x)) continue;
-        squares += (x - mean) * (x - mean) * count / (count + 1);
-        mean += (x - mean) / ++count;
-      }
-      return squares;
-    };
-    double life = 0;
-    for (std::size_t start = first; start < rows.size(); start += rows.length())
-      life += variance(start, &WindingRows::current) * variance(start, &WindingRows::voltage);
-    if (life > most) best = first;
-    most = std::max(most, life);
-  }
-  return best;
-}
-
-/// A fit, with what was found on the way to it.
-struct Explanation {
-  FittedWinding fit;
-  std::size_t strays = 0;
-  std::optional<double> clipped_at;
-  bool meets_zero = false;  ///< the current comes to zero, where the dead time changes its sign
-};
-
-Explanation explain_part(WindingRows& rows, bool from_probe) {
-  Explanation found{plain_winding(rows)};
-  Leftover left = leftover_of(rows, found.fit.best());
-  // One wild sample can hide the milder ones.
-  for (int round = 0; round < 3; ++round) {
-    const std::size_t strays = leave_out_strays(rows, left);
-    if (strays == 0) break;
-    found.strays += strays;
-    found.fit = plain_winding(rows);
-    left = leftover_of(rows, found.fit.best());
-  }
-  found.clipped_at = leave_out_clipped(rows, found.fit, left);
-  if (found.clipped_at) found.fit = plain_winding(rows);
-
-  std::vector<WindingField> free = found.fit.free();
-  std::vector<WindingField> candidates{&Winding::filter_pole};
-  if (rows.axes().size() == 2) candidates.push_back(&Winding::angle);
-  if (rows.is_excited(1)) (from_probe ? free : candidates).push_back(&Winding::elastance);
-  if (!from_probe) {
-    candidates.push_back(&Winding::ceiling);
-    if (rows.axes().size() == 2) candidates.push_back(&Winding::speed);
-    found.meets_zero = rows.find_directions(left.white);
-    if (found.meets_zero) candidates.push_back(&Winding::dead_voltage);
-  }
-  found.fit = full_winding(rows, {rows, found.fit.best(), free}, candidates, left.signal);
-  if (found.fit.frees(&Winding::filter_pole)) {
-    rows.set_memory(memory_of(found.fit.best()));
-    found.fit = {rows, found.fit.best(), found.fit.free()};
-  }
-  return found;
-}
-
-Explanation explain(const CurrentLog& log, WindingRows& rows) {
-  if (rows.length() <= searched_rows) return explain_part(rows, log.from_probe);
-  const std::size_t first = liveliest_start(rows);
-  WindingRows part(log, first, first + searched_rows);
-  Explanation found = explain_part(part, log.from_probe);
-  std::vector<WindingField> free = found.fit.free();
-  if (rows.is_excited(0) && !found.fit.frees(&Winding::L_d)) free.push_back(&Winding::L_d);
-  if (rows.is_excited(1) && !found.fit.frees(&Winding::L_q)) free.push_back(&Winding::L_q);
-  rows.set_memory(memory_of(found.fit.best()) + 1);
-  if (found.fit.frees(&Winding::dead_voltage)) rows.find_directions(found.fit.rms());
-  {
-    const Leftover left = leftover_of(rows, found.fit.best());
-    found.strays = leave_out_strays(rows, left);
-    if (found.clipped_at) leave_out_clipped(rows, found.fit, left);
-  }
-  found.fit = {rows, found.fit.best(), free};
-  return found;
-}
 
 /// Whether the q axis needs a voltage that neither its resistance nor a dead time accounts for.
 bool has_back_emf(const CurrentLog& log, const WindingRows& rows, const Winding& winding) {
@@ -136,14 +49,14 @@ bool has_back_emf(const CurrentLog& log, const WindingRows& rows, const Winding&
 /// Turns a fit into values, intervals and doubts.
 class WindingVerdict {
  public:
-  WindingVerdict(const CurrentLog& log, const WindingRows& rows, const Explanation& found)
+  WindingVerdict(const CurrentLog& log, const WindingRows& rows, const WindingExplanation& found)
       : log_(log),
         rows_(rows),
         found_(found),
         fit_(found.fit),
         best_(fit_.best()),
         left_(leftover_of(rows, best_)),
-        misfit_(left_.structure / left_.signal),
+        misfit_(left_.structure / std::max(left_.signal, left_.range / 4)),
         decay_(fit_.estimate([](const Winding& w) { return w.R / std::min(w.L_d, w.L_q); })) {}
 
   WindingFit result() && {
@@ -152,6 +65,7 @@ class WindingVerdict {
       add_values();
       name_axes();
     }
+    if (swing() > 0.03) doubt(WindingDoubt::turning);
     if (found_.clipped_at) doubt(WindingDoubt::clipped, *found_.clipped_at);
     if (fit_.frees(&Winding::ceiling)) doubt(WindingDoubt::saturated, best_.ceiling);
     if (found_.strays > 0) doubt(WindingDoubt::outliers, static_cast<double>(found_.strays));
@@ -181,31 +95,48 @@ class WindingVerdict {
     }
   }
 
+  /// The range of the i_q that a probe's rotor still drove by its swing, over the current limit.
+  [[nodiscard]] double swing() const {
+    return log_.stated("swing").value_or(0) / log_.stated("current_limit").value_or(1);
+  }
+
   [[nodiscard]] bool is_turning() const {
     if (log_.from_probe) return false;
     // Where the rotor's capacitor is not small beside the winding, it has picked up speed.
     const double reactance = std::sqrt(std::max(best_.elastance, 0.0) * best_.L_q);
-    const bool spins_up = best_.elastance * static_cast<double>(rows_.length()) > 0.1 * best_.R &&
-                          (rows_.is_stepwise() || reactance > 0.1 * best_.R);
+    const bool spins_up =
+        best_.elastance * static_cast<double>(rows_.length()) > 0.1 * std::abs(best_.R) &&
+        (rows_.is_stepwise() || reactance > 0.1 * best_.R);
     const bool wanders = misfit_ > most_unexplained && left_.slow > 0.8 * left_.structure &&
-                         left_.step > left_.signal / 16;
-    return spins_up || wanders || std::abs(best_.speed) > 0.05 * std::abs(decay_.value) ||
+                         (left_.step > left_.signal / 16 || rows_.axes().back() == 1);
+    const double emf = std::abs(best_.emf_slope) * static_cast<double>(rows_.length());
+    return spins_up || wanders || emf > 0.05 * std::abs(best_.R) * left_.range ||
+           std::abs(best_.speed) > 0.05 * std::abs(decay_.value) ||
            has_back_emf(log_, rows_, best_);
   }
 
   /// Says why not, if no value can be trusted.
   bool is_usable() {
     const double explained = left_.count * std::pow(left_.signal / left_.rms, 2);
-    if (!(explained > 50)) {
+    const bool is_noise = left_.structure < left_.white && misfit_ > most_unexplained;
+    if (!(explained > 50) || is_noise) {
       doubt(WindingDoubt::too_noisy, std::min(left_.rms / left_.signal, 1e3));
     } else if (best_.polarity < 0 && misfit_ < most_unexplained) {
       doubt(WindingDoubt::reversed);
     } else if (is_turning()) {
       doubt(WindingDoubt::turning);
+    } else if (misfit_ > most_unexplained && decay_.value > fastest_decay) {
+      doubt(WindingDoubt::too_slow, 1 / fastest_decay);
     } else if (misfit_ > most_unexplained) {
       doubt(WindingDoubt::unexplained, misfit_);
     }
     return out_.diagnoses.empty();
+  }
+
+  /// Duties load on a turn of the carrier, so a delay that is no multiple of half a period tells of
+  /// a filter.
+  [[nodiscard]] double off_beat() const {
+    return std::abs(std::remainder(best_.delay, 0.5)) + best_.filter_pole;
   }
 
   [[nodiscard]] std::optional<Estimate> delay(double dead_time_duty) const {
@@ -213,8 +144,10 @@ class WindingVerdict {
       // A sampled filter's mean lag is p / (1 - p).
       return w.delay + w.filter_pole / (1 - w.filter_pole);
     });
-    // The dead time makes each pulse late by half its length.
-    const double of_pulses = 0.005 + 0.5 * dead_time_duty + 0.02 * decay_.value;
+    // The dead time makes each pulse late by half its length. A short filter hides in part
+    // between the pulses.
+    const double of_pulses =
+        0.005 + 0.5 * dead_time_duty + 0.02 * decay_.value + std::min(off_beat(), 0.035);
     lag.half_width = std::hypot(lag.half_width, of_pulses, left_.structure / left_.step);
     if (!(lag.half_width < widest_delay && lag.value + lag.half_width > 0)) return std::nullopt;
     lag.value = std::max(lag.value, 0.0);
@@ -226,13 +159,18 @@ class WindingVerdict {
     // between them is below the mean current by x²/96, for x = RT/L, and one that a filter delays
     // is above it by up to x/16.
     const double x = std::max(decay_.value, 0.0);
-    const double off_beat = std::abs(std::remainder(best_.delay, 0.5)) + best_.filter_pole;
-    const double of_pulses = x * x / 96 + x * std::min(off_beat, 1.0 / 16);
+
+    const double of_pulses = x * x / 96 + x * std::clamp(off_beat(), 1.0 / 32, 1.0 / 16);
+    // The dead time's model takes the current's direction from a noisy sample of it.
+    const double of_dead_time =
+        best_.dead_voltage * (0.1 / left_.signal + 0.2 * left_.step / std::pow(left_.signal, 2)) /
+        best_.R;
     const double share = std::hypot(of_pulses, misfit_, 0.001);
     const bool is_slow = x > fastest_decay || (x > 1 && decay_.half_width > widest_share * x);
     const double T = log_.period();
 
     Estimate R = fit_.estimate(&Winding::R);
+    R.half_width = std::hypot(R.half_width, of_dead_time * R.value);
     std::optional<Estimate> lost;
     if (fit_.frees(&Winding::dead_voltage)) {
       // A vector loses between 2/√3 and 4/3 of what a leg does, by its angle to the phases.
@@ -265,8 +203,7 @@ class WindingVerdict {
                out_.time_constant_q);
       explain_gaps();
     }
-    if (found_.meets_zero && !lost && out_.R && log_.in_volts && log_.in_amps &&
-        rows_.is_stepwise())
+    if (found_.hides_dead_time && out_.R && log_.in_volts && log_.in_amps)
       doubt(WindingDoubt::from_zero);
     if (!log_.in_volts) out_.dead_time_voltage.reset();
     if (!log_.in_volts || !log_.in_amps) out_.R = out_.L_d = out_.L_q = std::nullopt;
@@ -275,7 +212,14 @@ class WindingVerdict {
   void add_axis(WindingField field, const std::optional<Estimate>& steady_R, double share,
                 std::optional<Estimate>& L, std::optional<Estimate>& time_constant) const {
     if (!fit_.frees(field)) return;
-    L = told(fit_.estimate(field), share, log_.period());
+    // A rotor that swings mixes the two inductances.
+    const double saliency = std::abs(best_.L_d - best_.L_q) / best_.*field;
+    // Friction keeps a rotor that rocks on q from being quite a capacitor.
+    const double rocking = field == &Winding::L_q ? best_.elastance / best_.L_q *
+                                                        std::pow(left_.signal / left_.step, 2)
+                                                  : 0;
+    L = told(fit_.estimate(field), std::hypot(share, 2 * swing() * saliency, 0.12 * rocking),
+             log_.period());
     if (L && steady_R) {
       const double ratio = L->value / steady_R->value;
       time_constant =
@@ -301,7 +245,7 @@ class WindingVerdict {
   /// where the winding's axes are not the log's, or where a probe's rotor may not have turned.
   void name_axes() {
     if (!out_.L_d || !out_.L_q) return;
-    const double askew = std::abs(std::remainder(best_.angle, std::numbers::pi / 2));
+
     const bool is_turned = std::abs(std::remainder(best_.angle, std::numbers::pi)) > 0.2;
     const Estimate elastance = fit_.estimate(&Winding::elastance);
     const bool is_free = elastance.value > 3 * elastance.half_width;
@@ -315,13 +259,13 @@ class WindingVerdict {
     }
     const double angle =
         std::remainder(best_.angle + (swaps ? std::numbers::pi / 2 : 0), std::numbers::pi);
-    if (swaps || (askew > 0.2 && std::abs(excess) > 0.03 * out_.L_d->value))
+    if (std::abs(angle) > 0.2 && std::abs(excess) > 0.03 * out_.L_d->value)
       doubt(WindingDoubt::not_aligned, angle);
   }
 
   const CurrentLog& log_;
   const WindingRows& rows_;
-  const Explanation& found_;
+  const WindingExplanation& found_;
   const FittedWinding& fit_;
   Winding best_;
   Leftover left_;
@@ -337,7 +281,7 @@ WindingFit fit_winding(const CurrentLog& log) {
   WindingRows rows(log, 0, log.rows());
   if (log.rows() < fewest_rows || !(rows.is_excited(0) || rows.is_excited(1)))
     return {.diagnoses = {{WindingDoubt::no_excitation}}};
-  const Explanation found = explain(log, rows);
+  const WindingExplanation found = explain_winding(log, rows);
   return WindingVerdict(log, rows, found).result();
 }
 

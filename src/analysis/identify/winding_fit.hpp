@@ -27,7 +27,7 @@ enum class WindingDoubt {
                   ///< noise, over that of the fitted current's changes
   saturated,      ///< the inverter gave less than the logged voltage. Figure: the most that it gave
   // The rest leave the values good.
-  from_zero,  ///< steps from zero current cannot tell R from the dead time, which it then includes
+  from_zero,    ///< the current comes to zero in a way that leaves any dead time's loss in R
   not_aligned,  ///< the smaller inductance was taken as L_d. Figure: its axis' angle from d, rad
   outliers,     ///< figure: how many samples were left out, as they lie far from the rest
 };

@@ -12,7 +12,10 @@ namespace pmsm_synth {
 class WindingRows::Axis {
  public:
   Axis(const Winding& winding, bool is_q)
-      : pole_(winding.filter_pole), elastance_(is_q ? winding.elastance : 0) {
+      : delay(winding.delay + (is_q ? winding.q_delay : 0)),
+        pole_(winding.filter_pole + (is_q ? winding.q_pole : 0)),
+        elastance_(is_q ? winding.elastance : 0),
+        stiffness_(winding.stiffness) {
     // The rotor's voltage is summed from the samples. Its true mean over a period differs from that
     // as this much more inductance would.
     const double L = (is_q ? winding.L_q : winding.L_d) + elastance_ / 6;
@@ -22,7 +25,7 @@ class WindingRows::Axis {
     };
     a_ = std::exp(-x);
     b = gain(1);
-    b_0 = gain(1 - (winding.delay - std::floor(winding.delay)));
+    b_0 = gain(1 - (delay - std::floor(delay)));
   }
 
   /// This axis at the start of a run, with that current.
@@ -32,14 +35,18 @@ class WindingRows::Axis {
     return axis;
   }
 
+  [[nodiscard]] bool has_rotor() const { return elastance_ != 0; }
+
   /// `push` is what the voltage adds to the current.
   void step(double push) {
     // The tiny term keeps a current that dies away from the denormal numbers, which are slow.
-    emf_ += elastance_ * current_;
+    emf_ += elastance_ * current_ - stiffness_ * flux_;
+    flux_ += emf_;
     current_ = a_ * current_ + (push + 1e-100) - b * emf_;
     reading = pole_ * reading + (1 - pole_) * current_;
   }
 
+  double delay;
   double b;
   double b_0;
   double reading = 0;
@@ -48,7 +55,9 @@ class WindingRows::Axis {
   double a_;
   double pole_;
   double elastance_;
+  double stiffness_;
   double current_ = 0;
+  double flux_ = 0;
   double emf_ = 0;
 };
 
@@ -71,12 +80,15 @@ WindingRows::WindingRows(const CurrentLog& log, std::size_t first, std::size_t e
   }
   is_stepwise_ = 20 * (changes_[0] + changes_[1]) < length();
   if (is_stepwise_) bridge_voltages();
-  // A lone step at the very start leaves no rows that would show the motor settled before it.
-  constexpr std::size_t few = 20;
-  starts_settled_ = is_stepwise_ && length() > few && log.segment_starts.size() == 1 &&
+  // A lone step at the very start leaves no rows that would show the motor settled before it, so
+  // that is taken for granted.
+  const auto is_as_at_first = [&](std::size_t k) {
+    return voltage(k) == voltage(0) && voltage(size() - length() + k) == voltage(size() - length());
+  };
+  while (is_stepwise_ && first_step_ < length() && size() > 0 && is_as_at_first(first_step_))
+    ++first_step_;
+  starts_settled_ = first_step_ > 0 && first_step_ < 20 && log.segment_starts.size() == 1 &&
                     std::max(changes_[0], changes_[1]) == 1;
-  for (std::size_t at = 0; starts_settled_ && at < size(); at += length())
-    starts_settled_ = voltage(at + few) == voltage(at + length() - 1) && std::isfinite(voltage(at));
   set_memory(0);
 }
 
@@ -131,7 +143,8 @@ void WindingRows::set_memory(std::size_t rows) {
     const std::size_t earlier_runs = runs_.size();
     for (std::size_t known = start, k = start; known < end; known = ++k) {
       while (k < end && has(k, &WindingRows::voltage)) ++k;
-      const std::size_t first = known == 0 && is_stepwise_ ? 0 : known + rows;
+      const std::size_t first =
+          known == 0 && first_step_ > 0 ? std::min(rows, first_step_ / 2) : known + rows;
       if (first + 1 >= k) continue;
       runs_.push_back({known, first, k, runs_.size() == earlier_runs});
       for (std::size_t row = first; row < k; ++row)
@@ -150,17 +163,35 @@ int WindingRows::projected() const {
   return static_cast<int>(axes_.size() * (runs_.size() + static_cast<std::size_t>(segments)));
 }
 
+/// The sensor's offset, if the log starts with a steady current that is small beside the rest.
+double WindingRows::resting_reading(std::size_t slot, double noise) const {
+  const auto i = std::span(channel(slot).current).subspan(first_, length());
+  double largest = 0;
+  for (const double current : i) largest = std::fmax(largest, std::abs(current));
+  double mean = 0;
+  double count = 0;
+  for (const double current : i) {
+    if (!std::isfinite(current)) continue;
+    if (count > 0 && std::abs(current - mean) > 4 * noise) break;
+    mean += (current - mean) / ++count;
+  }
+  return count >= 2 && std::abs(mean) < 0.1 * largest ? mean : 0;
+}
+
 bool WindingRows::find_directions(double noise) {
   // The mean sign of a straight line from x to y is (x + y) / (|x| + |y|).
   std::array<double, 2> last{};
   std::array<double, 2> total{};
   double last_size = 0;
+  const std::array<double, 2> zero{resting_reading(0, noise),
+                                   axes_.size() > 1 ? resting_reading(1, noise) : 0};
   for (std::size_t slot = 0; slot < axes_.size(); ++slot) direction_.at(slot).assign(length(), 0);
   for (std::size_t k = 0; k < length(); ++k) {
-    std::array<double, 2> now{current(k), axes_.size() > 1 ? current(k + length()) : 0};
+    std::array<double, 2> now{current(k) - zero[0],
+                              axes_.size() > 1 ? current(k + length()) - zero[1] : 0};
     double size = std::sqrt(now[0] * now[0] + now[1] * now[1]);
     if (!std::isfinite(size)) std::tie(now, size) = std::tie(last, last_size);
-    if (size <= 3 * noise) now = {size = 0, 0};
+    if (size <= 4 * noise) now = {size = 0, 0};
     for (std::size_t slot = 0; k > 0 && size + last_size > 0 && slot < axes_.size(); ++slot) {
       const double direction = (now.at(slot) + last.at(slot)) / (size + last_size);
       direction_.at(slot)[k - 1] = static_cast<float>(direction);
@@ -193,8 +224,8 @@ void WindingRows::subtract_response(const Winding& winding, std::size_t slot,
     }
     return share * (own * v[k] + cross * v_other[k]);
   };
-  const auto whole = static_cast<std::ptrdiff_t>(std::floor(winding.delay));
   const Axis at_rest(winding, is_q);
+  const auto whole = static_cast<std::ptrdiff_t>(std::floor(at_rest.delay));
   for (const Run& run : runs_) {
     const auto delayed = [&](std::size_t k, std::ptrdiff_t by) {
       const std::ptrdiff_t row = std::max<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(k) - by, 0);
@@ -207,7 +238,7 @@ void WindingRows::subtract_response(const Winding& winding, std::size_t slot,
     for (std::size_t k = run.first; k < run.end; ++k) {
       into[k] = used_[k] != 0 ? own * i[k] + cross * i_other[k] - axis.reading : 0;
       const double newer = delayed(k, whole) - settled;
-      double further = 0;
+      double further = is_q ? -winding.emf_slope * static_cast<double>(k) : 0;
       if (winding.dead_voltage != 0)
         further -=
             winding.dead_voltage * (own * direction_[slot][k] + cross * direction_[other][k]);
@@ -223,7 +254,8 @@ void WindingRows::subtract_response(const Winding& winding, std::size_t slot,
 }
 
 /// Takes out of a segment's `residuals` the best multiple of h, the answer to a first current, for
-/// each run, and of g, the answer to an offset, for all.
+/// each run, and of g, the answer to an offset, for all. A rotor lets no steady current through, so
+/// then a sensor's offset is a third shape, c.
 void WindingRows::project(const Axis& axis, std::span<const Run> segment,
                           std::span<double> residuals) const {
   const auto for_each_row = [&](const Run& run, const auto& visit) {
@@ -234,34 +266,41 @@ void WindingRows::project(const Axis& axis, std::span<const Run> segment,
       starts_settled_ ? visit(0.0, 1.0, residuals[k]) : visit(h.reading, g.reading, residuals[k]);
     }
   };
+  // The sums of products. Those of g and c are then reduced by their parts along each h.
   struct Sums {
-    double hh = 1e-30, hg = 0, hr = 0;
+    double hh = 1e-30, hg = 0, hc = 0, hr = 0;
   };
   std::vector<Sums> sums;
-  double gg = 1e-30;
-  double gr = 0;
+  struct {
+    double gg = 1e-30, gc = 0, cc = 1e-30, gr = 0, cr = 0;
+  } all;
   for (const Run& run : segment) {
-    Sums sum;
+    Sums s;
     for_each_row(run, [&](double h, double g, double r) {
-      sum = {sum.hh + h * h, sum.hg + h * g, sum.hr + h * r};
-      gg += g * g;
-      gr += g * r;
+      s = {s.hh + h * h, s.hg + h * g, s.hc + h, s.hr + h * r};
+      all = {all.gg + g * g, all.gc + g, all.cc + 1, all.gr + g * r, all.cr + r};
     });
-    gg -= (1 - 1e-12) * sum.hg * sum.hg / sum.hh;
-    gr -= sum.hg * sum.hr / sum.hh;
-    sums.push_back(sum);
+    const double per_h = (1 - 1e-12) / s.hh;
+    all = {all.gg - s.hg * s.hg * per_h, all.gc - s.hg * s.hc * per_h, all.cc - s.hc * s.hc * per_h,
+           all.gr - s.hg * s.hr * per_h, all.cr - s.hc * s.hr * per_h};
+    sums.push_back(s);
   }
-  const double offset = gr / gg;
+  const double constant =
+      axis.has_rotor() && !starts_settled_ && segment.size() == 1
+          ? (all.cr - all.gc * all.gr / all.gg) / ((1 + 1e-9) * all.cc - all.gc * all.gc / all.gg)
+          : 0;
+  const double offset = (all.gr - constant * all.gc) / all.gg;
   for (std::size_t k = 0; k < segment.size(); ++k) {
-    const double first = (sums[k].hr - offset * sums[k].hg) / sums[k].hh;
-    for_each_row(segment[k], [&](double h, double g, double& r) { r -= first * h + offset * g; });
+    const double first = (sums[k].hr - offset * sums[k].hg - constant * sums[k].hc) / sums[k].hh;
+    for_each_row(segment[k],
+                 [&](double h, double g, double& r) { r -= first * h + offset * g + constant; });
   }
 }
 
 void WindingRows::residuals(const Winding& winding, std::span<double> into) const {
   // A longer delay than the log, or a filter that is none, is out of bounds.
   const bool is_valid = winding.delay > -2 && winding.delay < static_cast<double>(length()) &&
-                        std::abs(winding.filter_pole) < 0.95;
+                        winding.filter_pole > -0.3 && winding.filter_pole < 0.95;
   std::ranges::fill(into, is_valid ? 0 : std::numeric_limits<double>::infinity());
   if (!is_valid) return;
   for (std::size_t slot = 0; slot < axes_.size(); ++slot) {

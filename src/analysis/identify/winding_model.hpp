@@ -20,11 +20,18 @@ struct Winding {
   double polarity = 1;  ///< the voltage counts times this
 
   // The rest is 0, unless the log shows it.
-  double filter_pole = 0;   ///< of a first-order filter on the reading
+  double filter_pole = 0;  ///< of a first-order filter on the reading
+  /// A filter meets the PWM's pulses on q at other instants than those on d, which adds to q's
+  /// delay
+  /// and pole.
+  double q_delay = 0;
+  double q_pole = 0;
   double angle = 0;         ///< of the winding's d axis, from the log's, rad
   double elastance = 0;     ///< a free rotor is a capacitor C in series with q; this is 1/C
+  double stiffness = 0;     ///< the square of the rate at which it swings on a held d current
   double dead_voltage = 0;  ///< lost against the current's direction
   double speed = 0;         ///< at which the axes drive each other, rad
+  double emf_slope = 0;     ///< the back-EMF on q rises by this much
   double ceiling = 0;       ///< the most voltage that the inverter gives; 0 for no such limit
 };
 
@@ -71,6 +78,7 @@ class WindingRows {
 
   [[nodiscard]] const AxisLog& channel(std::size_t slot) const;
   [[nodiscard]] std::span<const double> voltages(std::size_t slot) const;
+  [[nodiscard]] double resting_reading(std::size_t slot, double noise) const;
   void bridge_voltages();
   void subtract_response(const Winding& winding, std::size_t slot, std::span<double> into) const;
   void project(const Axis& axis, std::span<const Run> segment, std::span<double> residuals) const;
@@ -82,7 +90,9 @@ class WindingRows {
   std::array<std::size_t, 2> changes_{};
   std::array<std::vector<double>, 2> bridged_;  ///< the voltage, if dropped samples were filled in
   std::array<std::vector<float>, 2> direction_;
+
   bool is_stepwise_ = false;
+  std::size_t first_step_ = 0;  ///< its row, if the voltage is stepwise
   bool starts_settled_ = false;
   std::vector<Run> runs_;
   std::vector<char> left_out_;

@@ -13,6 +13,8 @@ Leftover leftover_of(const WindingRows& rows, const Winding& winding) {
   double pairs = 0;
   double in_segment = 0;
   double mean = 0;
+  double low = 0;
+  double high = 0;
   double in_block = 0;
   for (std::size_t k = 0; k < r.size(); ++k) {
     if (rows.opens_segment(k)) in_segment = 0;
@@ -23,6 +25,9 @@ Leftover leftover_of(const WindingRows& rows, const Winding& winding) {
     const double from_mean = ++in_segment > 1 ? fitted - mean : 0;
     mean = fitted - from_mean * (1 - 1 / in_segment);
     left.signal += from_mean * (fitted - mean);
+    low = in_segment > 1 ? std::min(low, fitted) : fitted;
+    high = in_segment > 1 ? std::max(high, fitted) : fitted;
+    left.range = std::max(left.range, high - low);
     left.rms += r[k] * r[k];
     ++left.count;
     if (in_segment < 2 || !rows.counts(k - 1)) continue;
@@ -76,6 +81,12 @@ std::optional<double> leave_out_clipped(WindingRows& rows, const FittedWinding& 
         at_end.push_back(k);
       }
       if (end == 0 || at_end.size() < 5 + rows.length() / 500) continue;
+      // A quiet sensor with coarse steps stays at one reading too.
+      double next = -end;
+      for (std::size_t k = start; k < start + rows.length(); ++k) {
+        if (sign * rows.current(k) < end) next = std::max(next, sign * rows.current(k));
+      }
+      if (left.rms < end - next && end - next < 0.1 * left.range) continue;
       stuck.insert(stuck.end(), at_end.begin(), at_end.end());
       level = sign * end;
     }
@@ -83,7 +94,8 @@ std::optional<double> leave_out_clipped(WindingRows& rows, const FittedWinding& 
   if (!level) return std::nullopt;
   WindingRows rest = rows;
   for (const std::size_t k : stuck) rest.leave_out(k);
-  if (FittedWinding(rest, fit.best(), fit.free(), false).rms() > 0.85 * left.rms)
+  if (FittedWinding(rest, fit.best(), fit.free(), FittedWinding::Work::values).rms() >
+      0.85 * left.rms)
     return std::nullopt;
   rows = std::move(rest);
   return level;

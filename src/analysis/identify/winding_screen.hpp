@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "analysis/identify/winding_search.hpp"
@@ -16,6 +15,7 @@ struct Leftover {
   double structure = 0;  ///< the rest, as far as it is beyond chance
   double slow = 0;       ///< of its means over 32 rows
   double signal = 0;     ///< the fitted current, about the mean of each segment
+  double range = 0;      ///< from its least to its most, which is no rms
   double step = 0;       ///< the fitted current's change from row to row
   double count = 0;      ///< of the residuals
   std::vector<double> residuals;

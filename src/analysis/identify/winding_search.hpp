@@ -15,8 +15,10 @@ using WindingField = double Winding::*;
 /// The best values of some `free` fields of a winding.
 class FittedWinding {
  public:
+  enum class Work { values, intervals, both };
+
   FittedWinding(const WindingRows& rows, const Winding& start, std::vector<WindingField> free,
-                bool with_intervals = true);
+                Work work = Work::both);
 
   [[nodiscard]] Winding best() const { return at(fitted_.x); }
   [[nodiscard]] double cost() const { return fitted_.cost; }
@@ -37,6 +39,9 @@ class FittedWinding {
 
 /// R, L and the delay, from no start at all. It sets the memory of `rows` to suit that delay.
 FittedWinding plain_winding(WindingRows& rows);
+
+/// `plain` with a rotor that may move on a held current, as the probe's does.
+FittedWinding with_free_rotor(const WindingRows& rows, const FittedWinding& plain);
 
 /// `plain`, and each further field that the rows show beyond doubt. `signal` is the rms of the
 /// current's changes.

@@ -11,7 +11,8 @@
 /* Each setting with its default, in SI units. Angles and speeds are electrical. */
 #define SETTINGS(X)                                                                             \
   X(R, 0.0755)                                                                                  \
-  X(L_d, 59.5e-6) X(L_q, 59.5e-6) X(psi, 0.00207) X(n_p, 10) X(limit, 10)                       \
+  X(L_d, 59.5e-6)                                                                               \
+  X(L_q, 59.5e-6) X(psi, 0.00207) X(n_p, 10) X(limit, 10)                                       \
       X(J, 1.34e-5)  /* 0 for a rotor that keeps its speed */                                   \
       X(friction, 0) /* N m */                                                                  \
       X(theta, 1) X(omega, 0) X(v_dc, 24) X(f_s, 20e3) X(dead_time, 300e-9)                     \
@@ -59,9 +60,19 @@ typedef struct {
 static const double axis_cosine[3] = {1, -0.5, -0.5};
 static const double axis_sine[3] = {0, 0.8660254037844386, -0.8660254037844386};
 
+/* Lets torque and friction act on the rotor's speed for `h` seconds. */
+static void drive_accelerate(drive* x, double h) {
+  const settings* s = &x->is;
+  if (s->J <= 0) return;
+  const double torque = 1.5 * s->n_p * (s->psi + (s->L_d - s->L_q) * x->d) * x->q;
+  const double free = x->omega + s->n_p * torque * h / s->J;
+  x->omega = copysign(fmax(fabs(free) - s->n_p * s->friction * h / s->J, 0), free);
+}
+
 /* Holds the legs at `volts` for `h` seconds. The step is exact for a rotor at rest. */
 static void drive_apply(drive* x, const double volts[3], double h) {
   const settings* s = &x->is;
+  drive_accelerate(x, h / 2);
   const double cosine = cos(x->theta + x->omega * h / 2);
   const double sine = sin(x->theta + x->omega * h / 2);
   double to_d[3];
@@ -74,11 +85,15 @@ static void drive_apply(drive* x, const double volts[3], double h) {
     v_d += 2.0 / 3 * to_d[k] * volts[k];
     v_q += 2.0 / 3 * to_q[k] * volts[k];
   }
+  const int open = (int)s->open;
+  if (open >= 0 && open < 3) {
+    const double across = to_d[open] * v_d + to_q[open] * v_q;
+    v_d -= to_d[open] * across;
+    v_q -= to_q[open] * across;
+  }
   const double R_d = s->R * s->R_d_share;
   const double d = x->d - (v_d / R_d - x->d) * expm1(-R_d * h / s->L_d);
   const double q = x->q - (v_q / s->R - x->q) * expm1(-s->R * h / s->L_q);
-  const double torque = 1.5 * s->n_p * (s->psi + (s->L_d - s->L_q) * d) * (q + x->q) / 2;
-  const int open = (int)s->open;
   x->d = open == 3 ? 0 : d;
   x->q = open == 3 ? 0 : q;
   if (open >= 0 && open < 3) {
@@ -87,10 +102,7 @@ static void drive_apply(drive* x, const double volts[3], double h) {
   }
   const double turn = x->omega * h / 2;
   x->theta += 2 * turn;
-  if (s->J > 0) {
-    const double free = x->omega + s->n_p * torque * h / s->J;
-    x->omega = copysign(fmax(fabs(free) - s->n_p * s->friction * h / s->J, 0), free);
-  }
+  drive_accelerate(x, h / 2);
 
   const int from = (int)s->shorted;
   const int to = (from + 1) % 3;
@@ -179,7 +191,8 @@ static int drive_probe(drive* x, const settings* wanted, probe_state* probe) {
   const settings* s = &x->is;
 #define MEND(name) x->is.name = usual_settings.name;
   MEND(gain_a)
-  MEND(gain_b) MEND(gain_c) MEND(frozen) MEND(spoilt) MEND(open) MEND(shorted) MEND(supply_left)
+  MEND(gain_b)
+  MEND(gain_c) MEND(frozen) MEND(spoilt) MEND(open) MEND(shorted) MEND(supply_left)
       x->theta = s->theta;
   x->omega = s->omega;
   x->random = (uint64_t)s->seed * 0x9E3779B97F4A7C15U;
