@@ -57,7 +57,9 @@ PMSM_FUNCTION void pmsm_watch_for_repeats(pmsm_state* state, const float i[3]) {
   }
   if (state->stage == PMSM_AT_REST && state->repeats > state->rest_repeats)
     state->rest_repeats = state->repeats;
-  if (state->rest_repeats < 2 && state->repeats > 10) pmsm_stop(state, PMSM_DEAD_SENSOR, -1);
+  const int was_noisy =
+      state->rest_repeats < 2 && state->jitter > 1e-9F * state->limit * state->limit;
+  if (was_noisy && state->repeats > 10) pmsm_stop(state, PMSM_DEAD_SENSOR, -1);
 }
 
 /* Checks a sample, and takes the offsets out of i. Returns whether the probe goes on. */

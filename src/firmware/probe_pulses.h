@@ -1,6 +1,5 @@
 /* The pulses, which check the wiring and find a gain for the loop. Each takes slots 4 to 7 of its
- * 16. The slots before it give the current that was there, and those after it wait for the delay.
- */
+ * 16. Those before give the current that was there, and those after wait for the delay. */
 
 #define PMSM_ANSWER 0.25F /* of the limit: the answer that the pulses grow to */
 #define PMSM_SILENT 0.12F /* of the largest answer: one that counts as none */
@@ -50,6 +49,7 @@ PMSM_FUNCTION int pmsm_grow(pmsm_state* state) {
 PMSM_FUNCTION int pmsm_is_enough(const pmsm_state* state, float size, float share) {
   const pmsm_pulses* const pulses = &state->pulses;
   const float height = pulses->volts / (PMSM_MOST_VOLTS * state->v_dc);
+  /* After a doubtful survey, they grow until they stand well clear of any chatter. */
   if (pulses->doubts == 1 && height < 0.3F) return pulses->peak > share * 0.45F * state->limit;
   if (height > 0.9F) share *= 0.6F; /* the next step would double them */
   return size > share * PMSM_ANSWER * state->limit || pulses->peak > share * 0.65F * state->limit;
@@ -59,6 +59,31 @@ PMSM_FUNCTION int pmsm_is_enough(const pmsm_state* state, float size, float shar
 PMSM_INLINE float pmsm_blur(const pmsm_state* state) {
   const int samples = 4 * state->pulses.stretch * state->pulses.wanted;
   return 1e-5F * state->limit + PMSM_SQRT(state->jitter / (float)samples);
+}
+
+/* With two sensors, a reversed one looks much like a swap. But a winding's answers are symmetric,
+ * so the cause is the one whose undoing comes closest to that. `own` is each phase's share in the
+ * answer to its own pulse. */
+PMSM_FUNCTION int pmsm_reversal_or_swap(const pmsm_pulses* pulses, const float own[3], int* phase) {
+  const float(*const m)[3] = pulses->answer;
+  int fault = PMSM_SWAPPED_PHASES;
+  float least = pulses->best;
+  for (int k = 0; k < 3; ++k) {
+    const int j = (k + 1) % 3;
+    const float if_swapped = PMSM_ABS(m[k][k] - m[j][j]);
+    const float if_reversed = PMSM_ABS(m[k][j] + m[j][k]);
+    if (if_swapped < least && m[k][j] > 0.0F && m[j][k] > 0.0F && own[3 - k - j] > 0.3F) {
+      least = if_swapped;
+      fault = PMSM_SWAPPED_PHASES;
+      *phase = -1;
+    }
+    if (if_reversed < least && own[k] * own[j] < -0.2F) {
+      least = if_reversed;
+      fault = PMSM_REVERSED_SENSOR;
+      *phase = own[k] < 0.0F ? k : j;
+    }
+  }
+  return fault;
 }
 
 /* The fault that the survey's answers show, or 0; `phase` gets where. A pulse along a phase drives
@@ -82,28 +107,8 @@ PMSM_FUNCTION int pmsm_miswiring(const pmsm_pulses* pulses, int* phase) {
   *phase = backwards == 1 ? worst : -1;
   if (own[worst] > 0.3F) return unbalanced ? PMSM_BAD_READING : 0;
   if (unbalanced || own[0] + own[1] + own[2] < -2.4F) return PMSM_REVERSED_SENSOR;
-
-  /* With two sensors, a reversed one looks much like a swap. But a winding's answers are
-   * symmetric, so the cause is the one whose undoing comes closest to that. */
-  int fault = PMSM_SWAPPED_PHASES;
-  float least = pulses->best;
   *phase = -1;
-  for (int k = 0; k < 3 && backwards < 3; ++k) {
-    const int j = (k + 1) % 3;
-    const float if_swapped = PMSM_ABS(m[k][k] - m[j][j]);
-    const float if_reversed = PMSM_ABS(m[k][j] + m[j][k]);
-    if (if_swapped < least && m[k][j] > 0.0F && m[j][k] > 0.0F && own[3 - k - j] > 0.3F) {
-      least = if_swapped;
-      fault = PMSM_SWAPPED_PHASES;
-      *phase = -1;
-    }
-    if (if_reversed < least && own[k] * own[j] < -0.2F) {
-      least = if_reversed;
-      fault = PMSM_REVERSED_SENSOR;
-      *phase = own[k] < 0.0F ? k : j;
-    }
-  }
-  return fault;
+  return backwards == 3 ? PMSM_SWAPPED_PHASES : pmsm_reversal_or_swap(pulses, own, phase);
 }
 
 /* Starts the survey. A weak answer is averaged for 60 ms. */
@@ -115,32 +120,9 @@ PMSM_FUNCTION void pmsm_begin_survey(pmsm_state* state, int is_weak) {
   pmsm_enter(state, PMSM_SURVEY);
 }
 
-/* Goes on from the survey, once all three phases have had their pulses. */
-PMSM_FUNCTION void pmsm_end_survey(pmsm_state* state) {
+/* Names a fault only once three surveys have shown one. Without a fault, goes on to the gain. */
+PMSM_FUNCTION void pmsm_judge_wiring(pmsm_state* state) {
   pmsm_pulses* const pulses = &state->pulses;
-  pulses->best = 0.0F;
-  pulses->best_volts = pulses->volts;
-  for (int k = 0; k < 3; ++k) {
-    if (pmsm_largest(pulses->answer[k]) > pulses->best) pulses->axis = k;
-    pulses->best = pmsm_larger(pulses->best, pmsm_largest(pulses->answer[k]));
-  }
-  if (!pmsm_is_enough(state, pulses->best, 0.8F) && pmsm_grow(state)) {
-    pulses->wanted = 1;
-    pmsm_enter(state, PMSM_RAMP); /* the ramp had stopped for noise */
-    return;
-  }
-  const float noise = pmsm_blur(state);
-  if (pulses->best < 25.0F * noise && pulses->volts > 0.9F * PMSM_MOST_VOLTS * state->v_dc &&
-      pulses->stretch * 1600 < state->second) {
-    pulses->stretch *= 2;
-    pmsm_begin_survey(state, 1);
-    return;
-  }
-  if (pulses->best < 15.0F * noise && pulses->best < 0.1F * state->limit) {
-    const int flows = pulses->best > 6.0F * noise;
-    pmsm_stop(state, flows || state->v_dc < 5.0F ? PMSM_LOW_SUPPLY : PMSM_OPEN_PHASE, -1);
-    return;
-  }
   int phase = -1;
   const int fault = pmsm_miswiring(pulses, &phase);
   if (fault && ++pulses->doubts == 1) {
@@ -163,11 +145,41 @@ PMSM_FUNCTION void pmsm_end_survey(pmsm_state* state) {
   } else if (fault) {
     pmsm_stop(state, fault, phase);
   } else if (pulses->volts > 0.5F * PMSM_MOST_VOLTS * state->v_dc) {
-    pmsm_close_loop(state, 0.0F, 0.0F); /* beside that voltage the dead time is small */
+    pmsm_tune(state, 0.0F, 0.0F); /* beside that voltage the dead time is small */
   } else {
     pulses->wanted = 1;
     pmsm_enter(state, PMSM_BACK_OFF);
   }
+}
+
+/* Goes on from the survey, once all three phases have had their pulses. */
+PMSM_FUNCTION void pmsm_end_survey(pmsm_state* state) {
+  pmsm_pulses* const pulses = &state->pulses;
+  pulses->best = 0.0F;
+  pulses->best_volts = pulses->volts;
+  for (int k = 0; k < 3; ++k) {
+    if (pmsm_largest(pulses->answer[k]) > pulses->best) pulses->axis = k;
+    pulses->best = pmsm_larger(pulses->best, pmsm_largest(pulses->answer[k]));
+  }
+  if (!pmsm_is_enough(state, pulses->best, 0.8F) && pmsm_grow(state)) {
+    pulses->wanted = 1;
+    pmsm_enter(state, PMSM_RAMP); /* the ramp had stopped for noise */
+    return;
+  }
+  const float noise = pmsm_blur(state);
+  /* Longer pulses are a last resort, for an answer that the noise would hide. */
+  if (pulses->best < 25.0F * noise && pulses->volts > 0.9F * PMSM_MOST_VOLTS * state->v_dc &&
+      pulses->stretch * 1600 < state->second) {
+    pulses->stretch *= 2;
+    pmsm_begin_survey(state, 1);
+    return;
+  }
+  if (pulses->best < 15.0F * noise && pulses->best < 0.1F * state->limit) {
+    const int flows = pulses->best > 6.0F * noise;
+    pmsm_stop(state, flows || state->v_dc < 5.0F ? PMSM_LOW_SUPPLY : PMSM_OPEN_PHASE, -1);
+    return;
+  }
+  pmsm_judge_wiring(state);
 }
 
 /* A silent phase is open if no pulse along it drives a current. If one does and its own sensor
@@ -205,7 +217,7 @@ PMSM_FUNCTION void pmsm_answered(pmsm_state* state) {
   } else if (pulses->wanted < 4) {
     pulses->wanted = 4;
   } else {
-    pmsm_close_loop(state, pulses->volts, size);
+    pmsm_tune(state, pulses->volts, size);
   }
 }
 

@@ -101,9 +101,10 @@ std::string probe_code() {
   return with_prototypes(
       {"#include <stddef.h>\n" +
            paragraphs_with(types, {"#include", "PMSM_INLINE", "} pmsm_dq;", "} pmsm_abc;"}),
-       probe_state, probe_calls, paragraphs_with(compiler, {"PMSM_BITS_OF", "PMSM_SQRT", "PMSM_MUL_ADD"}),
+       probe_state, probe_calls,
+       paragraphs_with(compiler, {"PMSM_BITS_OF", "PMSM_SQRT", "PMSM_MUL_ADD"}),
        paragraphs_with(arithmetic, {"pmsm_bits(", "pmsm_norm2(", "pmsm_minus(", "pmsm_times("}),
-       probe_common, probe_pulses, probe_records, probe_log});
+       probe_common, probe_pulses, probe_holds, probe_records, probe_log});
 }
 
 std::string firmware_code(const Coefficients& coefficients, std::string_view model,
