@@ -298,9 +298,14 @@ void WindingRows::project(const Axis& axis, std::span<const Run> segment,
 }
 
 void WindingRows::residuals(const Winding& winding, std::span<double> into) const {
-  // A longer delay than the log, or a filter that is none, is out of bounds.
+  // A filter is the quicker of the two poles, which could otherwise change places.
+  const double slowest =
+      std::min(0.95, std::exp(-1.5 * winding.R / std::min(winding.L_d, winding.L_q)));
+  const auto is_filter = [&](double pole) { return std::abs(pole) <= slowest && pole > -0.3; };
   const bool is_valid = winding.delay > -2 && winding.delay < static_cast<double>(length()) &&
-                        winding.filter_pole > -0.3 && winding.filter_pole < 0.95;
+                        std::abs(winding.q_delay) < 1 && winding.stiffness > -1e-3 &&
+                        winding.stiffness < 0.5 && is_filter(winding.filter_pole) &&
+                        is_filter(winding.filter_pole + winding.q_pole);
   std::ranges::fill(into, is_valid ? 0 : std::numeric_limits<double>::infinity());
   if (!is_valid) return;
   for (std::size_t slot = 0; slot < axes_.size(); ++slot) {

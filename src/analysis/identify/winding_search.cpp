@@ -103,7 +103,7 @@ Winding with_rotor(const WindingRows& rows, Winding winding) {
   std::vector<double> residuals(rows.size());
   Winding best = winding;
   double least = std::numeric_limits<double>::infinity();
-  for (const double resonance : log_grid(1 / static_cast<double>(rows.length()), 0.4, 60)) {
+  for (const double resonance : log_grid(1 / static_cast<double>(rows.length()), 0.7, 66)) {
     winding.elastance = resonance * resonance * winding.L_q;
     rows.residuals(winding, residuals);
     const double cost =
@@ -192,7 +192,9 @@ FittedWinding::FittedWinding(const WindingRows& rows, const Winding& start,
                              std::vector<WindingField> free, Work work)
     : start_(start), free_(std::move(free)) {
   for (const WindingField field : free_) scales_.push_back(scale_of(field, start, rows));
-  const int most_iterations = rows.size() > 200'000 ? 4 : 30;
+  int most_iterations = work == Work::values ? 12 : 20;
+  // A long log starts from the fit to a part of it.
+  if (rows.size() > 200'000) most_iterations = 4;
   fitted_ = least_squares(
       {.residuals = [&](const Parameters& x, std::span<double> r) { rows.residuals(at(x), r); },
        .rows = rows.size(),
@@ -228,7 +230,14 @@ std::size_t memory_of(const Winding& winding) {
 FittedWinding with_free_rotor(const WindingRows& rows, const FittedWinding& plain) {
   std::vector<WindingField> free = plain.free();
   free.push_back(&Winding::elastance);
-  const FittedWinding fit(rows, with_rotor(rows, plain.best()), free);
+  FittedWinding fit(rows, with_rotor(rows, plain.best()), free);
+  if (fit.best().elastance > 0.01 * fit.best().L_q) {
+    // So light a rotor has bent the plain fit, so search again from what d says.
+    Winding alike = fit.best();
+    alike.L_q = alike.L_d;
+    if (FittedWinding other(rows, with_rotor(rows, alike), free); other.cost() < fit.cost())
+      fit = other;
+  }
   const Estimate elastance = fit.estimate(&Winding::elastance);
   if (elastance.value < 0) {
     // No rotor has less than none, but the intervals are to allow for a little.
