@@ -7,6 +7,7 @@
 
 #include "input/keys/statements.hpp"
 #include "input/tables/csv_decimals.hpp"
+#include "input/tables/csv_headings.hpp"
 #include "input/text/words.hpp"
 #include "input/units/measure.hpp"
 #include "input/units/unit_grammar.hpp"
@@ -15,12 +16,6 @@
 
 namespace pmsm_synth {
 namespace {
-
-std::string unbracketed(std::string_view text) {
-  const bool enclosed = (text.starts_with('[') && text.ends_with(']')) ||
-                        (text.starts_with('(') && text.find(')') == text.size() - 1);
-  return trimmed(enclosed ? text.substr(1, text.size() - 2) : text);
-}
 
 std::optional<Statement> statement_if_any(const Field& field, const std::string& text) {
   return if_valid(read_value, field, RawValue{.type = RawValue::Type::string, .text = text});
@@ -47,52 +42,6 @@ void require_same_convention(const Statement& cell, const std::string& unit) {
     throw ValueError(fmt::format(
         "has a unit that says less than its column's, {}; leave the unit out of the cell", unit));
   }
-}
-
-constexpr std::size_t longest_heading = 200;
-
-/// A heading cut in two.
-struct HeadingParts {
-  std::string name;
-  std::string unit;
-};
-
-/// `text` in plain signs and with one space between its words, as it may be wrapped in its cell.
-std::string single_spaced(std::string_view text) {
-  std::string plain = plain_typography(text);
-  const auto both_spaces = [](char a, char b) { return a == ' ' && b == ' '; };
-  plain.erase(std::unique(plain.begin(), plain.end(), both_spaces), plain.end());
-  return plain;
-}
-
-/// Cuts off the brackets that end `heading`, as in "Ke (V/(rad/s))".
-std::optional<HeadingParts> cut_at_brackets(std::string_view heading) {
-  if (!heading.ends_with(']') && !heading.ends_with(')')) return std::nullopt;
-  const char opening = heading.back() == ']' ? '[' : '(';
-  int depth = 0;
-  for (std::size_t k = heading.size(); k-- > 0;) {
-    if (heading[k] == heading.back()) ++depth;
-    if (heading[k] == opening && --depth == 0)
-      return HeadingParts{trimmed(heading.substr(0, k)), std::string(heading.substr(k))};
-  }
-  return std::nullopt;
-}
-
-/// Each way to read `heading` as "L / mH", "L, mH", "L in mH" or "L_mH", the longest unit first.
-std::vector<HeadingParts> cuts_at_separators(std::string_view heading) {
-  constexpr std::string_view separators = " /,_";
-  std::vector<HeadingParts> cuts;
-  for (std::size_t end = heading.find_first_of(separators); end != std::string_view::npos;) {
-    const std::size_t start = heading.find_first_not_of(separators, end);
-    if (start == std::string_view::npos) break;
-    // The h of L_h is a subscript.
-    const bool subscript = start + 1 == heading.size() && heading[start - 1] == '_' &&
-                           heading[start] >= 'a' && heading[start] != 's';
-    if (!subscript)
-      cuts.push_back({std::string(heading.substr(0, end)), std::string(heading.substr(start))});
-    end = heading.find_first_of(separators, start);
-  }
-  return cuts;
 }
 
 /// A table has no sections, so a key may stand without its own. A tolerance cannot.

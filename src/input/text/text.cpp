@@ -15,17 +15,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-/// The wide encoding that the first bytes show. JSON starts with an ASCII character, so the zero
-/// bytes tell even without a byte-order mark.
-const char* wide_encoding(std::string_view bytes) {
-  if (bytes.size() < 4) return nullptr;
-  if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
-  if (bytes.substr(2).starts_with("\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\xFE\xFF") || bytes[0] == 0) return "UTF-16BE";
-  if (bytes.starts_with("\xFF\xFE") || bytes[1] == 0) return "UTF-16LE";
-  return nullptr;
-}
-
 constexpr std::array spaces{" "sv,      "\t"sv,     "\n"sv,     "\r"sv,     "\u00A0"sv, "\u2007"sv,
                             "\u2009"sv, "\u200B"sv, "\u202F"sv, "\u3000"sv, "\uFEFF"sv};
 
@@ -122,6 +111,15 @@ char narrowed(std::string_view text) {
 }
 
 }  // namespace
+
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.size() < 4) return nullptr;
+  if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
+  if (bytes.substr(2).starts_with("\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\xFE\xFF") || bytes[0] == 0) return "UTF-16BE";
+  if (bytes.starts_with("\xFF\xFE") || bytes[1] == 0) return "UTF-16LE";
+  return nullptr;
+}
 
 std::optional<std::string> decode_as(std::string_view bytes, const char* from) {
   iconv_t converter = iconv_open("UTF-8", from);

@@ -16,6 +16,10 @@ void add_to(Sentences& list, fmt::format_string<Args...> format, Args&&... args)
   list.push_back(fmt::format(format, std::forward<Args>(args)...));
 }
 
+/// The wide encoding that the first bytes show, or null. A file starts with an ASCII character, so
+/// the zero bytes tell even without a byte-order mark.
+const char* wide_encoding(std::string_view bytes);
+
 /// A value as copied from a datasheet, in one spelling for each sign: ASCII for dashes, spaces and
 /// full-width letters, "^-4" for superscripts, and "±", "°" and "·" for their look-alikes.
 std::string plain_typography(std::string_view text);
