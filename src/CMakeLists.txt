@@ -14,8 +14,9 @@ add_library(pmsm_synth STATIC)
 add_library(pmsm_synth::pmsm_synth ALIAS pmsm_synth)
 # Most of the compiler's time goes into library headers, so each folder is compiled as one unit.
 # A subfolder goes with its parent, unless it is listed too.
-foreach(folder numerics model control synthesis analysis analysis/audit analysis/simulation input
-    output/content output/render output/firmware output/audit)
+foreach(folder numerics model control synthesis analysis analysis/audit analysis/identify
+    analysis/simulation input input/logs
+    output/content output/render output/firmware output/audit output/identify)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/input/drives/readers/")
   target_sources(pmsm_synth PRIVATE ${sources})

@@ -19,6 +19,8 @@ struct Options {
   std::optional<std::string> format;
   std::optional<std::string> prefix;
   std::optional<std::string> junit;
+  std::optional<std::string> reference;
+  std::optional<std::string> against;
   std::optional<int> axis;
   std::string firmware;  ///< to export for; empty for the file's own
   unsigned jobs = 0;     ///< 0 for one to a core
@@ -35,6 +37,7 @@ Exit run_header(const Options& options);
 Exit run_probe(const Options& options);
 Exit run_batch(const Options& options);
 Exit run_audit(const Options& options);
+Exit run_identify(const Options& options);
 Exit run_import(const Options& options);
 Exit run_export(const Options& options);
 Exit run_init(const Options& options);

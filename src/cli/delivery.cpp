@@ -34,10 +34,11 @@ void deliver(const std::vector<OutputFile>& files, const fs::path& base, const s
   }
   print(summary);
   if (!writes) return;
-  const auto header = of_kind(kinds::header);
+  auto main_file = of_kind(kinds::header);
+  if (main_file == files.end()) main_file = of_kind(kinds::measured);
   print(fmt::format("{} {}{}.report.html (also as .md and .json)\n",
                     written > 0 ? "Wrote" : "Unchanged:",
-                    header == files.end() ? "" : shown(header->path) + " and ", shown(base)));
+                    main_file == files.end() ? "" : shown(main_file->path) + " and ", shown(base)));
 }
 
 }  // namespace pmsm_synth::cli

@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <exception>
+#include <map>
 #include <sstream>
 
 #include "cli/arguments.hpp"
@@ -11,6 +12,7 @@
 #include "cli/streams.hpp"
 #include "model/firmwares.hpp"
 #include "output/audit/audit_report.hpp"
+#include "output/identify/identify_report.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/output/report.hpp"
 
@@ -27,7 +29,8 @@ CLI::Option* add_value(CLI::App& command, const char* names, const char* value_n
 CLI::App& add_file_command(CLI::App& app, const char* name, const char* help, std::string& file) {
   CLI::App& command = *app.add_subcommand(name, help);
   const char* const file_help =
-      "A motor file, a VESC, ODrive or moteus configuration, or - for standard input";
+      "A motor file, a VESC, ODrive or moteus configuration, an ST project, or - for standard "
+      "input";
   command.add_option("FILE", file, file_help)->required();
   return command;
 }
@@ -56,10 +59,29 @@ void add_report_options(CLI::App& command, Options& options) {
   add_input_options(command, options);
 }
 
+void add_identify_command(CLI::App& app, Options& options, std::string& file) {
+  CLI::App& command = *app.add_subcommand(
+      "identify", "Measure a winding, or a current loop's response and delay, from a log");
+  command
+      .add_option("LOG", file,
+                  "The probe's log, a CSV file of a current with its reference or its voltage, or "
+                  "- for standard input")
+      ->required();
+  add_value(command, "--reference", "LOG", options.reference,
+            "The reference, if it is in a file of its own");
+  add_value(command, "--against", "FILE", options.against,
+            "A motor file or a drive's configuration that the drive should behave like");
+  add_value(command, "--column", "HEADING=KEY", options.columns,
+            "Read a column as time, i_d, i_q, i_d_ref, i_q_ref, v_d or v_q, with what one count "
+            "is, as in \"CH1=i_q [10 mA]\"");
+  add_report_options(command, options);
+}
+
 void add_drive_commands(CLI::App& app, Options& options, std::string& file) {
   CLI::App& audit = add_file_command(
       app, "audit", "Judge the gains that a drive runs now, and say what to set", file);
   add_report_options(audit, options);
+  add_identify_command(app, options, file);
 
   CLI::App& reading =
       add_file_command(app, "import", "Turn a drive's configuration into a motor file", file);
@@ -68,7 +90,7 @@ void add_drive_commands(CLI::App& app, Options& options, std::string& file) {
   add_input_options(reading, options);
 
   CLI::App& writing = add_file_command(
-      app, "export", "Find safe gains, in the form that a drive's firmware loads", file);
+      app, "export", "Write the settings that clear an audit's findings, as the drive's firmware loads them", file);
   add_value(writing, "--to", "FIRMWARE", options.firmware,
             fmt::format("One of {} (default: the file's own)", fmt::join(firmware_names, ", ")))
       ->check(CLI::IsMember(std::vector<std::string>(firmware_names.begin(), firmware_names.end()))
@@ -87,7 +109,7 @@ Exit run(int argc, char** argv) {
   app.require_subcommand(0, 1);
   app.footer(
       "Exit code 0 means that the design or the drive passes. 1 means that it fails, that no "
-      "settings are safe, or that --check found a difference or --strict a warning. 2 means bad "
+      "settings are safe, that a log cannot decide or disagrees, or that --check found a difference or --strict a warning. 2 means bad "
       "input or a file that cannot be read or written.");
   bool manual = false;
   app.add_flag("--manual", manual, "Print the manual page, in roff, and exit");
@@ -142,10 +164,10 @@ Exit run(int argc, char** argv) {
   init.add_option("FILE", file, "A new file (default: standard output)");
 
   CLI::App& schema =
-      *app.add_subcommand("schema", "Print the JSON Schema of a motor file, a report or an audit");
-  schema.add_option("KIND", schema_name, "One of motor, report and audit")
+      *app.add_subcommand("schema", "Print the JSON Schema of a motor file or of a report");
+  schema.add_option("KIND", schema_name, "One of motor, report, audit and identify")
       ->required()
-      ->check(CLI::IsMember({"motor", "report", "audit"}));
+      ->check(CLI::IsMember({"motor", "report", "audit", "identify"}));
 
   try {
     std::vector<std::string> arguments = screened(app, {argv + 1, argv + argc});
@@ -170,6 +192,7 @@ Exit run(int argc, char** argv) {
   if (probe.parsed()) return run_probe(options);
   if (batch.parsed()) return run_batch(options);
   options.inputs = {file};
+  if (app.got_subcommand("identify")) return run_identify(options);
   if (synthesize.parsed()) return run_synthesize(options);
   if (header.parsed()) return run_header(options);
   if (app.got_subcommand("audit")) return run_audit(options);
@@ -177,8 +200,8 @@ Exit run(int argc, char** argv) {
   if (app.got_subcommand("export")) return run_export(options);
   if (init.parsed()) return run_init(options);
   if (schema.parsed()) {
-    const auto of_report = schema_name == "audit" ? audit_schema : report_schema;
-    print(schema_name == "motor" ? motor_schema() : of_report());
+    const std::map<std::string, std::string (*)()> schemas{{"motor", motor_schema}, {"report", report_schema}, {"audit", audit_schema}, {"identify", identify_schema}};
+    print(schemas.at(schema_name)());
     return Exit::holds;
   }
   complain(app.help());

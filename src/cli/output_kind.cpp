@@ -38,6 +38,8 @@ std::map<std::string, std::vector<std::string>> find_orphans(
       fs::path stem = path.lexically_relative(folder);
       stem.replace_filename(name.substr(0, name.size() - kind.ending.size()));
       if (kind.ending == kinds::plot.ending) stem.replace_extension();
+      // A batch makes no reports on logs, so it cannot tell which are left over.
+      if (stem.extension() == identify_suffix) continue;
       if (stem.extension() == audit_suffix && !in_use(stem)) stem.replace_extension();
       if (!in_use(stem) && kind.wrote(path)) orphans[stem].push_back(name);
     }

@@ -55,7 +55,7 @@ void order_by_time(LogRows& rows) {
 }
 
 /// The seconds that one unit of the time column stands for, when its rows are `step` units apart.
-double time_unit(LogRows& rows, double step, std::optional<double> stated) {
+double time_unit(LogRows& rows, double step, const StatedRate& stated_rate) {
   const LogColumn& column = rows[LogKey::time].column;
   if (column.unit.kind == LogUnit::Kind::known) return column.unit.size;
   const std::string name = column.heading.empty() ? "HEADING" : printable(column.heading);
@@ -68,7 +68,7 @@ double time_unit(LogRows& rows, double step, std::optional<double> stated) {
   const bool counts = column.unit.kind == LogUnit::Kind::counts || column.claim == LogColumn::Claim::without_axis ||
                       std::abs(step - 1) < 1e-9;
   if (step < longest_period) return 1;
-  if (stated) {
+  if (const std::optional<double> stated = stated_rate()) {
     for (const double unit : {1e-3, 1e-6, 1e-9}) {
       if (std::abs(step * unit * *stated - 1) < 0.01) return unit;
     }
@@ -115,21 +115,21 @@ void break_at_segments(LogRows& rows) {
 
 }  // namespace
 
-LogClock put_on_clock(LogRows& rows, std::optional<double> stated) {
+LogClock put_on_clock(LogRows& rows, const StatedRate& stated_rate) {
   if (rows.has(LogKey::time)) order_by_time(rows);
   break_at_segments(rows);
   if (rows.from_probe) return {.rate = rows.head["sampling_frequency"]};
   const TimeGrid grid = time_grid(std::exchange(rows[LogKey::time].values, {}), rows.breaks);
   if (grid.step == 0) {
+    const std::optional<double> stated = stated_rate();
     if (!stated) rows.refuse(fmt::format("it has no column of times; {}", state_the_rate));
     add_to(rows.assumptions, "the rows are {} apart, and none was dropped", engineering(1 / *stated, "s"));
     return {.rate = *stated};
   }
-  const double unit = time_unit(rows, grid.step, stated);
-  LogClock clock{round_rate(1 / (grid.step * unit), grid.step_error), grid.start * unit, grid.dropped};
+  const double unit = time_unit(rows, grid.step, stated_rate);
+  const LogClock clock{round_rate(1 / (grid.step * unit), grid.step_error), grid.start * unit, grid.dropped};
   if (!(clock.rate > 1e-3 && clock.rate < 1e12))
     rows.refuse(fmt::format("its rows are {:.3g} s apart; check the unit of its time", grid.step * unit));
-  if (stated && std::abs(clock.rate / *stated - 1) < std::max(1e-3, 4 * grid.step_error)) clock.rate = *stated;
   if (grid.coarse || grid.jitter > 0.35) {
     add_to(rows.warnings,
            "The time is too {} to show a dropped sample. The rows are taken to be evenly spaced, "

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "input/logs/log_clock.hpp"
 #include "input/logs/log_layout.hpp"
 #include "input/tables/csv_layout.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -150,7 +149,7 @@ LogFile read_log(const LogRequest& request) {
       if (reference_rules[k].key == time || reference_rules[k].key == none) other.rules_used.push_back(k);
     }
     require_rules_used(reference_rules, other);
-    const LogClock its_clock = put_on_clock(other, clock.rate);
+    const LogClock its_clock = put_on_clock(other, [&] { return clock.rate; });
     join_reference(rows, clock, std::move(other), its_clock);
     require_signals(rows);
   }

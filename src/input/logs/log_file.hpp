@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "input/logs/log_rows.hpp"
+#include "input/logs/log_clock.hpp"
 #include "model/current_log.hpp"
 #include "pmsm_synth/input/motor_file.hpp"
 
@@ -24,7 +24,7 @@ struct LogRequest {
   LogStream log;
   std::optional<LogStream> reference;  ///< if that is in a file of its own
   std::vector<LogRule> rules;
-  std::optional<double> rate;  ///< of the rows, for a log that does not tell, Hz
+  StatedRate rate = [] { return std::optional<double>(); };
 };
 
 /// Throws InputError.

@@ -1,0 +1,214 @@
+#include "analysis/identify/loop_fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/identify/loop_search.hpp"
+#include "analysis/identify/loop_signs.hpp"
+#include "analysis/identify/trace_choice.hpp"
+#include "analysis/identify/unknown_loop.hpp"
+
+namespace pmsm_synth {
+namespace {
+
+/// A figure whose interval is wider than these is not given.
+constexpr double widest_bandwidth = 0.2;  // of its value
+constexpr double widest_rise = 0.35;
+constexpr double widest_overshoot = 0.1;
+constexpr double widest_loop_delay = 0.35;  // periods
+
+/// No interval is narrower, as a model of a few poles is never the whole truth.
+Estimate widened(Estimate estimate, double half_width) {
+  return {estimate.value, std::hypot(estimate.half_width, half_width)};
+}
+
+std::optional<Estimate> if_within(const Estimate& estimate, double half_width) {
+  return estimate.half_width <= half_width ? std::optional(estimate) : std::nullopt;
+}
+
+/// The peak may be at any sample, so this takes the band in which the whole step lies.
+Estimate overshoot_of(const WeighedModel& each, std::size_t horizon) {
+  double peak = 1;
+  double high = 1;
+  double low = 1;
+  for (const auto& [value, deviation] : each.spread([&](const Parameters& x) { return each.model.transfer(x).step(horizon); })) {
+    peak = std::max(peak, value);
+    high = std::max(high, value + 2 * deviation);
+    low = std::max(low, value - 2 * deviation);
+  }
+  return {peak - 1, std::max(high - peak, peak - low) / 2};
+}
+
+double swing_of(const AxisLog& axis) {
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  for (const double value : axis.reference) {
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+  // Of two that never change, the one that is not zero may have stepped before the first row.
+  return high < low ? -1 : high - low + 1e-9 * std::abs(high);
+}
+
+void find_delay(LoopFit& fit, const std::vector<LoopModel>& models) {
+  const LoopModel& chosen = fit.model.value();
+  const auto note = [&](LoopDoubt doubt, double figure = 0) { fit.diagnoses.push_back({doubt, figure}); };
+  const auto total = [](const Parameters& x) { return delay_in(x) + filter_in(x); };
+  std::vector<LoopModel> pis;
+  bool may_be_observer = false;
+  for (const LoopModel& model : models) {
+    if (model.kind == LoopModel::Kind::pi_loop) pis.push_back(model);
+    const bool hides_delay = model.kind == LoopModel::Kind::observer || (model.kind == LoopModel::Kind::shape && model.free.size() == 2);
+    may_be_observer = may_be_observer || (hides_delay && model.cost < chosen.cost + fit.evidence.price);
+  }
+  // A loop that predicts over its delay answers like one without any, whose columns are shifted.
+  const bool is_pi = chosen.kind == LoopModel::Kind::pi_loop;
+  if (is_pi ? delay_in(chosen.x) + filter_in(chosen.x) < 0.2 || (may_be_observer && chosen.shift > 0) : may_be_observer)
+    return note(LoopDoubt::hidden_delay);
+  if (!is_pi) return note(LoopDoubt::no_pi);
+  const std::vector<WeighedModel> possible = weighed(fit.trace, chosen, pis, fit.evidence);
+  const std::optional<Estimate> delay = if_within(widened(pooled_parameter(possible, total), 0.005), widest_loop_delay);
+  if (filter_in(chosen.x) > 0.5) return note(LoopDoubt::slow_filter, total(chosen.x));
+  if (!delay) return note(LoopDoubt::vague_delay);
+  fit.delay = delay;
+  const Estimate gain = pooled_parameter(possible, [&](const Parameters& x) { return std::exp(x[part::gain]) / fit.period; });
+  fit.gain_over_L = if_within(gain, 0.3 * gain.value);
+}
+
+/// What is left where the current moves, beyond the noise, over the loop's own error there.
+double misfit_of(const LoopFit& fit, const LoopModel& model) {
+  const std::vector<double> errors = fit.trace.left_over(model.predictor());
+  const double noise = std::min(robust_rms(errors), 2 * fit.trace.noise);
+  const double moving = rms_in_motion(fit.trace, model, errors);
+  if (moving < 2 * noise) return 0;
+  return std::sqrt(moving * moving - noise * noise) / rms_in_motion(fit.trace, model, tracking_error(fit.trace, model));
+}
+
+/// What speaks against a linear loop at standstill.
+std::optional<LoopDiagnosis> fault_of(const LoopFit& fit, const CurrentLog& log, const std::vector<LoopModel>& models, bool loop_samples) {
+  const Trace& trace = fit.trace;
+  const LoopModel& chosen = fit.model.value();
+  const double level = chosen.transfer(chosen.x).settled();
+  if (const std::optional<double> reading = clipped_reading(trace)) return {{LoopDoubt::clipped, *reading}};
+  if (voltage_ceiling(trace, (fit.axis == 0 ? log.d : log.q).voltage)) return {{LoopDoubt::saturated}};
+  const double coupling = cross_coupling(trace, trace.predicted(chosen.predictor()), fit.axis == 0 ? log.q : log.d);
+  if (coupling > 0.08) return {{LoopDoubt::turning, coupling}};
+  if (level < 0.5 || level > 1.25) return {{LoopDoubt::other_scale, level}};
+
+  // A limit or a speed has to explain clearly more than any drive without, and no less than a shape.
+  const LoopModel* drive = nullptr;
+  const LoopModel* pi_loop = nullptr;
+  for (const LoopModel& model : models) {
+    if (model.kind != LoopModel::Kind::shape && (drive == nullptr || model.cost < drive->cost)) drive = &model;
+    if (model.kind == LoopModel::Kind::pi_loop && model.free.size() == 4 && (pi_loop == nullptr || model.cost < pi_loop->cost)) pi_loop = &model;
+  }
+  const auto explains = [&](double cost) {
+    const double to_beat = drive == nullptr ? fit.least_cost : drive->cost;
+    return to_beat - cost > 3 * fit.evidence.price && cost - fit.least_cost < 0.1 * (to_beat - cost) + fit.evidence.price;
+  };
+  if (const LimitedFit limited = fit_limited(trace, models); limited.share < 0.9 && explains(limited.cost))
+    return {{LoopDoubt::saturated, limited.share}};
+  if (loop_samples && pi_loop != nullptr && explains(fit.least_cost) && explains(at_speed(trace, *pi_loop).cost))
+    return {{LoopDoubt::turning}};
+  if (level < 0.8) return {{LoopDoubt::other_scale, level}};
+  return std::nullopt;
+}
+
+/// Why the figures of a linear loop are of no use, if they are not.
+std::optional<LoopDiagnosis> weakness_of(const LoopFit& fit, const std::vector<LoopModel>& models) {
+  const LoopModel& chosen = fit.model.value();
+  const Transfer transfer = chosen.transfer(chosen.x);
+  const double rms = fit.rms.value_or(0);
+  const bool noisy = rms > 0.03 * fit.trace.swing;
+  if (rms < 0.15 * fit.trace.swing && rise_of(transfer.step(fit.horizon())) < 1.2 && bandwidth_of(transfer) > 2.2)
+    return {{LoopDoubt::too_slow}};
+  const double misfit = misfit_of(fit, *std::ranges::min_element(models, {}, &LoopModel::cost));
+  if (misfit > 0.15 && !tone_in(fit.trace, fit.trace.left_over(chosen.predictor()))) return {{LoopDoubt::unexplained, misfit}};
+  if (!fit.response.bandwidth) return {{noisy ? LoopDoubt::too_noisy : LoopDoubt::too_narrow, rms}};
+  return std::nullopt;
+}
+
+void note_remarks(LoopFit& fit, Trace whole) {
+  const LoopModel& chosen = fit.model.value();
+  const double level = chosen.transfer(chosen.x).settled();
+  if (std::abs(level - 1) > 0.02) fit.diagnoses.push_back({LoopDoubt::off_level, level});
+  if (chosen.kind == LoopModel::Kind::pi_loop && chosen.frees(part::dead_time)) fit.diagnoses.push_back({LoopDoubt::dead_time});
+  if (const std::optional<Tone> tone = tone_in(fit.trace, fit.trace.left_over(chosen.predictor())))
+    fit.diagnoses.push_back({LoopDoubt::ripple, tone->frequency / (two_pi * fit.period)});
+  if (whole.rows() <= most_fitted_rows) return;
+  for (Stretch& stretch : whole.stretches) set_free_signals(stretch, true, 0);
+  const double all = rms_of(whole.left_over(chosen.predictor()));
+  if (all > 2 * fit.rms.value_or(0) && all > 0.02 * whole.swing) fit.diagnoses.push_back({LoopDoubt::uneven, all / fit.rms.value_or(0)});
+}
+
+}  // namespace
+
+std::size_t LoopFit::horizon() const {
+  std::size_t longest = 0;
+  for (const Stretch& stretch : trace.stretches) longest = std::max(longest, stretch.current.size());
+  return std::min(longest, static_cast<std::size_t>(40 * (trace.time_constant + 2)));
+}
+
+void LoopFit::give_up(LoopDiagnosis why) {
+  diagnoses = {why};
+  response = {};
+  delay = gain_over_L = std::nullopt;
+}
+
+StepFigures step_figures(const LoopFit& fit, const std::vector<WeighedModel>& models) {
+  const auto of_transfer = [&](auto figure) {
+    return pooled(models, [&](const WeighedModel& each) {
+      return each.spread([&](const Parameters& x) { return std::vector{figure(each.model.transfer(x))}; }).front();
+    });
+  };
+  const Estimate bandwidth = of_transfer([&](const Transfer& t) { return bandwidth_of(t) / (two_pi * fit.period); });
+  const Estimate rise = of_transfer([&](const Transfer& t) { return rise_of(t.step(fit.horizon())) * fit.period; });
+  const Estimate overshoot = pooled(models, [&](const WeighedModel& each) { return overshoot_of(each, fit.horizon()); });
+  const bool has_edge = bandwidth.value > 0 && bandwidth.value * fit.period < 0.499;
+  return {has_edge ? if_within(widened(bandwidth, 0.003 * bandwidth.value), widest_bandwidth * bandwidth.value) : std::nullopt,
+          if_within(widened(rise, 0.003 * rise.value), widest_rise * rise.value),
+          if_within(widened(overshoot, 0.001), widest_overshoot)};
+}
+
+LoopFit fit_loop(const CurrentLog& log, bool loop_samples) {
+  LoopFit fit{.axis = swing_of(log.d) > swing_of(log.q) ? 0 : 1, .period = log.period()};
+  Trace whole = whole_trace(log, fit.axis == 0 ? log.d : log.q);
+  if (whole.swing == 0) {
+    fit.give_up({LoopDoubt::no_excitation});
+    return fit;
+  }
+  // With so many rows to a step, as an oscilloscope takes them, their means tell the same sooner.
+  if (whole.time_constant > 250 && whole.explained > 0.3) {
+    const double factor = std::floor(whole.time_constant / 20);
+    whole = {};
+    return fit_loop(averaged(log, factor), false);
+  }
+  fit.trace = chosen_trace(whole);
+  const LoopSearch search = search_loop(fit.trace, loop_samples);
+  if (search.models.empty()) {
+    fit.give_up({LoopDoubt::no_answer});
+    return fit;
+  }
+  fit.evidence = search.evidence;
+  fit.least_cost = std::ranges::min(search.models, {}, &LoopModel::cost).cost;
+  const LoopModel& chosen = fit.model.emplace(std::ranges::min(search.models, {}, [&](const LoopModel& model) { return fit.evidence.score(model); }));
+  fit.rms = rms_of(fit.trace.left_over(chosen.predictor()));
+  fit.response = step_figures(fit, weighed(fit.trace, chosen, search.models, fit.evidence));
+
+  std::optional<LoopDiagnosis> fault = fault_of(fit, log, search.models, loop_samples);
+  if (!fault) fault = weakness_of(fit, search.models);
+  if (fault) {
+    fit.give_up(*fault);
+    return fit;
+  }
+  if (loop_samples) {
+    find_delay(fit, search.models);
+  } else {
+    fit.diagnoses.push_back({LoopDoubt::other_rate});
+  }
+  if (search.outliers > 0) fit.diagnoses.push_back({LoopDoubt::outliers, search.outliers});
+  note_remarks(fit, std::move(whole));
+  return fit;
+}
+
+}  // namespace pmsm_synth
