@@ -85,16 +85,19 @@ bool responds_otherwise(const StepFigures& measured, const StepFigures& predicte
 
 Identified identified_by(const std::vector<WeighedModel>& models, const LoopFit& fit, const Specification& spec) {
   const Motor& motor = spec.motor;
+  // The model of a dead time is rough, and so is one that a free shape fits better.
+  const LoopModel& best = models.front().model;
+  const bool exact = !best.frees(part::dead_time) && best.cost < fit.least_cost + 20;
   const auto scaled = [&](std::size_t index, double stated, double widest) -> std::optional<Estimate> {
     const auto [logarithm, half_width] = pooled_parameter(models, [&](const Parameters& x) { return x[index]; });
     const double value = stated * std::exp(logarithm);
     if (!(half_width < widest)) return std::nullopt;
-    return Estimate{value, value * std::hypot(std::expm1(half_width), 0.002)};
+    return Estimate{value, value * std::hypot(std::expm1(half_width), exact ? 0.002 : 0.02)};
   };
   Identified identified{.R = scaled(part::resistance, motor.R, 0.3)};
   (fit.axis == 0 ? identified.L_d : identified.L_q) = scaled(part::inductance, fit.axis == 0 ? motor.L_d : motor.L_q, 0.2);
   const Estimate delay = pooled_parameter(models, delay_in);
-  if (delay.half_width < 0.35) identified.delay = {delay.value - spec.drive.sensing.current_delay / fit.period, std::hypot(delay.half_width, 0.005)};
+  if (delay.half_width < 0.35) identified.delay = {delay.value - spec.drive.sensing.current_delay / fit.period, std::hypot(delay.half_width, exact ? 0.005 : 0.04)};
   return identified;
 }
 

@@ -50,14 +50,37 @@ double swing_of(const AxisLog& axis) {
   return high < low ? -1 : high - low + 1e-9 * std::abs(high);
 }
 
+/// Whether it has a gain and a delay, and nothing else.
+bool is_plain(const LoopModel& model) { return model.free.size() == 2; }
+
+/// A dead time is taken out of the response only where it plainly shows. Elsewhere it cannot be told
+/// from the loop, and the models that have one are dropped.
+void choose_model(LoopFit& fit, std::vector<LoopModel>& models) {
+  const auto has_dead_time = [](const LoopModel& model) { return model.kind == LoopModel::Kind::pi_loop && model.frees(part::dead_time); };
+  const auto choose = [&] {
+    const LoopModel& chosen = fit.model.emplace(std::ranges::min(models, {}, [&](const LoopModel& model) { return fit.evidence.score(model); }));
+    fit.rms = rms_of(fit.trace.left_over(chosen.predictor()));
+    fit.response = step_figures(fit, weighed(fit.trace, chosen, models, fit.evidence));
+    return has_dead_time(chosen) && fit.response.bandwidth;
+  };
+  const auto with_dead_time = std::ranges::find_if(models, has_dead_time);
+  if (choose() || with_dead_time == models.end() || std::ranges::all_of(models, has_dead_time)) return;
+  const LoopModel rival = *with_dead_time;
+  std::erase_if(models, has_dead_time);
+  choose();
+  const LoopModel& chosen = fit.model.value();
+  const double gain = bandwidth_of(rival.transfer(rival.x)) / bandwidth_of(chosen.transfer(chosen.x));
+  if (!is_plain(chosen) && rival.cost < chosen.cost + 2 && gain > 1.08) fit.diagnoses.push_back({LoopDoubt::maybe_dead_time, gain - 1});
+}
+
 void find_delay(LoopFit& fit, const std::vector<LoopModel>& models) {
   const LoopModel& chosen = fit.model.value();
   const auto note = [&](LoopDoubt doubt, double figure = 0) { fit.diagnoses.push_back({doubt, figure}); };
   const auto total = [](const Parameters& x) { return delay_in(x) + filter_in(x); };
-  std::vector<LoopModel> pis;
+  std::vector<LoopModel> drives;
   bool may_be_observer = false;
   for (const LoopModel& model : models) {
-    if (model.kind == LoopModel::Kind::pi_loop) pis.push_back(model);
+    if (model.kind != LoopModel::Kind::shape) drives.push_back(model);
     const bool hides_delay = model.kind == LoopModel::Kind::observer || (model.kind == LoopModel::Kind::shape && model.free.size() == 2);
     may_be_observer = may_be_observer || (hides_delay && model.cost < chosen.cost + fit.evidence.price);
   }
@@ -66,11 +89,12 @@ void find_delay(LoopFit& fit, const std::vector<LoopModel>& models) {
   if (is_pi ? delay_in(chosen.x) + filter_in(chosen.x) < 0.2 || (may_be_observer && chosen.shift > 0) : may_be_observer)
     return note(LoopDoubt::hidden_delay);
   if (!is_pi) return note(LoopDoubt::no_pi);
-  const std::vector<WeighedModel> possible = weighed(fit.trace, chosen, pis, fit.evidence);
-  const std::optional<Estimate> delay = if_within(widened(pooled_parameter(possible, total), 0.005), widest_loop_delay);
+  std::vector<WeighedModel> possible = weighed(fit.trace, chosen, drives, fit.evidence);
+  const std::optional<Estimate> delay = if_within(widened(pooled_parameter(possible, total), fit.evidence.exact ? 0.005 : 0.04), widest_loop_delay);
   if (filter_in(chosen.x) > 0.5) return note(LoopDoubt::slow_filter, total(chosen.x));
   if (!delay) return note(LoopDoubt::vague_delay);
   fit.delay = delay;
+  std::erase_if(possible, [](const WeighedModel& each) { return each.model.kind != LoopModel::Kind::pi_loop; });
   const Estimate gain = pooled_parameter(possible, [&](const Parameters& x) { return std::exp(x[part::gain]) / fit.period; });
   fit.gain_over_L = if_within(gain, 0.3 * gain.value);
 }
@@ -84,8 +108,8 @@ double misfit_of(const LoopFit& fit, const LoopModel& model) {
   return std::sqrt(moving * moving - noise * noise) / rms_in_motion(fit.trace, model, tracking_error(fit.trace, model));
 }
 
-/// What speaks against a linear loop at standstill.
-std::optional<LoopDiagnosis> fault_of(const LoopFit& fit, const CurrentLog& log, const std::vector<LoopModel>& models, bool loop_samples) {
+/// What speaks against a linear loop at standstill. A mere suspicion is noted in `fit`.
+std::optional<LoopDiagnosis> fault_of(LoopFit& fit, const CurrentLog& log, const std::vector<LoopModel>& models, bool loop_samples) {
   const Trace& trace = fit.trace;
   const LoopModel& chosen = fit.model.value();
   const double level = chosen.transfer(chosen.x).settled();
@@ -106,8 +130,13 @@ std::optional<LoopDiagnosis> fault_of(const LoopFit& fit, const CurrentLog& log,
     const double to_beat = drive == nullptr ? fit.least_cost : drive->cost;
     return to_beat - cost > 3 * fit.evidence.price && cost - fit.least_cost < 0.1 * (to_beat - cost) + fit.evidence.price;
   };
-  if (const LimitedFit limited = fit_limited(trace, models); limited.share < 0.9 && explains(limited.cost))
+  const LimitedFit limited = fit_limited(trace, models);
+  // A ramp of one height can pass for a linear loop with a filter, so a limit wins if it is as simple.
+  const double saved = fit.evidence.score(chosen) - limited.cost - 5 * fit.evidence.price;
+  const bool is_simplest = saved > 6 && limited.cost < fit.least_cost + 12 + saved / 3;
+  if (limited.share < 0.9 && (is_simplest || explains(limited.cost)))
     return {{LoopDoubt::saturated, limited.share}};
+  if (!is_plain(chosen) && limited.share < 0.6 && limited.cost < chosen.cost + 2) fit.diagnoses.push_back({LoopDoubt::maybe_saturated});
   if (loop_samples && pi_loop != nullptr && explains(fit.least_cost) && explains(at_speed(trace, *pi_loop).cost))
     return {{LoopDoubt::turning}};
   if (level < 0.8) return {{LoopDoubt::other_scale, level}};
@@ -184,16 +213,14 @@ LoopFit fit_loop(const CurrentLog& log, bool loop_samples) {
     return fit_loop(averaged(log, factor), false);
   }
   fit.trace = chosen_trace(whole);
-  const LoopSearch search = search_loop(fit.trace, loop_samples);
+  LoopSearch search = search_loop(fit.trace, loop_samples);
   if (search.models.empty()) {
     fit.give_up({LoopDoubt::no_answer});
     return fit;
   }
   fit.evidence = search.evidence;
   fit.least_cost = std::ranges::min(search.models, {}, &LoopModel::cost).cost;
-  const LoopModel& chosen = fit.model.emplace(std::ranges::min(search.models, {}, [&](const LoopModel& model) { return fit.evidence.score(model); }));
-  fit.rms = rms_of(fit.trace.left_over(chosen.predictor()));
-  fit.response = step_figures(fit, weighed(fit.trace, chosen, search.models, fit.evidence));
+  choose_model(fit, search.models);
 
   std::optional<LoopDiagnosis> fault = fault_of(fit, log, search.models, loop_samples);
   if (!fault) fault = weakness_of(fit, search.models);
@@ -206,7 +233,7 @@ LoopFit fit_loop(const CurrentLog& log, bool loop_samples) {
   } else {
     fit.diagnoses.push_back({LoopDoubt::other_rate});
   }
-  if (search.outliers > 0) fit.diagnoses.push_back({LoopDoubt::outliers, search.outliers});
+  if (fit.trace.outliers > 0) fit.diagnoses.push_back({LoopDoubt::outliers, fit.trace.outliers});
   note_remarks(fit, std::move(whole));
   return fit;
 }

@@ -29,6 +29,8 @@ enum class LoopDoubt {
   other_rate,    ///< the rows are not the loop's samples, so they show no delay
   off_level,     ///< figure: the current at rest over its reference
   dead_time,     ///< it shows, and is allowed for
+  maybe_dead_time,  ///< figure: by how much the bandwidth would be higher without it
+  maybe_saturated,
   ripple,        ///< figure: its frequency, Hz
   outliers,      ///< figure: how many samples were left out
   uneven,        ///< figure: the misfit of the whole log over that of the stretches that were fitted

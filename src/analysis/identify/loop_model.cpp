@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "numerics/search.hpp"
+
 namespace pmsm_synth {
 namespace {
 
@@ -27,8 +29,16 @@ void model_residuals(const Trace& trace, const LoopModel& model, const Parameter
   }
 }
 
-double akaike(const LoopModel& model, const Evidence& evidence) {
-  return model.cost / evidence.inflation + 2 * static_cast<double>(model.free.size());
+/// How unlikely a model is before the log is seen, in units of what one parameter costs. Columns
+/// are seldom shifted, and hardly any drive loads its duties within a third of a period. Yet a loop
+/// with a period less of delay and a row more of shift answers almost alike.
+double burden_of(const LoopModel& model) {
+  const auto parameters = static_cast<double>(model.free.size());
+  // Of two that explain as much, a drive says more than a shape.
+  if (model.kind == LoopModel::Kind::shape) return parameters + 1;
+  if (model.shift == 0) return parameters;
+  const bool hasty = model.shift > 0 && std::abs(model.x[part::delay]) < 0.35;
+  return parameters + (model.shift == 1 ? 1 : 1.5) + (hasty ? 3 : 0);
 }
 
 }  // namespace
@@ -76,11 +86,7 @@ LoopModel best_fitted(const Trace& trace, const std::vector<LoopModel>& starts) 
   return best;
 }
 
-double Evidence::score(const LoopModel& model) const {
-  // Of two that explain as much, the PI says more.
-  const double handicap = model.kind == LoopModel::Kind::shape ? 1 : 0;
-  return model.cost + price * (static_cast<double>(model.free.size()) + handicap);
-}
+double Evidence::score(const LoopModel& model) const { return model.cost + price * burden_of(model); }
 
 // The residuals are white and of variance 1, so the covariance is (JᵀJ)⁻¹.
 WeighedModel::WeighedModel(const Trace& trace, LoopModel fitted_model, double inflation) : model(std::move(fitted_model)) {
@@ -124,11 +130,13 @@ std::vector<Estimate> WeighedModel::spread(const std::function<std::vector<doubl
 
 std::vector<WeighedModel> weighed(const Trace& trace, const LoopModel& chosen, const std::vector<LoopModel>& models,
                                   const Evidence& evidence) {
-  double best = akaike(chosen, evidence);
-  for (const LoopModel& model : models) best = std::min(best, akaike(model, evidence));
+  // A parameter has to save less to stay possible than to be chosen.
+  const auto criterion = [&](const LoopModel& model) { return model.cost / evidence.inflation + 4 * burden_of(model); };
+  double best = criterion(chosen);
+  for (const LoopModel& model : models) best = std::min(best, criterion(model));
   std::vector<WeighedModel> result;
   const auto add = [&](const LoopModel& model) {
-    const double weight = std::exp((best - akaike(model, evidence)) / 2);
+    const double weight = std::exp((best - criterion(model)) / 2);
     if (result.empty() || weight > 0.003) result.emplace_back(trace, model, evidence.inflation).weight = weight;
   };
   add(chosen);
@@ -139,17 +147,27 @@ std::vector<WeighedModel> weighed(const Trace& trace, const LoopModel& chosen, c
 }
 
 Estimate pooled(const std::vector<WeighedModel>& models, const std::function<Estimate(const WeighedModel&)>& figure) {
-  // A little over the 1.96 of a normal distribution, as the noise and the model are estimated too.
-  constexpr double deviations = 2.2;
-  const double value = figure(models.front()).value;
-  double variance = 0;
-  double weight = 0;
+  // A little over 95 %, as the noise is estimated too.
+  constexpr double covered = 0.97;
+  std::vector<Estimate> estimates;
+  double total = 0;
   for (const WeighedModel& each : models) {
-    const Estimate estimate = figure(each);
-    variance += each.weight * (std::pow(estimate.half_width, 2) + std::pow(estimate.value - value, 2));
-    weight += each.weight;
+    estimates.push_back(figure(each));
+    total += each.weight;
   }
-  return {value, deviations * std::sqrt(variance / weight)};
+  const double value = estimates.front().value;
+  const auto holds = [&](double half_width) {
+    double inside = 0;
+    for (std::size_t k = 0; k < models.size(); ++k) {
+      const double off = estimates[k].value - value;
+      const double scale = std::numbers::sqrt2 * estimates[k].half_width + 1e-300;
+      const double share = (std::erf((half_width - off) / scale) + std::erf((half_width + off) / scale)) / 2;
+      inside += std::isnan(share) ? 0 : models[k].weight * share;
+    }
+    return inside >= covered * total;
+  };
+  const double widest = 100 * (std::abs(value) + 1);
+  return {value, holds(widest) ? last_good(holds, widest, 1e-15 * widest, 1e-3) : HUGE_VAL};
 }
 
 Estimate pooled_parameter(const std::vector<WeighedModel>& models, const std::function<double(const Parameters&)>& figure) {

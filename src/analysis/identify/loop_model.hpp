@@ -65,11 +65,13 @@ LoopModel best_fitted(const Trace& trace, const std::vector<LoopModel>& starts);
 
 /// How much of a difference in χ² counts.
 struct Evidence {
-  /// By how much more the errors vary where the current moves than elsewhere, at least 1.
+  /// Differences count for this many times less than chance alone would make them: where the
+  /// errors are larger while the current moves, and where no model is the whole truth. At least 1.
   double inflation = 1;
   /// What a further parameter has to save: more than chance would, and enough to matter.
   double price = 0;
   double signal = 0;  ///< the χ² of the loop's own error: of its reference less its current
+  bool exact = false;  ///< a plain drive explains all but the noise
 
   [[nodiscard]] double score(const LoopModel& model) const;
 };
@@ -90,7 +92,7 @@ class WeighedModel {
   std::vector<Parameters> moves_;
 };
 
-/// `chosen`, and then those of `models` that the log leaves possible, with Akaike's weights.
+/// `chosen`, and then those of `models` that the log leaves possible, each with its weight.
 std::vector<WeighedModel> weighed(const Trace& trace, const LoopModel& chosen, const std::vector<LoopModel>& models,
                                   const Evidence& evidence);
 

@@ -25,24 +25,20 @@ std::vector<LoopModel> all_models(const Trace& trace, bool loop_samples) {
   return models;
 }
 
-/// Takes out single samples that lie far off the model and off both their neighbours. Many such
-/// are no glitches, but a fault of the model.
+/// Takes out samples that lie far off the model, such as a glitch or one edge that came late. Where
+/// they hold more than a little of the current's motion, the fault is the model's.
 double drop_outliers(Trace& trace, const LoopModel& model) {
-  const std::vector<double> errors = trace.left_over(model.predictor());
-  const double limit = std::max(8 * robust_rms(errors), 0.05 * trace.swing);
-  std::vector<double*> spikes;
-  const double* error = errors.data();
+  std::vector<double> errors = trace.left_over(model.predictor());
+  const double limit = std::max(8 * robust_rms(errors), 0.03 * trace.swing);
+  for (double& error : errors) error = std::abs(error) > limit ? 1 : 0;
+  const auto count = static_cast<double>(std::ranges::count(errors, 1.0));
+  if (count == 0 || count > 2 + trace.count() / 100 || std::pow(rms_in_motion(trace, model, errors), 2) > 0.05) return 0;
+  const double* is_far = errors.data();
   for (Stretch& stretch : trace.stretches) {
-    for (std::size_t k = 0; k < stretch.current.size(); ++k, ++error) {
-      const double before = k > 0 ? std::abs(error[-1]) : 0;
-      const double after = k + 1 < stretch.current.size() ? std::abs(error[1]) : 0;
-      if (std::abs(*error) > std::max({limit, 3 * before, 3 * after})) spikes.push_back(&stretch.current[k]);
-    }
+    for (double& current : stretch.current) current = *is_far++ > 0 ? NAN : current;
+    set_free_signals(stretch, stretch.free_signals.size() < 2, trace.time_constant);
   }
-  if (spikes.size() > 2 + errors.size() / 100) return 0;
-  for (double* spike : spikes) *spike = NAN;
-  for (Stretch& stretch : trace.stretches) set_free_signals(stretch, stretch.free_signals.size() < 2, trace.time_constant);
-  return static_cast<double>(spikes.size());
+  return count;
 }
 
 /// From the model's current, as the sign of a noisy one would explain its own noise. Returns
@@ -59,15 +55,21 @@ bool set_signs(Trace& trace, const LoopModel& model) {
   return changes;
 }
 
-Evidence evidence_of(const Trace& trace, const LoopModel& best) {
+Evidence evidence_of(const Trace& trace, const std::vector<LoopModel>& models) {
+  const LoopModel& best = models.front();
   std::vector<double> errors = trace.left_over(best.predictor());
   trace.whiten(errors);
   const double inflation = std::max(std::pow(rms_in_motion(trace, best, errors), 2), 1.0);
   // On a real drive, any further parameter saves more than chance would. It counts if it takes
-  // 2 % off the errors' variance, or accounts for 1.5 % of the loop's own error.
+  // 2 % off the errors' variance in motion, or accounts for 1.5 % of the loop's own error.
   const double signal = std::pow(rms_of(tracking_error(trace, best)) / trace.noise, 2) * trace.count();
-  const double trifle = std::min(0.02 * trace.count(), 2e-4 * signal);
-  return {inflation, std::max(std::log(trace.count()) * inflation, trifle), signal};
+  const double trifle = std::min(0.02 * trace.count() * inflation, 2e-4 * signal);
+  const double price = std::max(std::log(trace.count()) * inflation, trifle);
+  // A model that is the truth leaves nothing for a richer one to explain.
+  const bool is_exact = std::ranges::any_of(models, [&](const LoopModel& model) {
+    return model.kind != LoopModel::Kind::shape && model.free.size() <= 4 && model.cost < best.cost + 20;
+  });
+  return {is_exact ? inflation : price / std::log(trace.count()), price, signal, is_exact};
 }
 
 }  // namespace
@@ -104,16 +106,21 @@ LoopSearch search_loop(Trace& trace, bool loop_samples) {
   const double share = -std::expm1(-1 / trace.time_constant);
   const LoopModel first_look{.transfer = [&](const Parameters&) { return Transfer{{trace.gain * share}, {share, 1}}; },
                              .shift = trace.lag - 1};
-  search.outliers = drop_outliers(trace, first_look);
   trace.noise = robust_rms(trace.left_over(first_look.predictor())) / 2 + trace.least_noise();
   std::vector<LoopModel>& models = search.models = all_models(trace, loop_samples);
   if (models.empty()) return search;
+
+  if (const double count = drop_outliers(trace, models.front()); count > 0) {
+    trace.outliers += count;
+    models = all_models(trace, loop_samples);
+    if (models.empty()) return search;
+  }
 
   const bool crosses_zero = set_signs(trace, models.front());
   std::vector<LoopModel> with_loss;
   for (const LoopModel& model : models) {
     const bool plain = model.kind == LoopModel::Kind::pi_loop && model.free.size() == 4;
-    if (plain && crosses_zero && with_loss.size() < 2) with_loss.push_back(with_dead_time(trace, model));
+    if (plain && crosses_zero && (with_loss.size() < 2 || model.shift == 0)) with_loss.push_back(with_dead_time(trace, model));
   }
   models.insert(models.end(), with_loss.begin(), with_loss.end());
   keep_stable(models);
@@ -125,7 +132,7 @@ LoopSearch search_loop(Trace& trace, bool loop_samples) {
     for (LoopModel& model : models) model = fitted(trace, model);
     keep_stable(models);
   }
-  if (!models.empty()) search.evidence = evidence_of(trace, models.front());
+  if (!models.empty()) search.evidence = evidence_of(trace, models);
   return search;
 }
 

@@ -9,7 +9,6 @@ namespace pmsm_synth {
 struct LoopSearch {
   std::vector<LoopModel> models;  ///< all stable; none if the current does not follow its reference
   Evidence evidence;
-  double outliers = 0;  ///< samples that were taken out of the trace
 };
 
 /// Fits every model of an unknown loop, learns the noise of `trace` from the best, and fits them

@@ -37,6 +37,7 @@ Predictor predictor_of(Transfer transfer, int shift);
 struct Trace {
   std::vector<Stretch> stretches;
   double swing = 0;  ///< of the reference, from its lowest to its highest
+  double outliers = 0;  ///< samples that were taken out
   /// A first look: the current is `gain` times the reference behind a first-order lag of
   /// `time_constant` rows, and first moves `lag` rows after it.
   double time_constant = 1;

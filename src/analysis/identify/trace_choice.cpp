@@ -68,6 +68,26 @@ Stretch stretch_of(const AxisLog& axis, std::size_t first, std::size_t end) {
   return stretch;
 }
 
+/// Takes out single samples that lie further from both neighbours than the current ever swings, as
+/// they would mislead even the first look.
+double drop_spikes(std::vector<double>& current, double swing) {
+  std::vector<double> smooth;
+  for (std::size_t k = 1; k + 1 < current.size(); ++k) {
+    const auto [low, high] = std::minmax(current[k - 1], current[k + 1]);
+    if (!std::isnan(low + high + current[k])) smooth.push_back(std::clamp(current[k], low, high));
+  }
+  if (smooth.empty()) return 0;
+  const auto [low, high] = std::ranges::minmax(smooth);
+  const double room = std::max(high - low, swing);
+  double count = 0;
+  for (double& value : current) {
+    if (!(value < low - room || value > high + room)) continue;
+    value = NAN;
+    ++count;
+  }
+  return count;
+}
+
 /// Takes out the current that answers a dropped reference, unless its neighbours show what it was.
 void drop_unknown_answers(const AxisLog& axis, const Trace& trace, Stretch& stretch) {
   const std::vector<double>& r = stretch.reference;
@@ -218,6 +238,7 @@ Trace whole_trace(const CurrentLog& log, const AxisLog& axis) {
     const auto [low, high] = std::ranges::minmax(stretch.reference);
     const double swing = std::max(high, stretch.level) - std::min(low, stretch.level);
     if (swing == 0) continue;
+    trace.outliers += drop_spikes(stretch.current, swing);
     trace.swing = std::max(trace.swing, swing);
     longest = std::max(longest, static_cast<double>(stretch.current.size()));
     trace.stretches.push_back(std::move(stretch));
@@ -230,7 +251,7 @@ Trace whole_trace(const CurrentLog& log, const AxisLog& axis) {
 
 Trace chosen_trace(const Trace& whole) {
   Trace trace{.stretches = whole.rows() > most_fitted_rows ? best_windows(whole) : whole.stretches,
-              .swing = whole.swing};
+              .swing = whole.swing, .outliers = whole.outliers};
   std::vector<int> lags(49);
   std::iota(lags.begin(), lags.end(), -22);
   look_at(trace, 0.3, 3 * whole.time_constant + 8, 1.4, lags);

@@ -58,16 +58,17 @@ LoopModel general_pi(const Trace& trace, const LoopModel& cancelled) {
   return best_fitted(trace, starts);
 }
 
-/// The filter takes over a part of the delay.
+/// The filter takes over a part of the delay. Without one, the winding's pole may have stood in for
+/// it, so a second start forgets that fit.
 LoopModel filtered_pi(const Trace& trace, const LoopModel& plain, Logged logged) {
-  std::vector<LoopModel> starts;
-  for (const double time_constant : {0.5, 0.5 + trace.time_constant / 2}) {
-    LoopModel model = plain.freeing({part::filter, 0, 5}, std::sqrt(time_constant));
-    model.x[part::delay] = std::max(delay_in(plain.x) - time_constant / 2, 0.4);
-    model.transfer = [logged, swing = trace.swing](const Parameters& x) { return pi_transfer(x, logged, swing); };
-    starts.push_back(model);
-  }
-  return best_fitted(trace, starts);
+  LoopModel near = plain.freeing({part::filter, 0, 5}, 0.7);
+  near.transfer = [logged, swing = trace.swing](const Parameters& x) { return pi_transfer(x, logged, swing); };
+  near.x[part::delay] = std::max(delay_in(plain.x) - 0.25, 0.4);
+  LoopModel fresh = near;
+  fresh.x = cancelled_pi(trace, plain.shift).x;
+  fresh.x[part::filter] = std::sqrt(0.5 + trace.time_constant / 2);
+  fresh.x[part::delay] = 0.9;
+  return best_fitted(trace, {near, fresh});
 }
 
 Transfer observer_transfer(const Parameters& x) {
@@ -194,12 +195,15 @@ std::vector<LoopModel> observer_models(const Trace& trace) {
   LoopModel model{.kind = ModelKind::observer, .transfer = observer_transfer, .x = Parameters(part::count)};
   const double gain = -std::expm1(-1 / trace.time_constant);
   const double rejection = std::log(std::min(gain / two_pi, 0.05));
-  model = model.freeing({part::gain}, std::log(gain))
-              .freeing({part::inductance, 0, 0.5}, 0.05)
-              .freeing({part::resistance, std::log(usual_decay), 2.5}, std::log(usual_decay))
-              .freeing({part::integral, rejection, 1}, rejection);
-  return {best_fitted(trace, {model.freeing({part::delay}, std::max(trace.lag - 1.3, 0.5)),
-                              model.freeing({part::delay}, trace.lag - 0.7)})};
+  model.x[part::resistance] = std::log(usual_decay);
+  model.x[part::integral] = rejection;
+  model = model.freeing({part::gain}, std::log(gain));
+  const auto over_delays = [&](const LoopModel& start) {
+    return best_fitted(trace, {start.freeing({part::delay}, std::max(trace.lag - 1.3, 0.5)), start.freeing({part::delay}, trace.lag - 0.7)});
+  };
+  return {over_delays(model), over_delays(model.freeing({part::inductance, 0, 0.5}, 0.05)
+                                              .freeing({part::resistance, std::log(usual_decay), 2.5}, std::log(usual_decay))
+                                              .freeing({part::integral, rejection, 1}, rejection))};
 }
 
 std::vector<LoopModel> shape_models(const Trace& trace) {

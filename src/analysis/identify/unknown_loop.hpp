@@ -10,7 +10,7 @@ namespace pmsm_synth {
 /// PI loops for each likely shift between the columns, with and without a filter or feedforward.
 std::vector<LoopModel> pi_models(const Trace& trace);
 
-/// The law with an observer, on a winding that is not quite the one it was designed for.
+/// The law with an observer, on the winding that it was designed for and on another.
 std::vector<LoopModel> observer_models(const Trace& trace);
 
 /// Sums of first- and second-order lags, of rising order. They fit any linear loop.

@@ -123,6 +123,11 @@ DoubtText doubt_text(const IdentifyReport& report, const LoopDiagnosis& diagnosi
       return {Weight::warning, "", fmt::format("The current settles at {} of its reference. Its scale may be off, the integrator weak, or the rotor turning ever faster.", percent(figure))};
     case LoopDoubt::dead_time:
       return {Weight::remark, "", "a dead time shows where the current changes its sign; the figures are those without it"};
+    case LoopDoubt::maybe_dead_time:
+      return {Weight::warning, "", fmt::format("The current touches zero, where a dead time slows it. Without that, the bandwidth may be {} higher.", percent(figure, 2)),
+              "Log steps between two currents of one sign."};
+    case LoopDoubt::maybe_saturated:
+      return {Weight::warning, "", "A much faster loop whose voltage is saturated would fit this log as well.", "Log steps of half the size: the figures should stay the same."};
     case LoopDoubt::ripple:
       return {Weight::warning, "", fmt::format("The current ripples at {}, whatever the reference does, so the motor may be turning.", hertz(figure)), hold_still};
     case LoopDoubt::outliers:
