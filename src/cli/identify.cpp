@@ -40,7 +40,9 @@ void refuse_if_too_long(const std::string& path) {
   std::size_t lines = 0;
   for (std::string bytes; !(bytes = stream.read(log_head_bytes)).empty();) {
     for (std::size_t at = bytes.find('\n'); at != std::string::npos; at = bytes.find('\n', at + 1))
-      lines += at > 1 && bytes[at - 1] != '\n' && (bytes[at - 1] != '\r' || bytes[at - 2] != '\n') ? 1U : 0U;
+      lines += at > 1 && bytes[at - 1] != '\n' && (bytes[at - 1] != '\r' || bytes[at - 2] != '\n')
+                   ? 1U
+                   : 0U;
     if (lines > max_log_rows + room_for_headings) throw FileError(path, too_many_rows());
   }
 }
@@ -66,7 +68,8 @@ class AgainstFile {
     if (!with_controller) return winding_ = {file.spec, file.spec.drive.sampling_frequency};
     const Evaluation evaluation = evaluate(file.spec);
     if (!evaluation.passed()) {
-      file.warnings.emplace_back("The file's design fails its own checks; \"pmsm-synth synthesize\" says why.");
+      file.warnings.emplace_back(
+          "The file's design fails its own checks; \"pmsm-synth synthesize\" says why.");
     }
     return drive_.emplace(stated_drive(evaluation.design));
   }
@@ -87,7 +90,8 @@ std::optional<double> given(const MotorReader& reader, std::string_view key) {
   return statement == nullptr ? std::nullopt : std::optional(statement->number);
 }
 
-IdentifyReport measure(const Options& options, const Options& with_all_inputs, ProgressLine& progress) {
+IdentifyReport measure(const Options& options, const Options& with_all_inputs,
+                       ProgressLine& progress) {
   const std::string& path = options.inputs.front();
   const MotorReader reader = reader_for(with_all_inputs);
   const std::vector<LogRule> rules = read_log_rules(options.columns);
@@ -96,27 +100,33 @@ IdentifyReport measure(const Options& options, const Options& with_all_inputs, P
   std::optional<AgainstFile> against;
   if (options.against) against.emplace(reader, options);
 
-  std::optional<double> loop_rate = against ? against->drive(false).sampling_frequency : given(reader, "drive.sampling_frequency");
+  std::optional<double> loop_rate = against ? against->drive(false).sampling_frequency
+                                            : given(reader, "drive.sampling_frequency");
   LogRequest request{.log = open_log(path), .rules = rules, .rate = [&] {
-                       return against && !loop_rate ? against->drive(true).sampling_frequency : loop_rate;
+                       return against && !loop_rate ? against->drive(true).sampling_frequency
+                                                    : loop_rate;
                      }};
   if (options.reference) request.reference = open_log(*options.reference);
   LogFile read = read_log(request);
 
   IdentifyReport report{.name = path == "-" ? "log" : as_utf8(stem_of(path)),
                         .dropped = read.dropped,
-                        .pwm_frequency = against ? against->file.spec.drive.pwm_frequency : given(reader, "drive.pwm_frequency"),
+                        .pwm_frequency = against ? against->file.spec.drive.pwm_frequency
+                                                 : given(reader, "drive.pwm_frequency"),
                         .assumptions = read.assumptions,
                         .warnings = read.warnings};
   std::optional<StatedDrive> stated;
   if (against) {
     stated = against->drive(has_reference(read.log));
     if (has_reference(read.log) && !stated->controller)
-      throw FileError(*options.against, "states no gains, so it predicts no response; add them with --set");
+      throw FileError(*options.against,
+                      "states no gains, so it predicts no response; add them with --set");
     loop_rate = stated->sampling_frequency;
     report.against = against->file.name;
-    for (const std::string& line : against->file.warnings) add_to(report.warnings, "{}: {}", report.against, line);
-    for (const std::string& line : against->file.assumptions) add_to(report.assumptions, "{}: {}", report.against, line);
+    for (const std::string& line : against->file.warnings)
+      add_to(report.warnings, "{}: {}", report.against, line);
+    for (const std::string& line : against->file.assumptions)
+      add_to(report.assumptions, "{}: {}", report.against, line);
   }
   progress.show("fitting the log");
   report.found = identify(std::move(read.log), loop_rate, std::move(stated));
@@ -143,20 +153,25 @@ Exit run_identify(const Options& options) {
   std::vector<OutputFile> files;
   const Reviews reviews = identify_reviews(report, plots, base.filename().native());
   files.push_back({kinds::json_report.path_for(base), identify_json(report), kinds::identify_json});
-  files.push_back({kinds::markdown_report.path_for(base), reviews.markdown, kinds::markdown_report});
-  if (!plots.empty()) files.push_back({kinds::html_report.path_for(base), reviews.html, kinds::html_report});
+  files.push_back(
+      {kinds::markdown_report.path_for(base), reviews.markdown, kinds::markdown_report});
+  if (!plots.empty())
+    files.push_back({kinds::html_report.path_for(base), reviews.html, kinds::html_report});
   for (const Plot& plot : plots)
     files.push_back({kinds::plot.path_for(base.native() + "." + plot.name), plot.svg, kinds::plot});
   const Findings findings{report.failures, report.warnings, report.passed()};
   // Firmware is made of these values, so --strict holds them back as it does a header.
-  const bool has_values = report.verdict() != "undecided" && report.found.decided() && (!options.strict || report.warnings.empty());
+  const bool has_values = report.verdict() != "undecided" && report.found.decided() &&
+                          (!options.strict || report.warnings.empty());
   // A run that checks those very values leaves them as they are.
   const bool is_input = spec_inputs(options).contains(measured);
   const bool writes_values = folder && has_values && !is_input;
   if (writes_values) files.push_back({measured, measured_file(report), kinds::measured});
   progress.reset();
 
-  deliver(files, base, identify_summary(report, writes_values ? shown(measured) : "", options.verbose), findings, with_all_inputs);
+  deliver(files, base,
+          identify_summary(report, writes_values ? shown(measured) : "", options.verbose), findings,
+          with_all_inputs);
   complain(findings.strict_notice(options, shown(path)));
   if (folder && !has_values && kinds::measured.wrote(measured))
     complain(shown(measured) + " is from an earlier run, not from this one.\n");

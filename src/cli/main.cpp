@@ -90,7 +90,9 @@ void add_drive_commands(CLI::App& app, Options& options, std::string& file) {
   add_input_options(reading, options);
 
   CLI::App& writing = add_file_command(
-      app, "export", "Write the settings that clear an audit's findings, as the drive's firmware loads them", file);
+      app, "export",
+      "Write the settings that clear an audit's findings, as the drive's firmware loads them",
+      file);
   add_value(writing, "--to", "FIRMWARE", options.firmware,
             fmt::format("One of {} (default: the file's own)", fmt::join(firmware_names, ", ")))
       ->check(CLI::IsMember(std::vector<std::string>(firmware_names.begin(), firmware_names.end()))
@@ -109,7 +111,8 @@ Exit run(int argc, char** argv) {
   app.require_subcommand(0, 1);
   app.footer(
       "Exit code 0 means that the design or the drive passes. 1 means that it fails, that no "
-      "settings are safe, that a log cannot decide or disagrees, or that --check found a difference or --strict a warning. 2 means bad "
+      "settings are safe, that a log cannot decide or disagrees, or that --check found a "
+      "difference or --strict a warning. 2 means bad "
       "input or a file that cannot be read or written.");
   bool manual = false;
   app.add_flag("--manual", manual, "Print the manual page, in roff, and exit");
@@ -200,7 +203,10 @@ Exit run(int argc, char** argv) {
   if (app.got_subcommand("export")) return run_export(options);
   if (init.parsed()) return run_init(options);
   if (schema.parsed()) {
-    const std::map<std::string, std::string (*)()> schemas{{"motor", motor_schema}, {"report", report_schema}, {"audit", audit_schema}, {"identify", identify_schema}};
+    const std::map<std::string, std::string (*)()> schemas{{"motor", motor_schema},
+                                                           {"report", report_schema},
+                                                           {"audit", audit_schema},
+                                                           {"identify", identify_schema}};
     print(schemas.at(schema_name)());
     return Exit::holds;
   }

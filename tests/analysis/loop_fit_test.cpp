@@ -14,7 +14,8 @@ using Compared = Comparison::Outcome;
 const std::vector<double> bench_steps = square_wave(400, 80, -3, 3);
 
 /// The reference and the current of q alone.
-CurrentLog loop_log(const LoggedDrive& drive, const std::vector<double>& reference = bench_steps, unsigned seed = 1) {
+CurrentLog loop_log(const LoggedDrive& drive, const std::vector<double>& reference = bench_steps,
+                    unsigned seed = 1) {
   CurrentLog log = drive.run(reference, seed);
   log.d = {};
   log.q.voltage.clear();
@@ -26,14 +27,20 @@ StatedDrive stated_as(const LoggedDrive& drive) {
   file.spec.drive.sampling_frequency = drive.rate;
   file.spec.drive.update_delay_periods = drive.delay;
   file.spec.drive.sensing = {.current_filter = drive.analog_filter, .dq_filter = drive.dq_filter};
-  file.gains = {.kp = {drive.gains.kp, drive.gains.kp}, .ki = {drive.gains.ki, drive.gains.ki}, .resistance_feedforward = drive.gains.feedforward, .model_R = 1};
+  file.gains = {.kp = {drive.gains.kp, drive.gains.kp},
+                .ki = {drive.gains.ki, drive.gains.ki},
+                .resistance_feedforward = drive.gains.feedforward,
+                .model_R = 1};
   return stated_drive(file);
 }
 
-testing::AssertionResult holds_truth(const std::optional<Estimate>& estimate, double truth, double widest) {
+testing::AssertionResult holds_truth(const std::optional<Estimate>& estimate, double truth,
+                                     double widest) {
   if (!estimate) return testing::AssertionFailure() << "no estimate of " << truth;
-  if (std::abs(estimate->value - truth) <= estimate->half_width && estimate->half_width <= widest) return testing::AssertionSuccess();
-  return testing::AssertionFailure() << estimate->value << " ± " << estimate->half_width << " for " << truth << " ± " << widest;
+  if (std::abs(estimate->value - truth) <= estimate->half_width && estimate->half_width <= widest)
+    return testing::AssertionSuccess();
+  return testing::AssertionFailure()
+         << estimate->value << " ± " << estimate->half_width << " for " << truth << " ± " << widest;
 }
 
 void expect_response(const LoopFit& fit, const LoggedDrive& drive, double share) {
@@ -50,16 +57,18 @@ std::optional<LoopDoubt> fatal_doubt(const CurrentLog& log) {
 }
 
 TEST(LoopFit, FindsTheResponseOfAnyPiAndWithItsGainsTheWinding) {
-  for (const LoggedDrive& drive : {LoggedDrive{.delay = 0.5}, LoggedDrive{.delay = 2.3, .gains = {0.5, 1200}},
-                                   LoggedDrive{.gains = {0.45, 450, 0.1}}, LoggedDrive{.analog_filter = 15e-6},
-                                   LoggedDrive{.dq_filter = 100e-6}, LoggedDrive{.dq_filter = 100e-6, .logs_winding = true}}) {
+  for (const LoggedDrive& drive :
+       {LoggedDrive{.delay = 0.5}, LoggedDrive{.delay = 2.3, .gains = {0.5, 1200}},
+        LoggedDrive{.gains = {0.45, 450, 0.1}}, LoggedDrive{.analog_filter = 15e-6},
+        LoggedDrive{.dq_filter = 100e-6}, LoggedDrive{.dq_filter = 100e-6, .logs_winding = true}}) {
     const Identification found = identify(loop_log(drive), drive.rate, stated_as(drive));
     expect_response(found.loop.value(), drive, 0.01);
     // Without the file, a fast filter counts as delay, and a slow one leaves the delay open.
     if (drive.dq_filter > 0) {
       EXPECT_FALSE(found.loop->delay);
     } else {
-      EXPECT_TRUE(holds_truth(found.loop->delay, drive.delay + drive.analog_filter * drive.rate, 0.1));
+      EXPECT_TRUE(
+          holds_truth(found.loop->delay, drive.delay + drive.analog_filter * drive.rate, 0.1));
     }
     EXPECT_TRUE(holds_truth(found.identified.R, 0.1, 0.002));
     EXPECT_TRUE(holds_truth(found.identified.L_q, 100e-6, 1e-6));
@@ -81,11 +90,15 @@ TEST(LoopFit, TellsAShiftBetweenTheColumnsFromDelay) {
 TEST(LoopFit, NamesTheValueThatDiffersUnderEitherLaw) {
   for (const std::string law : {"cancelling", "predictive"}) {
     SCOPED_TRACE(law);
-    const Evaluation evaluation = evaluate(spec_of("m2", {"target.controller=" + law, "drive.sampling_frequency=20kHz"}));
+    const Evaluation evaluation =
+        evaluate(spec_of("m2", {"target.controller=" + law, "drive.sampling_frequency=20kHz"}));
     LoggedDrive built{.motor = evaluation.design.spec.motor, .noise = 0.01};
-    built.controller = [&] { return shipped_controller(evaluation.coefficients.value())({}, unlimited_dc_link); };
+    built.controller = [&] {
+      return shipped_controller(evaluation.coefficients.value())({}, unlimited_dc_link);
+    };
     const auto culprits = [&](const LoggedDrive& drive) {
-      const Identification found = identify(loop_log(drive), drive.rate, stated_drive(evaluation.design));
+      const Identification found =
+          identify(loop_log(drive), drive.rate, stated_drive(evaluation.design));
       expect_response(found.loop.value(), drive, 0.05);
       EXPECT_TRUE(holds_truth(found.identified.L_q, drive.motor.L_q, 0.03 * drive.motor.L_q));
       EXPECT_TRUE(holds_truth(found.identified.delay, drive.delay, 0.05));
@@ -111,14 +124,18 @@ TEST(LoopFit, NamesTheValueThatDiffersUnderEitherLaw) {
 }
 
 TEST(LoopFit, BlamesNoValueForAnotherControllerOrRate) {
-  const auto outcome = [](const LoggedDrive& drive) { return identify(loop_log(drive), 20e3, stated_as({})).comparison.value().outcome; };
+  const auto outcome = [](const LoggedDrive& drive) {
+    return identify(loop_log(drive), 20e3, stated_as({})).comparison.value().outcome;
+  };
   EXPECT_EQ(outcome({.gains = {0.45, 450, 0.5}, .noise = 0.01}), Compared::unexplained);
   EXPECT_EQ(outcome({.rate = 30e3}), Compared::other_rate);
 }
 
 TEST(LoopFit, IntervalsHoldTheTruthNineTimesInTen) {
   std::mt19937 random(7);
-  const auto between = [&](double low, double high) { return std::lerp(low, high, static_cast<double>(random() % 1000) / 1000); };
+  const auto between = [&](double low, double high) {
+    return std::lerp(low, high, static_cast<double>(random() % 1000) / 1000);
+  };
   constexpr int trials = 30;
   std::array<int, 7> given{};
   std::array<int, 7> held{};
@@ -127,13 +144,20 @@ TEST(LoopFit, IntervalsHoldTheTruthNineTimesInTen) {
     drive.motor.R = between(0.05, 0.4);
     const double kp = between(0.35, 0.7);
     drive.gains = {kp, kp * drive.motor.R / drive.motor.L_q * between(0.7, 1.4)};
-    const std::array references{square_wave(300, 60, 1, 5), chirp(300, 3), random_steps(300, 2, seed)};
-    const Identification found = identify(loop_log(drive, references.at(seed % 3), seed), drive.rate, stated_as(drive));
+    const std::array references{square_wave(300, 60, 1, 5), chirp(300, 3),
+                                random_steps(300, 2, seed)};
+    const Identification found =
+        identify(loop_log(drive, references.at(seed % 3), seed), drive.rate, stated_as(drive));
     const TrueResponse truth = true_response(drive);
     const LoopFit& fit = found.loop.value();
-    const std::array<std::pair<std::optional<Estimate>, double>, 7> figures{{{fit.response.bandwidth, truth.bandwidth},
-        {fit.response.rise_time, truth.rise_time}, {fit.response.overshoot, truth.overshoot}, {fit.delay, drive.delay},
-        {found.identified.R, drive.motor.R}, {found.identified.L_q, drive.motor.L_q}, {found.identified.delay, drive.delay}}};
+    const std::array<std::pair<std::optional<Estimate>, double>, 7> figures{
+        {{fit.response.bandwidth, truth.bandwidth},
+         {fit.response.rise_time, truth.rise_time},
+         {fit.response.overshoot, truth.overshoot},
+         {fit.delay, drive.delay},
+         {found.identified.R, drive.motor.R},
+         {found.identified.L_q, drive.motor.L_q},
+         {found.identified.delay, drive.delay}}};
     for (std::size_t k = 0; k < figures.size(); ++k) {
       given[k] += figures[k].first ? 1 : 0;
       held[k] += holds_truth(figures[k].first, figures[k].second, HUGE_VAL) ? 1 : 0;
@@ -147,12 +171,15 @@ TEST(LoopFit, IntervalsHoldTheTruthNineTimesInTen) {
 }
 
 TEST(LoopFit, GivesNoFiguresForALogThatCannotTell) {
-  EXPECT_EQ(fatal_doubt(loop_log({.noise = 0.02}, std::vector(200, 0.0))), LoopDoubt::no_excitation);
+  EXPECT_EQ(fatal_doubt(loop_log({.noise = 0.02}, std::vector(200, 0.0))),
+            LoopDoubt::no_excitation);
   EXPECT_EQ(fatal_doubt(loop_log({.gains = {}, .noise = 0.02})), LoopDoubt::no_answer);
-  EXPECT_EQ(fatal_doubt(loop_log({.noise = 1.5}, square_wave(400, 400, 0, 3))), LoopDoubt::too_noisy);
+  EXPECT_EQ(fatal_doubt(loop_log({.noise = 1.5}, square_wave(400, 400, 0, 3))),
+            LoopDoubt::too_noisy);
   EXPECT_EQ(fatal_doubt(loop_log({.voltage_limit = 1.5, .noise = 0.02})), LoopDoubt::saturated);
   EXPECT_EQ(fatal_doubt(loop_log({.omega = 2000, .noise = 0.02})), LoopDoubt::turning);
-  EXPECT_EQ(fatal_doubt(LoggedDrive{.omega = 1000, .noise = 0.05}.run(bench_steps)), LoopDoubt::turning);
+  EXPECT_EQ(fatal_doubt(LoggedDrive{.omega = 1000, .noise = 0.05}.run(bench_steps)),
+            LoopDoubt::turning);
 
   const CurrentLog good = loop_log({.noise = 0.02});
   const auto changed = [&](auto change) {
@@ -214,7 +241,8 @@ TEST(LoopFit, FindsTheFewStepsOfALongLogAndAveragesAnOscilloscopes) {
   }
   expect_response(fit_loop(log, true), drive, 0.05);
   const Identification found = identify(scope, {}, {});
-  EXPECT_TRUE(near(found.loop.value().response.bandwidth.value().value, true_response(drive).bandwidth, 0.05));
+  EXPECT_TRUE(near(found.loop.value().response.bandwidth.value().value,
+                   true_response(drive).bandwidth, 0.05));
   EXPECT_FALSE(found.identified.delay);
 }
 

@@ -21,7 +21,8 @@ CurrentLog LoggedDrive::run(const std::vector<double>& reference, unsigned seed)
     const int parts = analog_filter > 0 || dead_voltage > 0 ? 8 : 1;
     for (int k = 0; k < parts && duration > 0; ++k) {
       const double sign = std::tanh(winding.current().imag() / 0.05);
-      winding.apply(voltage - Complex(0, dead_voltage * sign) * winding.axis(), duration / parts, 1);
+      winding.apply(voltage - Complex(0, dead_voltage * sign) * winding.axis(), duration / parts,
+                    1);
       analog.follow(winding.current() * winding.axis(), duration / parts);
     }
   };
@@ -40,7 +41,8 @@ CurrentLog LoggedDrive::run(const std::vector<double>& reference, unsigned seed)
       voltage = {command.d, command.q};
     } else {
       const Complex error = Complex(0, wanted) - seen;
-      voltage = (gains.kp + gains.ki * T) * error + integral + Complex(0, gains.feedforward * wanted);
+      voltage =
+          (gains.kp + gains.ki * T) * error + integral + Complex(0, gains.feedforward * wanted);
       if (std::abs(voltage) <= voltage_limit) integral += gains.ki * T * error;
     }
     voltage *= std::min(1.0, voltage_limit / std::abs(voltage));
@@ -61,7 +63,8 @@ TrueResponse true_response(LoggedDrive drive) {
   const std::vector<double> step = drive.run(std::vector<double>(1200, 1.0)).q.current;
   const auto gain = [&](double frequency) {
     Complex sum;
-    for (std::size_t k = step.size(); --k > 0;) sum = sum * std::polar(1.0, frequency) + step[k] - step[k - 1];
+    for (std::size_t k = step.size(); --k > 0;)
+      sum = sum * std::polar(1.0, frequency) + step[k] - step[k - 1];
     return std::abs(sum);
   };
   double edge = 0.002;
@@ -72,12 +75,14 @@ TrueResponse true_response(LoggedDrive drive) {
     const auto above = std::ranges::find_if(step, [&](double y) { return y >= level; });
     return static_cast<double>(above - step.begin()) - (*above - level) / (*above - *(above - 1));
   };
-  return {edge * drive.rate / two_pi, (crossing(0.9) - crossing(0.1)) / drive.rate, std::max(std::ranges::max(step) - 1, 0.0)};
+  return {edge * drive.rate / two_pi, (crossing(0.9) - crossing(0.1)) / drive.rate,
+          std::max(std::ranges::max(step) - 1, 0.0)};
 }
 
 std::vector<double> square_wave(std::size_t rows, std::size_t half, double low, double high) {
   std::vector<double> wave(rows);
-  for (std::size_t k = half / 2; k < rows; ++k) wave[k] = (k - half / 2) / half % 2 == 0 ? high : low;
+  for (std::size_t k = half / 2; k < rows; ++k)
+    wave[k] = (k - half / 2) / half % 2 == 0 ? high : low;
   return wave;
 }
 
@@ -94,14 +99,16 @@ std::vector<double> chirp(std::size_t rows, double amplitude) {
 std::vector<double> random_steps(std::size_t rows, double amplitude, unsigned seed) {
   std::mt19937 random(seed);
   std::vector<double> wave{0};
-  while (wave.size() < rows) wave.push_back(random() % 4 > 0 ? wave.back() : (wave.back() > 0 ? -amplitude : amplitude));
+  while (wave.size() < rows)
+    wave.push_back(random() % 4 > 0 ? wave.back() : (wave.back() > 0 ? -amplitude : amplitude));
   return wave;
 }
 
 std::string csv_of(const CurrentLog& log) {
   std::string text = "time,i_q_ref,i_q\n";
   for (std::size_t k = 0; k < log.rows(); ++k)
-    text += fmt::format("{:.7f},{:.5f},{:.5f}\n", static_cast<double>(k) * log.period(), log.q.reference[k], log.q.current[k]);
+    text += fmt::format("{:.7f},{:.5f},{:.5f}\n", static_cast<double>(k) * log.period(),
+                        log.q.reference[k], log.q.current[k]);
   return text;
 }
 

@@ -9,7 +9,8 @@
 #include "pmsm_synth/control/controller.hpp"
 #include "support/reference_motor.hpp"
 
-// Logs of a drive that is simulated with `ReferenceMotor`, and so with none of the fits' arithmetic.
+// Logs of a drive that is simulated with `ReferenceMotor`, and so with none of the fits'
+// arithmetic.
 namespace pmsm_synth::test {
 
 /// A PI with a backward integrator that stops winding up at the voltage limit.
@@ -30,8 +31,8 @@ struct LoggedDrive {
   double dq_filter = 0;      ///< s
   double omega = 0;
   double voltage_limit = 1e9;
-  double dead_voltage = 0;  ///< against the sign of i_q
-  double noise = 0;         ///< of the reading on each axis, A rms
+  double dead_voltage = 0;    ///< against the sign of i_q
+  double noise = 0;           ///< of the reading on each axis, A rms
   bool logs_winding = false;  ///< or else what the controller sees
 
   /// With both currents, and the reference and the voltage on q.

@@ -33,7 +33,9 @@ struct Difference {
   double allowed = 0;  ///< the difference that still counts as agreement, on the measured side
 
   [[nodiscard]] double size() const { return std::abs(measured.value - stated); }
-  [[nodiscard]] bool counts() const { return size() > allowed && size() > 1.5 * measured.half_width; }
+  [[nodiscard]] bool counts() const {
+    return size() > allowed && size() > 1.5 * measured.half_width;
+  }
 };
 
 /// The winding and the delay, per phase and in SI units, or empty where the log cannot tell.
@@ -61,8 +63,8 @@ struct Comparison {
   std::optional<LoopModel> as_stated;
   std::optional<LoopModel> adjusted;  ///< with the winding and the delay that fit best
   Identified identified;
-  bool turning = false;
-  bool hides_dead_time = false;  ///< the current changes its sign, so a dead time may pass for R
+  std::optional<LoopDoubt> motion;  ///< the rotor's, which only the known controller reveals
+  bool hides_dead_time = false;     ///< the current changes its sign, so a dead time may pass for R
 };
 
 /// The `measured` delay is the update delay alone, in such periods.

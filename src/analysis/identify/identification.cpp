@@ -20,7 +20,8 @@ bool tells_winding(const WindingFit& fit) {
 /// Whether rows at `ratio` times the loop's rate can be of that loop at all.
 bool could_be_of_loop(double ratio) {
   const double every = 1 / ratio;
-  return ratio >= 4 || every > 8 || (every > 0.9 && std::abs(every / std::round(every) - 1) < same_rate);
+  return ratio >= 4 || every > 8 ||
+         (every > 0.9 && std::abs(every / std::round(every) - 1) < same_rate);
 }
 
 void take_sharper(std::optional<Estimate>& kept, const std::optional<Estimate>& other) {
@@ -36,25 +37,30 @@ void compare_with_stated(Identification& result, const StatedDrive& stated) {
   }
   const Sensing& sensing = stated.spec.drive.sensing;
   if (result.identified.delay)
-    result.identified.delay->value -= (sensing.current_delay + sensing.current_filter + sensing.dq_filter) / period;
+    result.identified.delay->value -=
+        (sensing.current_delay + sensing.current_filter + sensing.dq_filter) / period;
   const Identified direct = result.identified;
   Comparison of_winding = compare_values(direct, stated, period);
   if (!result.loop) {
     result.comparison = std::move(of_winding);
     return;
   }
-  const bool loop_samples = result.rows == Rows::loop_samples && result.loop->period == result.log.period();
-  Comparison& comparison = result.comparison.emplace(compare_loop(*result.loop, stated, loop_samples));
-  if (comparison.turning) {
-    result.loop->give_up({LoopDoubt::turning});
+  const bool loop_samples =
+      result.rows == Rows::loop_samples && result.loop->period == result.log.period();
+  Comparison& comparison =
+      result.comparison.emplace(compare_loop(*result.loop, stated, loop_samples));
+  if (comparison.motion) {
+    result.loop->give_up({*comparison.motion});
     result.identified = {};
     return;
   }
   // What the voltage tells needs no trust in the file's gains.
   if (direct.L_d || direct.L_q) {
-    const bool contradicts = comparison.outcome == Comparison::Outcome::differs && of_winding.outcome == Comparison::Outcome::agrees;
+    const bool contradicts = comparison.outcome == Comparison::Outcome::differs &&
+                             of_winding.outcome == Comparison::Outcome::agrees;
     if (contradicts) comparison.outcome = Comparison::Outcome::unexplained;
-    if (of_winding.outcome == Comparison::Outcome::differs && result.loop->decided()) comparison.outcome = of_winding.outcome;
+    if (of_winding.outcome == Comparison::Outcome::differs && result.loop->decided())
+      comparison.outcome = of_winding.outcome;
     comparison.values = of_winding.values;
     return;
   }
@@ -64,31 +70,42 @@ void compare_with_stated(Identification& result, const StatedDrive& stated) {
 
 }  // namespace
 
-bool Identification::decided() const { return loop ? loop->decided() : winding && tells_winding(*winding); }
+bool Identification::decided() const {
+  return loop ? loop->decided() : winding && tells_winding(*winding);
+}
 
 bool has_reference(const CurrentLog& log) {
   const auto is_asked = [](double value) { return std::abs(value) > 0; };
-  return std::ranges::any_of(log.d.reference, is_asked) || std::ranges::any_of(log.q.reference, is_asked);
+  return std::ranges::any_of(log.d.reference, is_asked) ||
+         std::ranges::any_of(log.q.reference, is_asked);
 }
 
-Identification identify(CurrentLog log, std::optional<double> loop_rate, std::optional<StatedDrive> stated) {
-  Identification result{.log = std::move(log), .stated = std::move(stated)};
+Identification identify(CurrentLog log, std::optional<double> loop_rate,
+                        std::optional<StatedDrive> stated) {
+  Identification result{
+      .log = std::move(log), .stated_rate = loop_rate, .stated = std::move(stated)};
   const double rate = result.log.sampling_frequency;
   const double ratio = rate / loop_rate.value_or(std::min(rate, fastest_loop / 4));
   if (loop_rate ? ratio > 1.9 : rate > fastest_loop) result.rows = Rows::faster;
   if (ratio < 0.55) result.rows = Rows::slower;
-  if (result.log.from_probe || (result.stated && !could_be_of_loop(ratio))) result.rows = Rows::loop_samples;
+  if (result.log.from_probe || (result.stated && !could_be_of_loop(ratio)))
+    result.rows = Rows::loop_samples;
   const bool loop_samples = result.rows == Rows::loop_samples;
   result.loop_rate = loop_samples ? rate : loop_rate;
 
   const bool has_voltage = !result.log.d.voltage.empty() || !result.log.q.voltage.empty();
   if (has_reference(result.log) || !has_voltage) result.loop = fit_loop(result.log, loop_samples);
+  if (result.loop && result.rows == Rows::slower) allow_for_skipped_samples(*result.loop);
   // A reference that stands still leaves a voltage that was added to the loop's.
-  if (has_voltage && result.loop && !result.loop->decided() && result.loop->diagnoses.front().doubt == LoopDoubt::no_excitation)
+  if (has_voltage && result.loop && !result.loop->decided() &&
+      result.loop->diagnoses.front().doubt == LoopDoubt::no_excitation)
     result.loop.reset();
   // A limit on the voltage spoils the loop's figures, but not the winding's.
-  const bool usable = !result.loop || result.loop->decided() || result.loop->diagnoses.front().doubt == LoopDoubt::saturated;
+  const bool usable = !result.loop || result.loop->decided() ||
+                      result.loop->diagnoses.front().doubt == LoopDoubt::saturated;
   if (has_voltage && usable) {
+    // On the other axis, the voltage is only the controller's answer to noise.
+    if (result.loop) (result.loop->axis == 0 ? result.log.q : result.log.d).voltage = {};
     WindingFit& winding = result.winding.emplace(fit_winding(result.log));
     if (!loop_samples) winding.delay.reset();
     result.identified = {winding.R, winding.L_d, winding.L_q, winding.delay};

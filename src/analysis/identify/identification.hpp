@@ -16,7 +16,9 @@ struct Identification {
 
   CurrentLog log;
   Rows rows = Rows::loop_samples;
-  std::optional<double> loop_rate;    ///< Hz; empty if the rows are not its samples and none is stated
+  std::optional<double> stated_rate;  ///< of the loop, apart from the log, Hz
+  std::optional<double>
+      loop_rate;  ///< Hz; empty if the rows are not its samples and none is stated
   std::optional<WindingFit> winding;  ///< if the log has a voltage
   std::optional<LoopFit> loop;        ///< if it has a reference
   std::optional<StatedDrive> stated;
@@ -38,6 +40,7 @@ bool has_reference(const CurrentLog& log);
 
 /// `loop_rate` is the sampling frequency of the drive, if that is known apart from the log. A
 /// `stated` drive needs its controller if the log `has_reference`.
-Identification identify(CurrentLog log, std::optional<double> loop_rate, std::optional<StatedDrive> stated);
+Identification identify(CurrentLog log, std::optional<double> loop_rate,
+                        std::optional<StatedDrive> stated);
 
 }  // namespace pmsm_synth

@@ -31,7 +31,8 @@ Estimate overshoot_of(const WeighedModel& each, std::size_t horizon) {
   double peak = 1;
   double high = 1;
   double low = 1;
-  for (const auto& [value, deviation] : each.spread([&](const Parameters& x) { return each.model.transfer(x).step(horizon); })) {
+  for (const auto& [value, deviation] :
+       each.spread([&](const Parameters& x) { return each.model.transfer(x).step(horizon); })) {
     peak = std::max(peak, value);
     high = std::max(high, value + 2 * deviation);
     low = std::max(low, value - 2 * deviation);
@@ -53,49 +54,66 @@ double swing_of(const AxisLog& axis) {
 /// Whether it has a gain and a delay, and nothing else.
 bool is_plain(const LoopModel& model) { return model.free.size() == 2; }
 
-/// A dead time is taken out of the response only where it plainly shows. Elsewhere it cannot be told
-/// from the loop, and the models that have one are dropped.
+/// A dead time is taken out of the response only where it plainly shows. Elsewhere it cannot be
+/// told from the loop, and the models that have one are dropped.
 void choose_model(LoopFit& fit, std::vector<LoopModel>& models) {
-  const auto has_dead_time = [](const LoopModel& model) { return model.kind == LoopModel::Kind::pi_loop && model.frees(part::dead_time); };
+  const auto has_dead_time = [](const LoopModel& model) {
+    return model.kind == LoopModel::Kind::pi_loop && model.frees(part::dead_time);
+  };
   const auto choose = [&] {
-    const LoopModel& chosen = fit.model.emplace(std::ranges::min(models, {}, [&](const LoopModel& model) { return fit.evidence.score(model); }));
+    const LoopModel& chosen = fit.model.emplace(std::ranges::min(
+        models, {}, [&](const LoopModel& model) { return fit.evidence.score(model); }));
     fit.rms = rms_of(fit.trace.left_over(chosen.predictor()));
     fit.response = step_figures(fit, weighed(fit.trace, chosen, models, fit.evidence));
     return has_dead_time(chosen) && fit.response.bandwidth;
   };
   const auto with_dead_time = std::ranges::find_if(models, has_dead_time);
-  if (choose() || with_dead_time == models.end() || std::ranges::all_of(models, has_dead_time)) return;
+  if (choose() || with_dead_time == models.end() || std::ranges::all_of(models, has_dead_time))
+    return;
   const LoopModel rival = *with_dead_time;
   std::erase_if(models, has_dead_time);
   choose();
   const LoopModel& chosen = fit.model.value();
-  const double gain = bandwidth_of(rival.transfer(rival.x)) / bandwidth_of(chosen.transfer(chosen.x));
-  if (!is_plain(chosen) && rival.cost < chosen.cost + 2 && gain > 1.08) fit.diagnoses.push_back({LoopDoubt::maybe_dead_time, gain - 1});
+  const double gain =
+      bandwidth_of(rival.transfer(rival.x)) / bandwidth_of(chosen.transfer(chosen.x));
+  if (!is_plain(chosen) && rival.cost < chosen.cost + 2 && gain > 1.08)
+    fit.diagnoses.push_back({LoopDoubt::maybe_dead_time, gain - 1});
 }
 
 void find_delay(LoopFit& fit, const std::vector<LoopModel>& models) {
   const LoopModel& chosen = fit.model.value();
-  const auto note = [&](LoopDoubt doubt, double figure = 0) { fit.diagnoses.push_back({doubt, figure}); };
+  const auto note = [&](LoopDoubt doubt, double figure = 0) {
+    fit.diagnoses.push_back({doubt, figure});
+  };
   const auto total = [](const Parameters& x) { return delay_in(x) + filter_in(x); };
   std::vector<LoopModel> drives;
   bool may_be_observer = false;
   for (const LoopModel& model : models) {
     if (model.kind != LoopModel::Kind::shape) drives.push_back(model);
-    const bool hides_delay = model.kind == LoopModel::Kind::observer || (model.kind == LoopModel::Kind::shape && model.free.size() == 2);
-    may_be_observer = may_be_observer || (hides_delay && model.cost < chosen.cost + fit.evidence.price);
+    const bool hides_delay = model.kind == LoopModel::Kind::observer ||
+                             (model.kind == LoopModel::Kind::shape && model.free.size() == 2);
+    may_be_observer =
+        may_be_observer || (hides_delay && model.cost < chosen.cost + fit.evidence.price);
   }
   // A loop that predicts over its delay answers like one without any, whose columns are shifted.
   const bool is_pi = chosen.kind == LoopModel::Kind::pi_loop;
-  if (is_pi ? delay_in(chosen.x) + filter_in(chosen.x) < 0.2 || (may_be_observer && chosen.shift > 0) : may_be_observer)
+  if (is_pi
+          ? delay_in(chosen.x) + filter_in(chosen.x) < 0.2 || (may_be_observer && chosen.shift > 0)
+          : may_be_observer)
     return note(LoopDoubt::hidden_delay);
   if (!is_pi) return note(LoopDoubt::no_pi);
   std::vector<WeighedModel> possible = weighed(fit.trace, chosen, drives, fit.evidence);
-  const std::optional<Estimate> delay = if_within(widened(pooled_parameter(possible, total), fit.evidence.exact ? 0.005 : 0.04), widest_loop_delay);
+  const std::optional<Estimate> delay =
+      if_within(widened(pooled_parameter(possible, total), fit.evidence.exact ? 0.005 : 0.04),
+                widest_loop_delay);
   if (filter_in(chosen.x) > 0.5) return note(LoopDoubt::slow_filter, total(chosen.x));
   if (!delay) return note(LoopDoubt::vague_delay);
   fit.delay = delay;
-  std::erase_if(possible, [](const WeighedModel& each) { return each.model.kind != LoopModel::Kind::pi_loop; });
-  const Estimate gain = pooled_parameter(possible, [&](const Parameters& x) { return std::exp(x[part::gain]) / fit.period; });
+  std::erase_if(possible, [](const WeighedModel& each) {
+    return each.model.kind != LoopModel::Kind::pi_loop;
+  });
+  const Estimate gain = pooled_parameter(
+      possible, [&](const Parameters& x) { return std::exp(x[part::gain]) / fit.period; });
   fit.gain_over_L = if_within(gain, 0.3 * gain.value);
 }
 
@@ -105,39 +123,62 @@ double misfit_of(const LoopFit& fit, const LoopModel& model) {
   const double noise = std::min(robust_rms(errors), 2 * fit.trace.noise);
   const double moving = rms_in_motion(fit.trace, model, errors);
   if (moving < 2 * noise) return 0;
-  return std::sqrt(moving * moving - noise * noise) / rms_in_motion(fit.trace, model, tracking_error(fit.trace, model));
+  return std::sqrt(moving * moving - noise * noise) /
+         rms_in_motion(fit.trace, model, tracking_error(fit.trace, model));
+}
+
+/// The sine that makes up a large part of what the fit leaves over, if there is one.
+std::optional<Tone> ripple_of(const LoopFit& fit) {
+  const Tone tone = strongest_tone(fit.trace, fit.trace.left_over(fit.model.value().predictor()));
+  return tone.share > 0.35 && tone.amplitude > 0.01 * fit.trace.swing ? std::optional(tone)
+                                                                      : std::nullopt;
 }
 
 /// What speaks against a linear loop at standstill. A mere suspicion is noted in `fit`.
-std::optional<LoopDiagnosis> fault_of(LoopFit& fit, const CurrentLog& log, const std::vector<LoopModel>& models, bool loop_samples) {
+std::optional<LoopDiagnosis> fault_of(LoopFit& fit, const CurrentLog& log,
+                                      const std::vector<LoopModel>& models, bool loop_samples) {
   const Trace& trace = fit.trace;
   const LoopModel& chosen = fit.model.value();
   const double level = chosen.transfer(chosen.x).settled();
-  if (const std::optional<double> reading = clipped_reading(trace)) return {{LoopDoubt::clipped, *reading}};
-  if (voltage_ceiling(trace, (fit.axis == 0 ? log.d : log.q).voltage)) return {{LoopDoubt::saturated}};
-  const double coupling = cross_coupling(trace, trace.predicted(chosen.predictor()), fit.axis == 0 ? log.q : log.d);
+  if (const Tone tone = strongest_tone(trace, trace.left_over(chosen.predictor()));
+      tone.frequency > 0.3 && tone.amplitude > 0.2 * trace.swing && tone.share > 0.15)
+    return {{LoopDoubt::oscillating, tone.frequency / (two_pi * fit.period)}};
+  if (const std::optional<double> reading = clipped_reading(trace))
+    return {{LoopDoubt::clipped, *reading}};
+  if (voltage_ceiling(trace, (fit.axis == 0 ? log.d : log.q).voltage))
+    return {{LoopDoubt::saturated}};
+  const double coupling =
+      cross_coupling(trace, trace.predicted(chosen.predictor()), fit.axis == 0 ? log.q : log.d);
   if (coupling > 0.08) return {{LoopDoubt::turning, coupling}};
   if (level < 0.5 || level > 1.25) return {{LoopDoubt::other_scale, level}};
 
-  // A limit or a speed has to explain clearly more than any drive without, and no less than a shape.
+  // A limit or a speed has to explain clearly more than any drive without, and no less than a
+  // shape.
   const LoopModel* drive = nullptr;
   const LoopModel* pi_loop = nullptr;
   for (const LoopModel& model : models) {
-    if (model.kind != LoopModel::Kind::shape && (drive == nullptr || model.cost < drive->cost)) drive = &model;
-    if (model.kind == LoopModel::Kind::pi_loop && model.free.size() == 4 && (pi_loop == nullptr || model.cost < pi_loop->cost)) pi_loop = &model;
+    if (model.kind != LoopModel::Kind::shape && (drive == nullptr || model.cost < drive->cost))
+      drive = &model;
+    if (model.kind == LoopModel::Kind::pi_loop && model.free.size() == 4 &&
+        (pi_loop == nullptr || model.cost < pi_loop->cost))
+      pi_loop = &model;
   }
   const auto explains = [&](double cost) {
     const double to_beat = drive == nullptr ? fit.least_cost : drive->cost;
-    return to_beat - cost > 3 * fit.evidence.price && cost - fit.least_cost < 0.1 * (to_beat - cost) + fit.evidence.price;
+    return to_beat - cost > 3 * fit.evidence.price &&
+           cost - fit.least_cost < 0.1 * (to_beat - cost) + fit.evidence.price;
   };
   const LimitedFit limited = fit_limited(trace, models);
-  // A ramp of one height can pass for a linear loop with a filter, so a limit wins if it is as simple.
+  // A ramp of one height can pass for a linear loop with a filter, so a limit wins if it is as
+  // simple.
   const double saved = fit.evidence.score(chosen) - limited.cost - 5 * fit.evidence.price;
   const bool is_simplest = saved > 6 && limited.cost < fit.least_cost + 12 + saved / 3;
   if (limited.share < 0.9 && (is_simplest || explains(limited.cost)))
     return {{LoopDoubt::saturated, limited.share}};
-  if (!is_plain(chosen) && limited.share < 0.6 && limited.cost < chosen.cost + 2) fit.diagnoses.push_back({LoopDoubt::maybe_saturated});
-  if (loop_samples && pi_loop != nullptr && explains(fit.least_cost) && explains(at_speed(trace, *pi_loop).cost))
+  if (!is_plain(chosen) && limited.share < 0.6 && limited.cost < chosen.cost + 2)
+    fit.diagnoses.push_back({LoopDoubt::maybe_saturated});
+  if (loop_samples && pi_loop != nullptr && explains(fit.least_cost) &&
+      explains(at_speed(trace, *pi_loop).cost))
     return {{LoopDoubt::turning}};
   if (level < 0.8) return {{LoopDoubt::other_scale, level}};
   return std::nullopt;
@@ -149,10 +190,13 @@ std::optional<LoopDiagnosis> weakness_of(const LoopFit& fit, const std::vector<L
   const Transfer transfer = chosen.transfer(chosen.x);
   const double rms = fit.rms.value_or(0);
   const bool noisy = rms > 0.03 * fit.trace.swing;
-  if (rms < 0.15 * fit.trace.swing && rise_of(transfer.step(fit.horizon())) < 1.2 && bandwidth_of(transfer) > 2.2)
+  const double rise = rise_of(transfer.step(fit.horizon()));
+  if (rms < 0.15 * fit.trace.swing && rise < 1.2 && bandwidth_of(transfer) > 2.2)
     return {{LoopDoubt::too_slow}};
   const double misfit = misfit_of(fit, *std::ranges::min_element(models, {}, &LoopModel::cost));
-  if (misfit > 0.15 && !tone_in(fit.trace, fit.trace.left_over(chosen.predictor()))) return {{LoopDoubt::unexplained, misfit}};
+  // Where samples are skipped, each edge falls elsewhere between two rows.
+  if (misfit > 0.15 && !ripple_of(fit))
+    return {{rise < 3 ? LoopDoubt::too_slow : LoopDoubt::unexplained, misfit}};
   if (!fit.response.bandwidth) return {{noisy ? LoopDoubt::too_noisy : LoopDoubt::too_narrow, rms}};
   return std::nullopt;
 }
@@ -161,20 +205,23 @@ void note_remarks(LoopFit& fit, Trace whole) {
   const LoopModel& chosen = fit.model.value();
   const double level = chosen.transfer(chosen.x).settled();
   if (std::abs(level - 1) > 0.02) fit.diagnoses.push_back({LoopDoubt::off_level, level});
-  if (chosen.kind == LoopModel::Kind::pi_loop && chosen.frees(part::dead_time)) fit.diagnoses.push_back({LoopDoubt::dead_time});
-  if (const std::optional<Tone> tone = tone_in(fit.trace, fit.trace.left_over(chosen.predictor())))
+  if (chosen.kind == LoopModel::Kind::pi_loop && chosen.frees(part::dead_time))
+    fit.diagnoses.push_back({LoopDoubt::dead_time});
+  if (const std::optional<Tone> tone = ripple_of(fit))
     fit.diagnoses.push_back({LoopDoubt::ripple, tone->frequency / (two_pi * fit.period)});
   if (whole.rows() <= most_fitted_rows) return;
   for (Stretch& stretch : whole.stretches) set_free_signals(stretch, true, 0);
   const double all = rms_of(whole.left_over(chosen.predictor()));
-  if (all > 2 * fit.rms.value_or(0) && all > 0.02 * whole.swing) fit.diagnoses.push_back({LoopDoubt::uneven, all / fit.rms.value_or(0)});
+  if (all > 2 * fit.rms.value_or(0) && all > 0.02 * whole.swing)
+    fit.diagnoses.push_back({LoopDoubt::uneven, all / fit.rms.value_or(0)});
 }
 
 }  // namespace
 
 std::size_t LoopFit::horizon() const {
   std::size_t longest = 0;
-  for (const Stretch& stretch : trace.stretches) longest = std::max(longest, stretch.current.size());
+  for (const Stretch& stretch : trace.stretches)
+    longest = std::max(longest, stretch.current.size());
   return std::min(longest, static_cast<std::size_t>(40 * (trace.time_constant + 2)));
 }
 
@@ -187,16 +234,36 @@ void LoopFit::give_up(LoopDiagnosis why) {
 StepFigures step_figures(const LoopFit& fit, const std::vector<WeighedModel>& models) {
   const auto of_transfer = [&](auto figure) {
     return pooled(models, [&](const WeighedModel& each) {
-      return each.spread([&](const Parameters& x) { return std::vector{figure(each.model.transfer(x))}; }).front();
+      return each
+          .spread([&](const Parameters& x) { return std::vector{figure(each.model.transfer(x))}; })
+          .front();
     });
   };
-  const Estimate bandwidth = of_transfer([&](const Transfer& t) { return bandwidth_of(t) / (two_pi * fit.period); });
-  const Estimate rise = of_transfer([&](const Transfer& t) { return rise_of(t.step(fit.horizon())) * fit.period; });
-  const Estimate overshoot = pooled(models, [&](const WeighedModel& each) { return overshoot_of(each, fit.horizon()); });
+  const Estimate bandwidth =
+      of_transfer([&](const Transfer& t) { return bandwidth_of(t) / (two_pi * fit.period); });
+  const Estimate rise =
+      of_transfer([&](const Transfer& t) { return rise_of(t.step(fit.horizon())) * fit.period; });
+  const Estimate overshoot =
+      pooled(models, [&](const WeighedModel& each) { return overshoot_of(each, fit.horizon()); });
   const bool has_edge = bandwidth.value > 0 && bandwidth.value * fit.period < 0.499;
-  return {has_edge ? if_within(widened(bandwidth, 0.003 * bandwidth.value), widest_bandwidth * bandwidth.value) : std::nullopt,
+  return {has_edge ? if_within(widened(bandwidth, 0.003 * bandwidth.value),
+                               widest_bandwidth * bandwidth.value)
+                   : std::nullopt,
           if_within(widened(rise, 0.003 * rise.value), widest_rise * rise.value),
           if_within(widened(overshoot, 0.001), widest_overshoot)};
+}
+
+void allow_for_skipped_samples(LoopFit& fit) {
+  if (!fit.decided()) return;
+  // With every second sample, a bandwidth of a tenth of the log's rate reads about 6 % low.
+  const double share = 7 * std::pow(fit.response.bandwidth.value().value * fit.period, 2);
+  for (std::optional<Estimate>* figure : {&fit.response.bandwidth, &fit.response.rise_time}) {
+    if (*figure)
+      (*figure)->half_width +=
+          (figure == &fit.response.rise_time ? 1.5 : 1) * share * (*figure)->value;
+  }
+  if (fit.response.overshoot) fit.response.overshoot->half_width += share / 3;
+  if (share > widest_bandwidth) fit.give_up({LoopDoubt::too_slow});
 }
 
 LoopFit fit_loop(const CurrentLog& log, bool loop_samples) {

@@ -17,7 +17,9 @@ enum class LoopDoubt {
   clipped,        ///< figure: the reading at which the sensor sticks
   saturated,      ///< figure: the voltage that there is over that asked for; 0 if it is not known
   turning,        ///< figure: the swing on the other axis over the reference's; 0 if none is logged
-  too_slow,       ///< the current settles between two rows
+  speeding_up,    ///< the current stays short of its reference, as against a rising back-EMF
+  oscillating,    ///< figure: the frequency, Hz
+  too_slow,       ///< the current settles within a row or two
   too_noisy,      ///< figure: the noise's rms
   too_narrow,     ///< the reference is clean, but too slow or too brief to show the bandwidth
   unexplained,    ///< figure: the misfit over the loop's own error
@@ -25,15 +27,15 @@ enum class LoopDoubt {
   hidden_delay,  ///< the shape shows none, as when a controller predicts over it
   slow_filter,   ///< figure: the delay and the filter's time constant together, periods
   vague_delay,
-  no_pi,         ///< so the delay cannot be told from the controller
-  other_rate,    ///< the rows are not the loop's samples, so they show no delay
-  off_level,     ///< figure: the current at rest over its reference
-  dead_time,     ///< it shows, and is allowed for
+  no_pi,            ///< so the delay cannot be told from the controller
+  other_rate,       ///< the rows are not the loop's samples, so they show no delay
+  off_level,        ///< figure: the current at rest over its reference
+  dead_time,        ///< it shows, and is allowed for
   maybe_dead_time,  ///< figure: by how much the bandwidth would be higher without it
   maybe_saturated,
-  ripple,        ///< figure: its frequency, Hz
-  outliers,      ///< figure: how many samples were left out
-  uneven,        ///< figure: the misfit of the whole log over that of the stretches that were fitted
+  ripple,    ///< figure: its frequency, Hz
+  outliers,  ///< figure: how many samples were left out
+  uneven,    ///< figure: the misfit of the whole log over that of the stretches that were fitted
 };
 
 struct LoopDiagnosis {
@@ -51,9 +53,9 @@ struct StepFigures {
 };
 
 struct LoopFit {
-  int axis = 1;         ///< 0 for d, 1 for q
-  double period = 0;    ///< of the trace's rows, s
-  Trace trace;          ///< without stretches if there was nothing to fit
+  int axis = 1;                    ///< 0 for d, 1 for q
+  double period = 0;               ///< of the trace's rows, s
+  Trace trace;                     ///< without stretches if there was nothing to fit
   std::optional<LoopModel> model;  ///< the simplest that explains the log
   double least_cost = HUGE_VAL;    ///< of any model
   Evidence evidence;
@@ -75,6 +77,9 @@ struct LoopFit {
 /// Fits the axis whose reference swings most. The delay is sought only if the rows are
 /// `loop_samples`, one to each period of the loop.
 LoopFit fit_loop(const CurrentLog& log, bool loop_samples);
+
+/// Widens the intervals of a log that is slower than its loop, whose rows miss a part of each rise.
+void allow_for_skipped_samples(LoopFit& fit);
 
 /// The figures of the first of `models`, with intervals over all.
 StepFigures step_figures(const LoopFit& fit, const std::vector<WeighedModel>& models);

@@ -17,7 +17,8 @@ Parameters with_free(const LoopModel& model, const Parameters& values) {
 }
 
 /// The whitened errors, and then each parameter's distance from its centre.
-void model_residuals(const Trace& trace, const LoopModel& model, const Parameters& x, std::span<double> residuals) {
+void model_residuals(const Trace& trace, const LoopModel& model, const Parameters& x,
+                     std::span<double> residuals) {
   const std::span<double> errors = residuals.first(residuals.size() - model.free.size());
   trace.left_over(predictor_of(model.transfer(x), model.shift), errors);
   const bool diverges = std::ranges::any_of(errors, [](double error) { return std::isinf(error); });
@@ -63,16 +64,19 @@ double cost_of(const Trace& trace, const Predictor& predict) {
 }
 
 LoopModel fitted(const Trace& trace, LoopModel model) {
-  LeastSquares problem{.residuals = [&](const Parameters& values, std::span<double> residuals) {
-                         model_residuals(trace, model, with_free(model, values), residuals);
-                       },
+  LeastSquares problem{.residuals =
+                           [&](const Parameters& values, std::span<double> residuals) {
+                             model_residuals(trace, model, with_free(model, values), residuals);
+                           },
                        .rows = trace.rows() + model.free.size(),
                        .most_iterations = 25,
                        .with_covariance = false};
-  for (const LoopModel::Free& parameter : model.free) problem.start.push_back(model.x[parameter.index]);
+  for (const LoopModel::Free& parameter : model.free)
+    problem.start.push_back(model.x[parameter.index]);
   const Fitted result = least_squares(problem);
   model.x = with_free(model, result.x);
-  model.cost = std::isfinite(result.cost) && model.transfer(model.x).stable() ? result.cost : HUGE_VAL;
+  model.cost =
+      std::isfinite(result.cost) && model.transfer(model.x).stable() ? result.cost : HUGE_VAL;
   return model;
 }
 
@@ -86,10 +90,13 @@ LoopModel best_fitted(const Trace& trace, const std::vector<LoopModel>& starts) 
   return best;
 }
 
-double Evidence::score(const LoopModel& model) const { return model.cost + price * burden_of(model); }
+double Evidence::score(const LoopModel& model) const {
+  return model.cost + price * burden_of(model);
+}
 
 // The residuals are white and of variance 1, so the covariance is (JᵀJ)⁻¹.
-WeighedModel::WeighedModel(const Trace& trace, LoopModel fitted_model, double inflation) : model(std::move(fitted_model)) {
+WeighedModel::WeighedModel(const Trace& trace, LoopModel fitted_model, double inflation)
+    : model(std::move(fitted_model)) {
   constexpr double step = 1e-6;
   const auto count = std::ssize(model.free);
   const std::size_t rows = trace.rows() + model.free.size();
@@ -108,11 +115,13 @@ WeighedModel::WeighedModel(const Trace& trace, LoopModel fitted_model, double in
   const Eigen::MatrixXd root = gram.llt().matrixU().solve(Eigen::MatrixXd::Identity(count, count));
   for (Eigen::Index k = 0; k < count; ++k) {
     Parameters& move = moves_.emplace_back(model.x.size());
-    for (Eigen::Index j = 0; j < count; ++j) move[model.free[static_cast<std::size_t>(j)].index] = root(j, k);
+    for (Eigen::Index j = 0; j < count; ++j)
+      move[model.free[static_cast<std::size_t>(j)].index] = root(j, k);
   }
 }
 
-std::vector<Estimate> WeighedModel::spread(const std::function<std::vector<double>(const Parameters&)>& figures) const {
+std::vector<Estimate> WeighedModel::spread(
+    const std::function<std::vector<double>(const Parameters&)>& figures) const {
   // A whole move would leave the curved valley in which vague parameters make up for each other.
   constexpr double share = 1e-4;
   std::vector<Estimate> estimates;
@@ -128,16 +137,19 @@ std::vector<Estimate> WeighedModel::spread(const std::function<std::vector<doubl
   return estimates;
 }
 
-std::vector<WeighedModel> weighed(const Trace& trace, const LoopModel& chosen, const std::vector<LoopModel>& models,
-                                  const Evidence& evidence) {
+std::vector<WeighedModel> weighed(const Trace& trace, const LoopModel& chosen,
+                                  const std::vector<LoopModel>& models, const Evidence& evidence) {
   // A parameter has to save less to stay possible than to be chosen.
-  const auto criterion = [&](const LoopModel& model) { return model.cost / evidence.inflation + 4 * burden_of(model); };
+  const auto criterion = [&](const LoopModel& model) {
+    return model.cost / evidence.inflation + 4 * burden_of(model);
+  };
   double best = criterion(chosen);
   for (const LoopModel& model : models) best = std::min(best, criterion(model));
   std::vector<WeighedModel> result;
   const auto add = [&](const LoopModel& model) {
     const double weight = std::exp((best - criterion(model)) / 2);
-    if (result.empty() || weight > 0.003) result.emplace_back(trace, model, evidence.inflation).weight = weight;
+    if (result.empty() || weight > 0.003)
+      result.emplace_back(trace, model, evidence.inflation).weight = weight;
   };
   add(chosen);
   for (const LoopModel& model : models) {
@@ -146,7 +158,8 @@ std::vector<WeighedModel> weighed(const Trace& trace, const LoopModel& chosen, c
   return result;
 }
 
-Estimate pooled(const std::vector<WeighedModel>& models, const std::function<Estimate(const WeighedModel&)>& figure) {
+Estimate pooled(const std::vector<WeighedModel>& models,
+                const std::function<Estimate(const WeighedModel&)>& figure) {
   // A little over 95 %, as the noise is estimated too.
   constexpr double covered = 0.97;
   std::vector<Estimate> estimates;
@@ -161,7 +174,8 @@ Estimate pooled(const std::vector<WeighedModel>& models, const std::function<Est
     for (std::size_t k = 0; k < models.size(); ++k) {
       const double off = estimates[k].value - value;
       const double scale = std::numbers::sqrt2 * estimates[k].half_width + 1e-300;
-      const double share = (std::erf((half_width - off) / scale) + std::erf((half_width + off) / scale)) / 2;
+      const double share =
+          (std::erf((half_width - off) / scale) + std::erf((half_width + off) / scale)) / 2;
       inside += std::isnan(share) ? 0 : models[k].weight * share;
     }
     return inside >= covered * total;
@@ -170,7 +184,8 @@ Estimate pooled(const std::vector<WeighedModel>& models, const std::function<Est
   return {value, holds(widest) ? last_good(holds, widest, 1e-15 * widest, 1e-3) : HUGE_VAL};
 }
 
-Estimate pooled_parameter(const std::vector<WeighedModel>& models, const std::function<double(const Parameters&)>& figure) {
+Estimate pooled_parameter(const std::vector<WeighedModel>& models,
+                          const std::function<double(const Parameters&)>& figure) {
   return pooled(models, [&](const WeighedModel& each) {
     return each.spread([&](const Parameters& x) { return std::vector{figure(x)}; }).front();
   });

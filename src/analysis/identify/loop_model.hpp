@@ -14,9 +14,9 @@ namespace pmsm_synth {
 /// The parameters of all models that stand for a drive. Each model frees some of them.
 namespace part {
 enum : std::size_t {
-  gain,         ///< the logarithm of the loop's gain
-  delay,        ///< periods
-  resistance,   ///< a logarithm, like the next two
+  gain,        ///< the logarithm of the loop's gain
+  delay,       ///< periods
+  resistance,  ///< a logarithm, like the next two
   inductance,
   integral,     ///< of a PI's zero over the winding's pole, or of an observer's bandwidth
   feedforward,  ///< over the proportional gain
@@ -70,7 +70,7 @@ struct Evidence {
   double inflation = 1;
   /// What a further parameter has to save: more than chance would, and enough to matter.
   double price = 0;
-  double signal = 0;  ///< the χ² of the loop's own error: of its reference less its current
+  double signal = 0;   ///< the χ² of the loop's own error: of its reference less its current
   bool exact = false;  ///< a plain drive explains all but the noise
 
   [[nodiscard]] double score(const LoopModel& model) const;
@@ -82,7 +82,8 @@ class WeighedModel {
   WeighedModel(const Trace& trace, LoopModel fitted_model, double inflation);
 
   /// Each of the values that `figures` gives, with its standard deviation for a half-width.
-  [[nodiscard]] std::vector<Estimate> spread(const std::function<std::vector<double>(const Parameters&)>& figures) const;
+  [[nodiscard]] std::vector<Estimate> spread(
+      const std::function<std::vector<double>(const Parameters&)>& figures) const;
 
   LoopModel model;
   double weight = 1;
@@ -93,14 +94,16 @@ class WeighedModel {
 };
 
 /// `chosen`, and then those of `models` that the log leaves possible, each with its weight.
-std::vector<WeighedModel> weighed(const Trace& trace, const LoopModel& chosen, const std::vector<LoopModel>& models,
-                                  const Evidence& evidence);
+std::vector<WeighedModel> weighed(const Trace& trace, const LoopModel& chosen,
+                                  const std::vector<LoopModel>& models, const Evidence& evidence);
 
 /// The first model's figure. Its 95 % interval covers the noise, and what the others make of it.
 /// `figure` gives a value and its standard deviation.
-Estimate pooled(const std::vector<WeighedModel>& models, const std::function<Estimate(const WeighedModel&)>& figure);
+Estimate pooled(const std::vector<WeighedModel>& models,
+                const std::function<Estimate(const WeighedModel&)>& figure);
 
 /// The same for a smooth function of the parameters.
-Estimate pooled_parameter(const std::vector<WeighedModel>& models, const std::function<double(const Parameters&)>& figure);
+Estimate pooled_parameter(const std::vector<WeighedModel>& models,
+                          const std::function<double(const Parameters&)>& figure);
 
 }  // namespace pmsm_synth

@@ -32,7 +32,9 @@ double drop_outliers(Trace& trace, const LoopModel& model) {
   const double limit = std::max(8 * robust_rms(errors), 0.03 * trace.swing);
   for (double& error : errors) error = std::abs(error) > limit ? 1 : 0;
   const auto count = static_cast<double>(std::ranges::count(errors, 1.0));
-  if (count == 0 || count > 2 + trace.count() / 100 || std::pow(rms_in_motion(trace, model, errors), 2) > 0.05) return 0;
+  if (count == 0 || count > 2 + trace.count() / 100 ||
+      std::pow(rms_in_motion(trace, model, errors), 2) > 0.05)
+    return 0;
   const double* is_far = errors.data();
   for (Stretch& stretch : trace.stretches) {
     for (double& current : stretch.current) current = *is_far++ > 0 ? NAN : current;
@@ -41,18 +43,14 @@ double drop_outliers(Trace& trace, const LoopModel& model) {
   return count;
 }
 
-/// From the model's current, as the sign of a noisy one would explain its own noise. Returns
-/// whether the sign ever changes.
-bool set_signs(Trace& trace, const LoopModel& model) {
-  bool changes = false;
+/// From the model's current, as the sign of a noisy one would explain its own noise.
+void set_signs(Trace& trace, const LoopModel& model) {
   for (Stretch& stretch : trace.stretches) {
     std::vector<double> sign(stretch.current.size());
     model.predictor()(stretch, sign);
     for (double& value : sign) value = std::clamp(value / (0.03 * trace.swing), -1.0, 1.0);
-    changes = changes || std::ranges::max(sign) - std::ranges::min(sign) > 0.5;
     stretch.sign = std::move(sign);
   }
-  return changes;
 }
 
 Evidence evidence_of(const Trace& trace, const std::vector<LoopModel>& models) {
@@ -62,12 +60,14 @@ Evidence evidence_of(const Trace& trace, const std::vector<LoopModel>& models) {
   const double inflation = std::max(std::pow(rms_in_motion(trace, best, errors), 2), 1.0);
   // On a real drive, any further parameter saves more than chance would. It counts if it takes
   // 2 % off the errors' variance in motion, or accounts for 1.5 % of the loop's own error.
-  const double signal = std::pow(rms_of(tracking_error(trace, best)) / trace.noise, 2) * trace.count();
+  const double signal =
+      std::pow(rms_of(tracking_error(trace, best)) / trace.noise, 2) * trace.count();
   const double trifle = std::min(0.02 * trace.count() * inflation, 2e-4 * signal);
   const double price = std::max(std::log(trace.count()) * inflation, trifle);
   // A model that is the truth leaves nothing for a richer one to explain.
   const bool is_exact = std::ranges::any_of(models, [&](const LoopModel& model) {
-    return model.kind != LoopModel::Kind::shape && model.free.size() <= 4 && model.cost < best.cost + 20;
+    return model.kind != LoopModel::Kind::shape && model.free.size() <= 4 &&
+           model.cost < best.cost + 20;
   });
   return {is_exact ? inflation : price / std::log(trace.count()), price, signal, is_exact};
 }
@@ -78,12 +78,14 @@ std::vector<double> tracking_error(const Trace& trace, const LoopModel& model) {
   std::vector<double> errors = trace.predicted(model.predictor());
   double* error = errors.data();
   for (const Stretch& stretch : trace.stretches) {
-    for (std::size_t k = 0; k < stretch.current.size(); ++k, ++error) *error = stretch.asked(k, std::min(model.shift, 0)) - *error;
+    for (std::size_t k = 0; k < stretch.current.size(); ++k, ++error)
+      *error = stretch.asked(k, std::min(model.shift, 0)) - *error;
   }
   return errors;
 }
 
-double rms_in_motion(const Trace& trace, const LoopModel& model, const std::vector<double>& values) {
+double rms_in_motion(const Trace& trace, const LoopModel& model,
+                     const std::vector<double>& values) {
   const std::vector<double> current = trace.predicted(model.predictor());
   double sum = 0;
   double weight = 1e-300;
@@ -104,7 +106,10 @@ LoopSearch search_loop(Trace& trace, bool loop_samples) {
   if (trace.count() < 10 || trace.explained < std::min(20 / trace.count(), 0.5)) return search;
   // Until a model shows the noise, a guess at it keeps the vague parameters from wandering.
   const double share = -std::expm1(-1 / trace.time_constant);
-  const LoopModel first_look{.transfer = [&](const Parameters&) { return Transfer{{trace.gain * share}, {share, 1}}; },
+  const LoopModel first_look{.transfer =
+                                 [&](const Parameters&) {
+                                   return Transfer{{trace.gain * share}, {share, 1}};
+                                 },
                              .shift = trace.lag - 1};
   trace.noise = robust_rms(trace.left_over(first_look.predictor())) / 2 + trace.least_noise();
   std::vector<LoopModel>& models = search.models = all_models(trace, loop_samples);
@@ -116,11 +121,12 @@ LoopSearch search_loop(Trace& trace, bool loop_samples) {
     if (models.empty()) return search;
   }
 
-  const bool crosses_zero = set_signs(trace, models.front());
+  set_signs(trace, models.front());
   std::vector<LoopModel> with_loss;
   for (const LoopModel& model : models) {
     const bool plain = model.kind == LoopModel::Kind::pi_loop && model.free.size() == 4;
-    if (plain && crosses_zero && (with_loss.size() < 2 || model.shift == 0)) with_loss.push_back(with_dead_time(trace, model));
+    if (plain && crosses_zero(trace) && (with_loss.size() < 2 || model.shift == 0))
+      with_loss.push_back(with_dead_time(trace, model));
   }
   models.insert(models.end(), with_loss.begin(), with_loss.end());
   keep_stable(models);

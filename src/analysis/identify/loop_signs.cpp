@@ -29,10 +29,12 @@ struct Limited {
 };
 
 /// Returns the largest push that the controller asked for.
-double run_limited(const Limited& loop, int shift, const Stretch& stretch, std::span<double> current) {
+double run_limited(const Limited& loop, int shift, const Stretch& stretch,
+                   std::span<double> current) {
   const auto whole = static_cast<std::size_t>(loop.delay);
   const double loss = -std::expm1(-loop.decay);
-  const double newer = -std::expm1(-loop.decay * (1 - (loop.delay - static_cast<double>(whole)))) / loss;
+  const double newer =
+      -std::expm1(-loop.decay * (1 - (loop.delay - static_cast<double>(whole)))) / loss;
   double i = stretch.level;
   double integrator = loss * i + 1e-100;
   std::array<double, 8> pushes{};
@@ -45,7 +47,8 @@ double run_limited(const Limited& loop, int shift, const Stretch& stretch, std::
     const double given = pushes[k % 8] = std::clamp(wanted, -loop.limit, loop.limit);
     most = std::max(most, std::abs(wanted));
     // It stops over a tenth of the limit, as a search needs a slope.
-    const double running = loop.stops_integrating ? std::max(1 - 10 * std::abs(given - wanted) / loop.limit, 0.0) : 1;
+    const double running =
+        loop.stops_integrating ? std::max(1 - 10 * std::abs(given - wanted) / loop.limit, 0.0) : 1;
     integrator += running * loop.integral * proportional + loop.unwinding * (given - wanted);
     integrator = std::clamp(integrator, -loop.limit, loop.limit);
     i += newer * pushes[(k - whole) % 8] + (1 - newer) * pushes[(k - whole - 1) % 8] - loss * i;
@@ -58,14 +61,22 @@ LimitedFit fit_limited_from(const Trace& trace, const Parameters& start, int shi
   const auto residuals = [&](const Parameters& x, std::span<double> all) {
     const std::span<double> errors = all.first(all.size() - 3);
     most = 0;
-    trace.left_over([&](const Stretch& stretch, std::span<double> current) {
-      most = std::max(most, run_limited(Limited(x, stops), shift, stretch, current));
-    }, errors);
-    const bool diverges = std::ranges::any_of(errors, [](double error) { return std::isinf(error); });
+    trace.left_over(
+        [&](const Stretch& stretch, std::span<double> current) {
+          most = std::max(most, run_limited(Limited(x, stops), shift, stretch, current));
+        },
+        errors);
+    const bool diverges =
+        std::ranges::any_of(errors, [](double error) { return std::isinf(error); });
     trace.whiten(errors);
-    std::ranges::copy(std::array{diverges ? HUGE_VAL : (x[2] - start[2]) / 3, x[3] / 2, x[5] / 3}, all.last(3).begin());
+    std::ranges::copy(std::array{diverges ? HUGE_VAL : (x[2] - start[2]) / 3, x[3] / 2, x[5] / 3},
+                      all.last(3).begin());
   };
-  const Fitted fit = least_squares({.residuals = residuals, .rows = trace.rows() + 3, .start = start, .most_iterations = 25, .with_covariance = false});
+  const Fitted fit = least_squares({.residuals = residuals,
+                                    .rows = trace.rows() + 3,
+                                    .start = start,
+                                    .most_iterations = 25,
+                                    .with_covariance = false});
   std::vector<double> all(trace.rows() + 3);
   residuals(fit.x, all);
   return {fit.cost, Limited(fit.x, stops).limit / most};
@@ -85,7 +96,9 @@ void for_each_row(const Trace& trace, Visit visit) {
 std::optional<double> clipped_reading(const Trace& trace) {
   for (const double side : {1.0, -1.0}) {
     double end = -HUGE_VAL;
-    for_each_row(trace, [&](const Stretch& s, std::size_t k, std::size_t) { end = std::max(end, side * s.current[k]); });
+    for_each_row(trace, [&](const Stretch& s, std::size_t k, std::size_t) {
+      end = std::max(end, side * s.current[k]);
+    });
     int run = 0;
     int stuck = 0;
     double beyond = 0;
@@ -96,7 +109,8 @@ std::optional<double> clipped_reading(const Trace& trace) {
       beyond += side * s.asked(k, trace.lag) - end;
     });
     // A clean log settles at its reference, and one on another scale does so in proportion.
-    if (stuck >= 4 && beyond / stuck > 0.03 * trace.swing && end > 0 && trace.gain > 0.3) return side * end;
+    if (stuck >= 4 && beyond / stuck > 0.03 * trace.swing && end > 0 && trace.gain > 0.3)
+      return side * end;
   }
   return std::nullopt;
 }
@@ -104,7 +118,9 @@ std::optional<double> clipped_reading(const Trace& trace) {
 std::optional<double> voltage_ceiling(const Trace& trace, const std::vector<double>& voltage) {
   if (voltage.empty()) return std::nullopt;
   double ceiling = 0;
-  for_each_row(trace, [&](const Stretch& s, std::size_t k, std::size_t) { ceiling = std::max(ceiling, std::abs(voltage[s.first + k])); });
+  for_each_row(trace, [&](const Stretch& s, std::size_t k, std::size_t) {
+    ceiling = std::max(ceiling, std::abs(voltage[s.first + k]));
+  });
   // Until the current answers, a P controller holds its voltage too, so the run has to be longer.
   int run = 0;
   double from = 0;
@@ -112,8 +128,9 @@ std::optional<double> voltage_ceiling(const Trace& trace, const std::vector<doub
   for_each_row(trace, [&](const Stretch& s, std::size_t k, std::size_t) {
     run = std::abs(voltage[s.first + k]) > 0.9995 * ceiling ? run + 1 : 0;
     if (run == 1) from = s.current[k];
-    stuck = stuck || (run > 3 && std::abs(s.current[k] - from) > 0.15 * trace.swing &&
-                      std::abs(s.reference[k] - s.current[k]) < 0.7 * std::abs(s.reference[k] - from));
+    stuck =
+        stuck || (run > 3 && std::abs(s.current[k] - from) > 0.15 * trace.swing &&
+                  std::abs(s.reference[k] - s.current[k]) < 0.7 * std::abs(s.reference[k] - from));
   });
   return stuck && ceiling > 0 ? std::optional(ceiling) : std::nullopt;
 }
@@ -137,7 +154,8 @@ LimitedFit fit_limited(const Trace& trace, const std::vector<LoopModel>& models)
       const double limit = std::max(0.9 * steepest, 1.1 * decay * highest);
       const double K = std::min(2.5 * steepest / trace.swing + 0.05, 0.35);
       for (const bool stops : {false, true}) {
-        const LimitedFit fit = fit_limited_from(trace, {std::log(K), 0.9, std::log(decay), 0, std::log(limit), 0}, shift, stops);
+        const LimitedFit fit = fit_limited_from(
+            trace, {std::log(K), 0.9, std::log(decay), 0, std::log(limit), 0}, shift, stops);
         if (fit.cost < result.cost) result = fit;
       }
     }
@@ -162,7 +180,9 @@ double cross_coupling(const Trace& trace, const std::vector<double>& fitted, con
       passed = k == 0 ? 0 : keep * passed + fitted[index] - fitted[index - 1] + 1e-100;
       x = k == 0 ? 0 : x + follow * (passed - x);
       const double y = other.current[s.first + k];
-      asked = asked || (!other.reference.empty() && std::abs(other.reference[s.first + k] - other.reference[s.first]) > 0.02 * trace.swing);
+      asked = asked || (!other.reference.empty() &&
+                        std::abs(other.reference[s.first + k] - other.reference[s.first]) >
+                            0.02 * trace.swing);
       if (std::isnan(y)) return;
       const std::array terms{1.0, x, y, x * x, x * y, y * y};
       for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += terms[j];
@@ -178,8 +198,9 @@ double cross_coupling(const Trace& trace, const std::vector<double>& fitted, con
   return largest;
 }
 
-std::optional<Tone> tone_in(const Trace& trace, const std::vector<double>& errors) {
-  const std::span part(errors.data(), std::min<std::size_t>(trace.stretches.front().current.size(), 1024));
+Tone strongest_tone(const Trace& trace, const std::vector<double>& errors) {
+  const std::span part(errors.data(),
+                       std::min<std::size_t>(trace.stretches.front().current.size(), 1024));
   const auto rows = static_cast<double>(part.size());
   Tone tone;
   // From four periods in the part, on a grid fine enough to lose little between its points.
@@ -190,8 +211,9 @@ std::optional<Tone> tone_in(const Trace& trace, const std::vector<double>& error
     for (const double error : part) sum = sum * turn + (std::isnan(error) ? 0 : error);
     if (2 * std::abs(sum) / rows > tone.amplitude) tone = {frequency, 2 * std::abs(sum) / rows};
   }
-  const bool stands_out = part.size() >= 100 && tone.amplitude > 0.85 * rms_of(part) && tone.amplitude > 0.01 * trace.swing;
-  return stands_out ? std::optional(tone) : std::nullopt;
+  // In fewer rows, noise alone has such a peak.
+  if (part.size() >= 100) tone.share = std::pow(tone.amplitude / rms_of(part), 2) / 2;
+  return tone;
 }
 
 }  // namespace pmsm_synth

@@ -31,9 +31,10 @@ double cross_coupling(const Trace& trace, const std::vector<double>& fitted, con
 struct Tone {
   double frequency = 0;  ///< rad/row
   double amplitude = 0;
+  double share = 0;  ///< of the power of all
 };
 
-/// The sine that makes up a large part of `errors`, if there is one.
-std::optional<Tone> tone_in(const Trace& trace, const std::vector<double>& errors);
+/// The largest sine in `errors`.
+Tone strongest_tone(const Trace& trace, const std::vector<double>& errors);
 
 }  // namespace pmsm_synth

@@ -24,20 +24,21 @@ void take_signs(const Stretch& stretch, double lead, std::vector<double>& signs)
 }  // namespace
 
 Predictor predictor_of(Transfer transfer, int shift) {
-  return [transfer = std::move(transfer), shift](const Stretch& stretch, std::span<double> current) {
-    // A current that is logged ahead of its reference has begun to answer before the first row.
-    const auto early = static_cast<std::size_t>(std::max(-shift, 0));
-    std::vector<double> input(current.size() + early);
-    for (std::size_t k = 0; k < input.size(); ++k)
-      input[k] = stretch.asked(k, std::max(shift, 0)) - stretch.level;
-    std::vector<double> output(input.size(), transfer.settled() * stretch.level);
-    add_response(transfer.numerator, transfer.denominator, input, output);
-    std::ranges::copy(std::span(output).subspan(early), current.begin());
-    if (transfer.push.empty() || stretch.sign.empty()) return;
-    input.resize(current.size());
-    take_signs(stretch, transfer.push_lead, input);
-    add_response(transfer.push, transfer.denominator, input, current);
-  };
+  return
+      [transfer = std::move(transfer), shift](const Stretch& stretch, std::span<double> current) {
+        // A current that is logged ahead of its reference has begun to answer before the first row.
+        const auto early = static_cast<std::size_t>(std::max(-shift, 0));
+        std::vector<double> input(current.size() + early);
+        for (std::size_t k = 0; k < input.size(); ++k)
+          input[k] = stretch.asked(k, std::max(shift, 0)) - stretch.level;
+        std::vector<double> output(input.size(), transfer.settled() * stretch.level);
+        add_response(transfer.numerator, transfer.denominator, input, output);
+        std::ranges::copy(std::span(output).subspan(early), current.begin());
+        if (transfer.push.empty() || stretch.sign.empty()) return;
+        input.resize(current.size());
+        take_signs(stretch, transfer.push_lead, input);
+        add_response(transfer.push, transfer.denominator, input, current);
+      };
 }
 
 std::size_t Trace::rows() const {
@@ -94,11 +95,13 @@ void Trace::whiten(std::span<double> errors) const {
   filled.insert(filled.end(), errors.begin(), errors.end());
   for (std::size_t k = order; k < filled.size(); ++k) {
     if (!std::isnan(filled[k])) continue;
-    const double expected = std::inner_product(colour.rbegin(), colour.rend(), &filled[k - order], 0.0);
+    const double expected =
+        std::inner_product(colour.rbegin(), colour.rend(), &filled[k - order], 0.0);
     filled[k] = std::abs(expected) > 1e-100 ? expected : 0;
   }
   for (std::size_t j = 0; j < order; ++j)
-    as_vector(errors) -= colour[j] * as_vector(std::span(filled).subspan(order - 1 - j, errors.size()));
+    as_vector(errors) -=
+        colour[j] * as_vector(std::span(filled).subspan(order - 1 - j, errors.size()));
   const double scale = 1 / noise;
   for (double& error : errors) error = std::isnan(error) ? 0 : error * scale;
 }
@@ -119,10 +122,12 @@ void Trace::learn_noise(const std::vector<double>& errors) {
   colour.clear();
   for (std::size_t order = 1; order < lagged.size(); ++order) {
     double reflection = lagged[order];
-    for (std::size_t j = 0; j < weights.size(); ++j) reflection -= weights[j] * lagged[order - 1 - j];
+    for (std::size_t j = 0; j < weights.size(); ++j)
+      reflection -= weights[j] * lagged[order - 1 - j];
     reflection /= variance;
     const std::vector<double> before = weights;
-    for (std::size_t j = 0; j < before.size(); ++j) weights[j] -= reflection * before[before.size() - 1 - j];
+    for (std::size_t j = 0; j < before.size(); ++j)
+      weights[j] -= reflection * before[before.size() - 1 - j];
     weights.push_back(reflection);
     variance *= 1 - reflection * reflection;
     if (samples * std::log(best / variance) > 2 * static_cast<double>(order - colour.size())) {

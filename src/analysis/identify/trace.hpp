@@ -23,7 +23,8 @@ struct Stretch {
   /// The reference that row `k` answers, if the current's column lags by `shift` rows.
   [[nodiscard]] double asked(std::size_t k, int shift) const {
     const std::ptrdiff_t row = static_cast<std::ptrdiff_t>(k) - shift;
-    return row < 0 ? level : reference[std::min(static_cast<std::size_t>(row), reference.size() - 1)];
+    return row < 0 ? level
+                   : reference[std::min(static_cast<std::size_t>(row), reference.size() - 1)];
   }
 };
 
@@ -36,7 +37,7 @@ Predictor predictor_of(Transfer transfer, int shift);
 /// have the stretches one after the other.
 struct Trace {
   std::vector<Stretch> stretches;
-  double swing = 0;  ///< of the reference, from its lowest to its highest
+  double swing = 0;     ///< of the reference, from its lowest to its highest
   double outliers = 0;  ///< samples that were taken out
   /// A first look: the current is `gain` times the reference behind a first-order lag of
   /// `time_constant` rows, and first moves `lag` rows after it.
@@ -44,8 +45,8 @@ struct Trace {
   int lag = 1;
   double gain = 1;
   double explained = 0;  ///< the share of the current's variation that this accounts for
-  /// The noise is e[k] = Σ `colour`[j] e[k-1-j] + white noise of the rms `noise`. A loop colours the
-  /// noise of its sensor.
+  /// The noise is e[k] = Σ `colour`[j] e[k-1-j] + white noise of the rms `noise`. A loop colours
+  /// the noise of its sensor.
   std::vector<double> colour;
   double noise = 1;
 

@@ -38,12 +38,14 @@ std::size_t memory_of(const Trace& trace) {
 double level_before(const Stretch& stretch) {
   const double asked = stretch.reference.front();
   const auto held = static_cast<std::size_t>(
-      std::ranges::find_if(stretch.reference, [&](double r) { return r != asked; }) - stretch.reference.begin());
+      std::ranges::find_if(stretch.reference, [&](double r) { return r != asked; }) -
+      stretch.reference.begin());
   if (held < shortest_stretch) return asked;
   const double start = stretch.current.front();
   const double way = asked - start;
   const double gone = mean_of(std::span(stretch.current).subspan(held / 2, held / 2)) - start;
-  if (!(std::abs(way) > 6 * noise_in(stretch.current) && std::abs(gone / way - 1) < 0.5)) return asked;
+  if (!(std::abs(way) > 6 * noise_in(stretch.current) && std::abs(gone / way - 1) < 0.5))
+    return asked;
   return std::abs(start) < 0.1 * std::abs(way) ? 0 : start;
 }
 
@@ -108,7 +110,8 @@ struct Moments {
   double yy = 0;
 };
 
-void add_moments(const Stretch& stretch, const std::vector<double>& lagged, int lag, Moments& total) {
+void add_moments(const Stretch& stretch, const std::vector<double>& lagged, int lag,
+                 Moments& total) {
   Moments sums;
   double x_sum = 0;
   double y_sum = 0;
@@ -116,14 +119,17 @@ void add_moments(const Stretch& stretch, const std::vector<double>& lagged, int 
   for (std::ptrdiff_t k = 0; k < std::ssize(lagged); ++k) {
     const double y = stretch.current[static_cast<std::size_t>(k)];
     if (std::isnan(y)) continue;
-    const double x = k < lag ? stretch.level : lagged[static_cast<std::size_t>(std::min(k - lag, std::ssize(lagged) - 1))];
+    const double x =
+        k < lag ? stretch.level
+                : lagged[static_cast<std::size_t>(std::min(k - lag, std::ssize(lagged) - 1))];
     sums = {sums.xx + x * x, sums.xy + x * y, sums.yy + y * y};
     x_sum += x;
     y_sum += y;
     ++count;
   }
   // A step in the first rows leaves no level before it that could show an offset.
-  const bool has_offset = stretch.reference[4] == stretch.level || stretch.reference[4] != stretch.reference.back();
+  const bool has_offset =
+      stretch.reference[4] == stretch.level || stretch.reference[4] != stretch.reference.back();
   const double share = has_offset ? 1 / std::max(count, 1.0) : 0;
   total.xx += sums.xx - share * x_sum * x_sum;
   total.xy += sums.xy - share * x_sum * y_sum;
@@ -140,14 +146,16 @@ std::vector<double> behind_lag(const Stretch& stretch, double time_constant) {
 }
 
 /// Tries time constants from `shortest` to `longest`, each `ratio` times the last, at all `lags`.
-void look_at(Trace& trace, double shortest, double longest, double ratio, const std::vector<int>& lags) {
+void look_at(Trace& trace, double shortest, double longest, double ratio,
+             const std::vector<int>& lags) {
   double best = HUGE_VAL;
   for (int step = 0; shortest * std::pow(ratio, step) <= longest; ++step) {
     const double time_constant = shortest * std::pow(ratio, step);
     std::vector<Moments> moments(lags.size());
     for (const Stretch& stretch : trace.stretches) {
       const std::vector<double> lagged = behind_lag(stretch, time_constant);
-      for (std::size_t k = 0; k < lags.size(); ++k) add_moments(stretch, lagged, lags[k], moments[k]);
+      for (std::size_t k = 0; k < lags.size(); ++k)
+        add_moments(stretch, lagged, lags[k], moments[k]);
     }
     for (std::size_t k = 0; k < lags.size(); ++k) {
       const auto [xx, xy, yy] = moments[k];
@@ -199,11 +207,13 @@ std::vector<Stretch> best_windows(const Trace& whole) {
   std::erase_if(windows, [&](const Window& window) { return window.motion < 1e-3 * most; });
   std::vector<Stretch> chosen;
   std::size_t rows = 0;
-  const std::size_t parts = std::min(windows.size(), most_fitted_rows / std::min(length, whole.rows() / whole.stretches.size()));
+  const std::size_t parts = std::min(
+      windows.size(), most_fitted_rows / std::min(length, whole.rows() / whole.stretches.size()));
   for (std::size_t part = 0; part < parts && rows < most_fitted_rows; ++part) {
     const std::span some(&windows[part * windows.size() / parts], windows.size() / parts);
     const auto [motion, from, first] = std::ranges::max(some, {}, &Window::motion);
-    if (!chosen.empty() && from->first + first < chosen.back().first + chosen.back().current.size()) continue;
+    if (!chosen.empty() && from->first + first < chosen.back().first + chosen.back().current.size())
+      continue;
     const std::size_t end = std::min(first + length, from->current.size());
     chosen.push_back({.first = from->first + first,
                       .reference = {&from->reference[first], from->reference.data() + end},
@@ -220,11 +230,13 @@ bool starts_at_rest(const Stretch& stretch, const Trace& trace) {
   const std::vector<double> motion = summed_motion(stretch, trace.time_constant);
   if (motion[std::min(memory_of(trace), motion.size() - 1)] > 0.4 * motion.back()) return true;
   const auto moves = [&](double r) { return std::abs(r - stretch.level) > 0.01 * trace.swing; };
-  const auto still = static_cast<std::size_t>(std::ranges::find_if(stretch.reference, moves) - stretch.reference.begin());
+  const auto still = static_cast<std::size_t>(std::ranges::find_if(stretch.reference, moves) -
+                                              stretch.reference.begin());
   if (still < 8) return false;
   const std::span before(stretch.current.data(), still);
   const double drift = mean_of(before.first(still / 2)) - mean_of(before.last(still / 2));
-  return std::abs(drift) <= 6 * (noise_in(stretch.current) + trace.least_noise()) / std::sqrt(static_cast<double>(still));
+  return std::abs(drift) <= 6 * (noise_in(stretch.current) + trace.least_noise()) /
+                                std::sqrt(static_cast<double>(still));
 }
 
 }  // namespace
@@ -251,17 +263,20 @@ Trace whole_trace(const CurrentLog& log, const AxisLog& axis) {
 
 Trace chosen_trace(const Trace& whole) {
   Trace trace{.stretches = whole.rows() > most_fitted_rows ? best_windows(whole) : whole.stretches,
-              .swing = whole.swing, .outliers = whole.outliers};
+              .swing = whole.swing,
+              .outliers = whole.outliers};
   std::vector<int> lags(49);
   std::iota(lags.begin(), lags.end(), -22);
   look_at(trace, 0.3, 3 * whole.time_constant + 8, 1.4, lags);
   for (Stretch& stretch : trace.stretches) {
     const bool at_rest = starts_at_rest(stretch, trace);
     if (!at_rest)
-      std::fill_n(stretch.current.begin(), std::min(2 * memory_of(trace), stretch.current.size() / 4), NAN);
+      std::fill_n(stretch.current.begin(),
+                  std::min(2 * memory_of(trace), stretch.current.size() / 4), NAN);
     // These would answer a reference after the last row.
     if (trace.lag < 0)
-      std::fill_n(stretch.current.rbegin(), std::min<std::ptrdiff_t>(2 - trace.lag, std::ssize(stretch.current)), NAN);
+      std::fill_n(stretch.current.rbegin(),
+                  std::min<std::ptrdiff_t>(2 - trace.lag, std::ssize(stretch.current)), NAN);
     set_free_signals(stretch, at_rest, trace.time_constant);
   }
   return trace;
@@ -272,15 +287,19 @@ void set_free_signals(Stretch& stretch, bool at_rest, double time_constant) {
   stretch.free_signals.clear();
   for (const double slowness : {HUGE_VAL, 3.0, 9.0, 27.0, 81.0}) {
     const double decay = slowness * (time_constant + 1);
-    if (std::isfinite(decay) && (at_rest || (decay > static_cast<double>(rows) && slowness > 3))) break;
+    if (std::isfinite(decay) && (at_rest || (decay > static_cast<double>(rows) && slowness > 3)))
+      break;
     std::vector<double> signal(rows);
     for (std::size_t k = 0; k < rows; ++k)
-      signal[k] = std::isnan(stretch.current[k]) ? 0 : std::exp(-std::min(static_cast<double>(k) / decay, 100.0));
+      signal[k] = std::isnan(stretch.current[k])
+                      ? 0
+                      : std::exp(-std::min(static_cast<double>(k) / decay, 100.0));
     for (const std::vector<double>& earlier : stretch.free_signals) {
       const double share = std::inner_product(signal.begin(), signal.end(), earlier.begin(), 0.0);
       for (std::size_t k = 0; k < rows; ++k) signal[k] -= share * earlier[k];
     }
-    const double length = std::sqrt(std::inner_product(signal.begin(), signal.end(), signal.begin(), 0.0));
+    const double length =
+        std::sqrt(std::inner_product(signal.begin(), signal.end(), signal.begin(), 0.0));
     if (length < 1e-6) continue;
     for (double& value : signal) value /= length;
     stretch.free_signals.push_back(std::move(signal));
@@ -294,9 +313,12 @@ CurrentLog averaged(const CurrentLog& log, double factor) {
                     .in_volts = log.in_volts};
   for (std::size_t segment = 0; segment < log.segment_starts.size(); ++segment) {
     const std::size_t first = log.segment_starts[segment];
-    const auto count = static_cast<std::size_t>(static_cast<double>(log.segment_end(segment) - first) / factor);
+    const auto count =
+        static_cast<std::size_t>(static_cast<double>(log.segment_end(segment) - first) / factor);
     if (count > 0 || segment == 0) result.segment_starts.push_back(result.rows());
-    const auto row = [&](std::size_t k) { return first + static_cast<std::size_t>(factor * static_cast<double>(k)); };
+    const auto row = [&](std::size_t k) {
+      return first + static_cast<std::size_t>(factor * static_cast<double>(k));
+    };
     for (const auto axis : {&CurrentLog::d, &CurrentLog::q}) {
       for (const auto channel : {&AxisLog::current, &AxisLog::reference, &AxisLog::voltage}) {
         const std::span values = log.*axis.*channel;

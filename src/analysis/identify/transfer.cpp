@@ -72,8 +72,11 @@ std::complex<double> Transfer::at(double frequency) const {
 
 bool Transfer::stable() const {
   const auto is_finite = [](double c) { return std::isfinite(c); };
-  const auto is_inside = [](std::complex<double> delta) { return std::norm(1.0 + delta) < 1 + 1e-9; };
-  return std::ranges::all_of(denominator, is_finite) && std::ranges::all_of(roots(denominator), is_inside);
+  const auto is_inside = [](std::complex<double> delta) {
+    return std::norm(1.0 + delta) < 1 + 1e-9;
+  };
+  return std::ranges::all_of(denominator, is_finite) &&
+         std::ranges::all_of(roots(denominator), is_inside);
 }
 
 std::vector<double> Transfer::step(std::size_t count) const {
@@ -87,7 +90,8 @@ Transfer transfer_of(const Motor& motor, const LoopSetting& setting,
                      double lost_voltage) {
   const LinearLoop loop(motor, setting, controller);
   const MatrixPolynomial& M = loop.equation().M;
-  MatrixPolynomial seen = logged == Logged::reading ? plant_of(loop).reading : plant_of(loop).current;
+  MatrixPolynomial seen =
+      logged == Logged::reading ? plant_of(loop).reading : plant_of(loop).current;
   Transfer transfer{.denominator = entry_of(M, axis, axis), .push_lead = setting.loop_delay()};
   if (setting.omega != 0) {
     // The axes drive each other, so it takes the whole of M⁻¹.

@@ -41,19 +41,23 @@ Transfer pi_transfer(const Parameters& x, Logged logged, double swing) {
 /// With its zero on the winding's pole.
 LoopModel cancelled_pi(const Trace& trace, int shift) {
   const double delay = std::max(trace.lag - 1.2 - shift, 0.2);
-  LoopModel model{.kind = ModelKind::pi_loop,
-                  .transfer = [swing = trace.swing](const Parameters& x) { return pi_transfer(x, Logged::reading, swing); },
-                  .x = Parameters(part::count),
-                  .shift = shift};
+  LoopModel model{
+      .kind = ModelKind::pi_loop,
+      .transfer = [swing = trace.swing](
+                      const Parameters& x) { return pi_transfer(x, Logged::reading, swing); },
+      .x = Parameters(part::count),
+      .shift = shift};
   model.x[part::resistance] = std::log(usual_decay);
-  return model.freeing({part::gain}, -std::log(trace.time_constant + 2 * delay + 1)).freeing({part::delay}, delay);
+  return model.freeing({part::gain}, -std::log(trace.time_constant + 2 * delay + 1))
+      .freeing({part::delay}, delay);
 }
 
 LoopModel general_pi(const Trace& trace, const LoopModel& cancelled) {
   std::vector<LoopModel> starts;
   for (const double decay : {0.2, 0.015}) {
-    starts.push_back(cancelled.freeing({part::resistance, std::log(usual_decay), 2.5}, std::log(decay))
-                         .freeing({part::integral, 0, 2}, 0));
+    starts.push_back(
+        cancelled.freeing({part::resistance, std::log(usual_decay), 2.5}, std::log(decay))
+            .freeing({part::integral, 0, 2}, 0));
   }
   return best_fitted(trace, starts);
 }
@@ -62,7 +66,9 @@ LoopModel general_pi(const Trace& trace, const LoopModel& cancelled) {
 /// it, so a second start forgets that fit.
 LoopModel filtered_pi(const Trace& trace, const LoopModel& plain, Logged logged) {
   LoopModel near = plain.freeing({part::filter, 0, 5}, 0.7);
-  near.transfer = [logged, swing = trace.swing](const Parameters& x) { return pi_transfer(x, logged, swing); };
+  near.transfer = [logged, swing = trace.swing](const Parameters& x) {
+    return pi_transfer(x, logged, swing);
+  };
   near.x[part::delay] = std::max(delay_in(plain.x) - 0.25, 0.4);
   LoopModel fresh = near;
   fresh.x = cancelled_pi(trace, plain.shift).x;
@@ -76,7 +82,8 @@ Transfer observer_transfer(const Parameters& x) {
   spec.target.controller = rival_of(published_law);
   spec.target.rejection_bandwidth = bounded_exp(x[part::integral]);
   LoopSetting setting = unit_setting(x);
-  spec.drive.update_delay = setting.update_delay = std::min(delay_in(x), law_of(spec).longest_delay());
+  spec.drive.update_delay = setting.update_delay =
+      std::min(delay_in(x), law_of(spec).longest_delay());
   const ControllerForm form = law_of(spec).linear_form(spec, setting);
   return transfer_of(unit_winding(spec.motor.R, bounded_exp(x[part::inductance])), setting,
                      {.fixed = form.at(bounded_exp(x[part::gain]))}, 1, Logged::reading);
@@ -115,7 +122,8 @@ Transfer shape_transfer(const Parameters& x, const std::vector<int>& orders) {
       below = {(slow * fast).real(), (slow + fast).real(), 1};
     }
     const Polynomial above{lag.share * below[0], lag.lead * std::sqrt(below[0])};
-    total.numerator = difference(product(total.numerator, below), product(scaled_by(above, -1), total.denominator));
+    total.numerator = difference(product(total.numerator, below),
+                                 product(scaled_by(above, -1), total.denominator));
     total.denominator = product(total.denominator, below);
   }
   return total;
@@ -140,10 +148,12 @@ struct Shape {
   }
 
   /// The best with one more lag, of any of the `time_constants`.
-  [[nodiscard]] Shape grown(const Trace& trace, int order, const std::vector<double>& time_constants) const {
+  [[nodiscard]] Shape grown(const Trace& trace, int order,
+                            const std::vector<double>& time_constants) const {
     std::vector<LoopModel> starts;
     starts.reserve(time_constants.size());
-    for (const double time_constant : time_constants) starts.push_back(with_lag(order, time_constant).model);
+    for (const double time_constant : time_constants)
+      starts.push_back(with_lag(order, time_constant).model);
     return {best_fitted(trace, starts), with_lag(order, 1).orders};
   }
 };
@@ -161,20 +171,33 @@ Shape first_shape(const Trace& trace, int order, double gain) {
 
 }  // namespace
 
-double delay_in(const Parameters& x) { return std::min(std::abs(x[part::delay]), longest_loop_delay - 1); }
+double delay_in(const Parameters& x) {
+  return std::min(std::abs(x[part::delay]), longest_loop_delay - 1);
+}
 
 double lost_voltage_in(const Parameters& x, double swing, double L_over_T) {
   return 0.01 * x[part::dead_time] * x[part::dead_time] * swing * L_over_T;
 }
 
-std::vector<LoopModel> pi_models(const Trace& trace) {
+std::vector<int> likely_shifts(const Trace& trace) {
   std::vector<int> shifts{trace.lag, trace.lag - 1, trace.lag - 2, trace.lag - 3, trace.lag - 4};
   // A slow filter hides in the first look's lag.
-  if (trace.lag > 4 && trace.lag < 14) shifts.push_back(0);
-  if (trace.lag > 5 && trace.lag < 14) shifts.push_back(1);
+  for (const int usual : {0, 1}) {
+    if (trace.lag > 4 + usual && trace.lag < 14) shifts.push_back(usual);
+  }
+  return shifts;
+}
+
+bool crosses_zero(const Trace& trace) {
+  return std::ranges::any_of(trace.stretches, [](const Stretch& s) {
+    return !s.sign.empty() && std::ranges::max(s.sign) - std::ranges::min(s.sign) > 0.5;
+  });
+}
+
+std::vector<LoopModel> pi_models(const Trace& trace) {
   std::vector<LoopModel> models;
   std::vector<LoopModel> general;
-  for (const int shift : shifts) {
+  for (const int shift : likely_shifts(trace)) {
     models.push_back(fitted(trace, cancelled_pi(trace, shift)));
     general.push_back(general_pi(trace, models.back()));
   }
@@ -192,18 +215,22 @@ std::vector<LoopModel> pi_models(const Trace& trace) {
 
 std::vector<LoopModel> observer_models(const Trace& trace) {
   if (trace.lag < 1 || trace.lag > 6) return {};
-  LoopModel model{.kind = ModelKind::observer, .transfer = observer_transfer, .x = Parameters(part::count)};
+  LoopModel model{
+      .kind = ModelKind::observer, .transfer = observer_transfer, .x = Parameters(part::count)};
   const double gain = -std::expm1(-1 / trace.time_constant);
   const double rejection = std::log(std::min(gain / two_pi, 0.05));
   model.x[part::resistance] = std::log(usual_decay);
   model.x[part::integral] = rejection;
   model = model.freeing({part::gain}, std::log(gain));
   const auto over_delays = [&](const LoopModel& start) {
-    return best_fitted(trace, {start.freeing({part::delay}, std::max(trace.lag - 1.3, 0.5)), start.freeing({part::delay}, trace.lag - 0.7)});
+    return best_fitted(trace, {start.freeing({part::delay}, std::max(trace.lag - 1.3, 0.5)),
+                               start.freeing({part::delay}, trace.lag - 0.7)});
   };
-  return {over_delays(model), over_delays(model.freeing({part::inductance, 0, 0.5}, 0.05)
-                                              .freeing({part::resistance, std::log(usual_decay), 2.5}, std::log(usual_decay))
-                                              .freeing({part::integral, rejection, 1}, rejection))};
+  return {over_delays(model),
+          over_delays(
+              model.freeing({part::inductance, 0, 0.5}, 0.05)
+                  .freeing({part::resistance, std::log(usual_decay), 2.5}, std::log(usual_decay))
+                  .freeing({part::integral, rejection, 1}, rejection))};
 }
 
 std::vector<LoopModel> shape_models(const Trace& trace) {
@@ -213,7 +240,8 @@ std::vector<LoopModel> shape_models(const Trace& trace) {
   const Shape fourth = second.grown(trace, 2, {0.7, 5 * tau});
   // Its gain is left open, for a current that is on another scale or has no integrator.
   const Shape scaled = first_shape(trace, 2, trace.gain == 1 ? 1.001 : trace.gain);
-  std::vector<LoopModel> models{first_shape(trace, 1, 1).model, second.model, third.model, fourth.model, scaled.model};
+  std::vector<LoopModel> models{first_shape(trace, 1, 1).model, second.model, third.model,
+                                fourth.model, scaled.model};
   constexpr double worth_more = 0.97;
   if (std::min(third.model.cost, fourth.model.cost) < worth_more * second.model.cost) {
     models.push_back(fourth.grown(trace, 1, {0.7, 30 * tau}).model);

@@ -7,6 +7,12 @@
 // The models for a loop whose controller is not known. Time counts in rows of the log.
 namespace pmsm_synth {
 
+/// The rows by which the current's column may lag the reference's.
+std::vector<int> likely_shifts(const Trace& trace);
+
+/// Whether the current's sign changes, as far as the stretches have theirs.
+bool crosses_zero(const Trace& trace);
+
 /// PI loops for each likely shift between the columns, with and without a filter or feedforward.
 std::vector<LoopModel> pi_models(const Trace& trace);
 

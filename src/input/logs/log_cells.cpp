@@ -25,7 +25,8 @@ std::string_view without_blanks(std::string_view text) {
 
 std::optional<double> plain_number(std::string_view text, bool decimal_comma) {
   if (text.starts_with('+')) text.remove_prefix(1);
-  std::array<char, longest_number> copy;  // NOLINT(*-member-init): it is filled as far as it is read
+  std::array<char, longest_number>
+      copy;  // NOLINT(*-member-init): it is filled as far as it is read
   if (decimal_comma) {
     if (contains(text, '.')) return std::nullopt;
     std::ranges::replace_copy(text, copy.begin(), ',', '.');
@@ -41,7 +42,8 @@ std::optional<double> plain_number(std::string_view text, bool decimal_comma) {
 /// "14:03:27.125", with or without a date before it.
 std::optional<double> time_of_day(std::string_view text) {
   if (text.ends_with('Z')) text.remove_suffix(1);
-  const std::vector<std::string_view> parts = parts_of(text.substr(text.find_last_of("T ") + 1), ":");
+  const std::vector<std::string_view> parts =
+      parts_of(text.substr(text.find_last_of("T ") + 1), ":");
   if (parts.size() < 2 || parts.size() > 3) return std::nullopt;
   double total = 0;
   for (const std::string_view part : parts) {

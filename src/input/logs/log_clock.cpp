@@ -44,7 +44,8 @@ void order_by_time(LogRows& rows) {
     const auto is_same = [&](const LogRows::Channel& channel) {
       return channel.values.empty() || channel.values[k] == channel.values[k - 1];
     };
-    const bool twice = k > 0 && 20 * repeated < stamps.size() && std::ranges::all_of(rows.channels, is_same);
+    const bool twice =
+        k > 0 && 20 * repeated < stamps.size() && std::ranges::all_of(rows.channels, is_same);
     kept[k] = !std::isnan(stamps[k]) && !twice;
   }
   keep_rows(rows, kept);
@@ -61,12 +62,13 @@ double time_unit(LogRows& rows, double step, const StatedRate& stated_rate) {
   const std::string name = column.heading.empty() ? "HEADING" : printable(column.heading);
   const std::string cure = fmt::format("--column \"{}=time [us]\"", name);
   if (column.unit.kind == LogUnit::Kind::foreign) {
-    rows.refuse(fmt::format("{} is no unit of time; state one, as in {}", quoted_excerpt(column.unit.text), cure));
+    rows.refuse(fmt::format("{} is no unit of time; state one, as in {}",
+                            quoted_excerpt(column.unit.text), cure));
   }
   // No current loop runs at under 50 Hz.
   constexpr double longest_period = 0.02;
-  const bool counts = column.unit.kind == LogUnit::Kind::counts || column.claim == LogColumn::Claim::without_axis ||
-                      std::abs(step - 1) < 1e-9;
+  const bool counts = column.unit.kind == LogUnit::Kind::counts ||
+                      column.claim == LogColumn::Claim::without_axis || std::abs(step - 1) < 1e-9;
   if (step < longest_period) return 1;
   if (const std::optional<double> stated = stated_rate()) {
     for (const double unit : {1e-3, 1e-6, 1e-9}) {
@@ -74,9 +76,13 @@ double time_unit(LogRows& rows, double step, const StatedRate& stated_rate) {
     }
     if (counts) return 1 / (step * *stated);
   }
-  if (counts) rows.refuse(fmt::format("column {} counts the rows, but gives no time; {}", quoted_excerpt(column.heading), state_the_rate));
+  if (counts)
+    rows.refuse(fmt::format("column {} counts the rows, but gives no time; {}",
+                            quoted_excerpt(column.heading), state_the_rate));
   const bool milliseconds = step < 2;
-  add_to(rows.warnings, "The time has no unit and goes in steps of {:.4g}, so it is read as {}. If that is wrong, state its unit as in {}.",
+  add_to(rows.warnings,
+         "The time has no unit and goes in steps of {:.4g}, so it is read as {}. If that is wrong, "
+         "state its unit as in {}.",
          step, milliseconds ? "ms" : "µs", cure);
   return milliseconds ? 1e-3 : 1e-6;
 }
@@ -85,7 +91,8 @@ double time_unit(LogRows& rows, double step, const StatedRate& stated_rate) {
 double round_rate(double rate, double error) {
   for (int digits = 2; digits < 8; ++digits) {
     for (const double round : {round_down(rate, digits), round_up(rate, digits)}) {
-      if (std::abs(round / rate - 1) <= std::min(4 * error, 1e-3) + 1e-7) return without_noise(round);
+      if (std::abs(round / rate - 1) <= std::min(4 * error, 1e-3) + 1e-7)
+        return without_noise(round);
     }
   }
   return rate;
@@ -123,13 +130,16 @@ LogClock put_on_clock(LogRows& rows, const StatedRate& stated_rate) {
   if (grid.step == 0) {
     const std::optional<double> stated = stated_rate();
     if (!stated) rows.refuse(fmt::format("it has no column of times; {}", state_the_rate));
-    add_to(rows.assumptions, "the rows are {} apart, and none was dropped", engineering(1 / *stated, "s"));
+    add_to(rows.assumptions, "the rows are {} apart, and none was dropped",
+           engineering(1 / *stated, "s"));
     return {.rate = *stated};
   }
   const double unit = time_unit(rows, grid.step, stated_rate);
-  const LogClock clock{round_rate(1 / (grid.step * unit), grid.step_error), grid.start * unit, grid.dropped};
+  const LogClock clock{round_rate(1 / (grid.step * unit), grid.step_error), grid.start * unit,
+                       grid.dropped};
   if (!(clock.rate > 1e-3 && clock.rate < 1e12))
-    rows.refuse(fmt::format("its rows are {:.3g} s apart; check the unit of its time", grid.step * unit));
+    rows.refuse(
+        fmt::format("its rows are {:.3g} s apart; check the unit of its time", grid.step * unit));
   if (grid.coarse || grid.jitter > 0.35) {
     add_to(rows.warnings,
            "The time is too {} to show a dropped sample. The rows are taken to be evenly spaced, "

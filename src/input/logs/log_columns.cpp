@@ -124,7 +124,8 @@ Dimension dimension_of(LogKey key) {
 /// `name` with the `unit` that follows it. The unit may tell what the name does not, as in "q_A".
 std::optional<LogColumn> column_with_unit(const std::string& name, const std::string& unit) {
   LogColumn column = log_column_named(name);
-  for (const auto& [key, kind] : {std::pair{LogKey::v_q, says::voltage}, {LogKey::i_q, says::current}}) {
+  for (const auto& [key, kind] :
+       {std::pair{LogKey::v_q, says::voltage}, {LogKey::i_q, says::current}}) {
     if (column.key == LogKey::none && log_unit(unit, key).kind == LogUnit::Kind::known)
       column = column_meaning(meaning_of_path(name) | kind);
   }
@@ -148,8 +149,9 @@ LogRule read_log_rule(const std::string& setting) {
   if (column.key == LogKey::none || column.claim != LogColumn::Claim::named)
     throw ValueError(fmt::format("names no key; use one of {}", fmt::join(log_key_names, ", ")));
   if (column.unit.kind == LogUnit::Kind::foreign) {
-    throw ValueError(fmt::format("names no unit of {0}; write what one count is, as in \"{0} [0.01 {1}]\"",
-                                 name_of(column.key), base_unit(dimension_of(column.key))));
+    throw ValueError(
+        fmt::format("names no unit of {0}; write what one count is, as in \"{0} [0.01 {1}]\"",
+                    name_of(column.key), base_unit(dimension_of(column.key))));
   }
   rule.key = column.key;
   rule.unit = column.unit;
@@ -188,7 +190,9 @@ bool is_log_unit(std::string_view text) {
                              [&](LogKey key) { return is_understood(log_unit(text, key)); });
 }
 
-bool LogRule::fits(std::string_view text) const { return ColumnRule{.heading = heading}.fits(text); }
+bool LogRule::fits(std::string_view text) const {
+  return ColumnRule{.heading = heading}.fits(text);
+}
 
 bool LogRule::fits_place(std::size_t column) const {
   return heading == std::to_string(column + 1) || heading == column_letters(column);
@@ -218,8 +222,9 @@ LogColumn read_log_heading(std::string_view heading) {
     return column;
   };
   const std::optional<HeadingParts> bracketed = cut_at_brackets(text);
-  if (bracketed && (is_log_unit(bracketed->unit) || meaning_of_name(bracketed->unit) >= says::unknown ||
-                    means_no_unit(bracketed->unit))) {
+  if (bracketed &&
+      (is_log_unit(bracketed->unit) || meaning_of_name(bracketed->unit) >= says::unknown ||
+       means_no_unit(bracketed->unit))) {
     return headed(column_with_unit(bracketed->name, bracketed->unit)
                       .value_or(LogColumn{.unit = {.text = bracketed->unit}}));
   }

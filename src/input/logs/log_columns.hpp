@@ -13,8 +13,8 @@ namespace pmsm_synth {
 enum class LogKey { time, i_d, i_q, i_d_ref, i_q_ref, v_d, v_q, speed, segment, none };
 
 /// The spellings for --column, in the order of the enumerators.
-inline constexpr std::array<std::string_view, 9> log_key_names{"time",    "i_d", "i_q", "i_d_ref",
-                                                               "i_q_ref", "v_d", "v_q", "speed", "segment"};
+inline constexpr std::array<std::string_view, 9> log_key_names{
+    "time", "i_d", "i_q", "i_d_ref", "i_q_ref", "v_d", "v_q", "speed", "segment"};
 
 inline std::string_view name_of(LogKey key) {
   return log_key_names.at(static_cast<std::size_t>(key));

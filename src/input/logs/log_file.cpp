@@ -44,20 +44,25 @@ std::vector<double> take_scaled(LogRows::Channel& channel) {
 
 /// Puts the reference of a file of its own beside the current. Their first rows belong together,
 /// unless both have a time.
-void join_reference(LogRows& rows, const LogClock& clock, LogRows other, const LogClock& its_clock) {
+void join_reference(LogRows& rows, const LogClock& clock, LogRows other,
+                    const LogClock& its_clock) {
   if (std::abs(its_clock.rate / clock.rate - 1) > 0.01) {
-    other.refuse(fmt::format("it has {:.6g} rows a second, and the log has {:.6g}; log both at one rate",
-                             its_clock.rate, clock.rate));
+    other.refuse(
+        fmt::format("it has {:.6g} rows a second, and the log has {:.6g}; log both at one rate",
+                    its_clock.rate, clock.rate));
   }
   if (!other.breaks.empty() && other.breaks != rows.breaks)
     other.refuse("its time jumps where the log's does not; log both into one file");
-  const double apart = std::round((its_clock.start.value_or(NAN) - clock.start.value_or(NAN)) * clock.rate);
+  const double apart =
+      std::round((its_clock.start.value_or(NAN) - clock.start.value_or(NAN)) * clock.rate);
   const auto length = static_cast<std::ptrdiff_t>(rows.size());
   const auto its_length = static_cast<std::ptrdiff_t>(other.size());
-  const bool overlap = apart < static_cast<double>(length) && -apart < static_cast<double>(its_length);
+  const bool overlap =
+      apart < static_cast<double>(length) && -apart < static_cast<double>(its_length);
   const auto late = static_cast<std::ptrdiff_t>(overlap ? apart : 0);
   if (its_length != length && late == 0) {
-    add_to(rows.warnings, "The reference has {} rows and the log has {}. They are taken to start together.",
+    add_to(rows.warnings,
+           "The reference has {} rows and the log has {}. They are taken to start together.",
            its_length, length);
   }
   using enum LogKey;
@@ -79,35 +84,41 @@ void join_reference(LogRows& rows, const LogClock& clock, LogRows other, const L
     joined = true;
   }
   if (!joined) {
-    other.refuse(fmt::format("no column is known as a reference; name one of {} with --column \"HEADING=i_q_ref\"",
-                             fmt::join(other.unused, ", ")));
+    other.refuse(fmt::format(
+        "no column is known as a reference; name one of {} with --column \"HEADING=i_q_ref\"",
+        fmt::join(other.unused, ", ")));
   }
-  for (const std::string& line : other.warnings) add_to(rows.warnings, "In the reference: {}", line);
+  for (const std::string& line : other.warnings)
+    add_to(rows.warnings, "In the reference: {}", line);
 }
 
 void require_signals(const LogRows& rows) {
   using enum LogKey;
   const std::size_t shown = std::min<std::size_t>(rows.unused.size(), 12);
-  const std::string others = fmt::to_string(fmt::join(rows.unused.data(), rows.unused.data() + shown, ", "));
+  const std::string others =
+      fmt::to_string(fmt::join(rows.unused.data(), rows.unused.data() + shown, ", "));
   const std::string among = others.empty() ? "" : fmt::format(" among columns {}", others);
   if (!rows.has(i_d) && !rows.has(i_q)) {
-    rows.refuse(fmt::format(
-        "no measured current is known{}; name it as in --column \"HEADING=i_q\", by its heading or its number",
-        among));
+    rows.refuse(
+        fmt::format("no measured current is known{}; name it as in --column \"HEADING=i_q\", by "
+                    "its heading or its number",
+                    among));
   }
   if ((rows.has(i_d) && (rows.has(i_d_ref) || rows.has(v_d))) ||
       (rows.has(i_q) && (rows.has(i_q_ref) || rows.has(v_q)))) {
     return;
   }
-  rows.refuse(fmt::format(
-      "it has the current i_{0}, but neither its reference nor its voltage is known{1}; name one as "
-      "in --column \"HEADING=i_{0}_ref\", or add --reference FILE",
-      rows.has(i_q) ? 'q' : 'd', among));
+  rows.refuse(
+      fmt::format("it has the current i_{0}, but neither its reference nor its voltage is "
+                  "known{1}; name one as "
+                  "in --column \"HEADING=i_{0}_ref\", or add --reference FILE",
+                  rows.has(i_q) ? 'q' : 'd', among));
 }
 
 void note_turning(LogRows& rows) {
   double sum = 0;
-  for (const double speed : rows[LogKey::speed].values) sum += std::isnan(speed) ? 0 : std::abs(speed);
+  for (const double speed : rows[LogKey::speed].values)
+    sum += std::isnan(speed) ? 0 : std::abs(speed);
   // In any of the usual units, a sensor's noise at standstill stays below this.
   constexpr double still = 5;
   const double mean = sum / static_cast<double>(rows.size());
@@ -146,7 +157,8 @@ LogFile read_log(const LogRequest& request) {
   if (request.reference) {
     LogRows other = read_log_rows(*request.reference, reference_rules, i_q_ref);
     for (std::size_t k = 0; k < reference_rules.size(); ++k) {
-      if (reference_rules[k].key == time || reference_rules[k].key == none) other.rules_used.push_back(k);
+      if (reference_rules[k].key == time || reference_rules[k].key == none)
+        other.rules_used.push_back(k);
     }
     require_rules_used(reference_rules, other);
     const LogClock its_clock = put_on_clock(other, [&] { return clock.rate; });
@@ -154,13 +166,15 @@ LogFile read_log(const LogRequest& request) {
     require_signals(rows);
   }
   if (rows.size() < fewest_log_rows)
-    rows.refuse(fmt::format("it has only {} rows; log a few hundred samples at least", rows.size()));
+    rows.refuse(
+        fmt::format("it has only {} rows; log a few hundred samples at least", rows.size()));
   note_turning(rows);
 
-  LogFile file{.log = {.sampling_frequency = clock.rate, .from_probe = rows.from_probe, .head = rows.head},
-               .dropped = clock.dropped,
-               .warnings = rows.warnings,
-               .assumptions = rows.assumptions};
+  LogFile file{
+      .log = {.sampling_frequency = clock.rate, .from_probe = rows.from_probe, .head = rows.head},
+      .dropped = clock.dropped,
+      .warnings = rows.warnings,
+      .assumptions = rows.assumptions};
   CurrentLog& log = file.log;
   log.segment_starts.insert(log.segment_starts.end(), rows.breaks.begin(), rows.breaks.end());
   const auto take_axis = [&](LogKey current, LogKey reference, LogKey voltage) -> AxisLog {
@@ -177,7 +191,8 @@ LogFile read_log(const LogRequest& request) {
 }
 
 bool is_log(const Source& file) {
-  const std::string text = decode_text(std::string_view(file.bytes).substr(0, log_head_bytes)).value_or("");
+  const std::string text =
+      decode_text(std::string_view(file.bytes).substr(0, log_head_bytes)).value_or("");
   const std::string start = trimmed(text.substr(0, 4096));
   if (start.empty() || contains("{</", start.front())) return false;
   if (contains(text, "# " + std::string(probe_log_mark))) return true;

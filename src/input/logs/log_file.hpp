@@ -30,8 +30,8 @@ struct LogRequest {
 /// Throws InputError.
 LogFile read_log(const LogRequest& request);
 
-/// Whether `file` is a log of currents, to judge by its start. It is false for a motor file, a table
-/// of motors and a drive's configuration.
+/// Whether `file` is a log of currents, to judge by its start. It is false for a motor file, a
+/// table of motors and a drive's configuration.
 bool is_log(const Source& file);
 
 /// A stream over `bytes`, which have to outlast it.

@@ -20,7 +20,7 @@ constexpr std::size_t fewest_in_a_line = 16;
 
 struct HeadLine {
   std::vector<std::string> cells;
-  std::size_t start = 0;  ///< in bytes
+  std::size_t start = 0;   ///< in bytes
   std::size_t number = 0;  ///< of the lines before it
 };
 
@@ -38,7 +38,8 @@ void strip_list_brackets(std::vector<std::string>& cells) {
 
 /// Between spaces, the "#" before a heading and the unit after a name are no cells of their own.
 void rejoin_words(std::vector<std::string>& cells) {
-  if (cells.size() > 1 && (cells.front() == "#" || cells.front() == "%")) cells.erase(cells.begin());
+  if (cells.size() > 1 && (cells.front() == "#" || cells.front() == "%"))
+    cells.erase(cells.begin());
   for (std::size_t k = cells.size(); k-- > 1 && cells.size() <= most_columns;) {
     if (!contains("([", cells[k].front()) || contains(")]", cells[k - 1].back())) continue;
     cells[k - 1] += " " + cells[k];
@@ -132,13 +133,16 @@ class HeadReading {
   [[nodiscard]] bool has_halves() const {
     const auto are_halves = [&](const HeadLine& line) {
       return !is_data(line) || (!contains(line.cells.front(), '.') &&
-                                (line.cells.size() == 1 || (is_digit(line.cells[1][0]) &&
-                                                            !contains(line.cells[1], '.'))));
+                                (line.cells.size() == 1 ||
+                                 (is_digit(line.cells[1][0]) && !contains(line.cells[1], '.'))));
     };
-    const auto first = [&](std::size_t k) { return log_number(lines_[k].cells[0], false).value_or(0); };
+    const auto first = [&](std::size_t k) {
+      return log_number(lines_[k].cells[0], false).value_or(0);
+    };
     const std::size_t middle = lines_.size() / 2;
     return std::ranges::all_of(lines_, are_halves) &&
-           first(lines_.size() - 1) - first(middle) != static_cast<double>(lines_.size() - 1 - middle);
+           first(lines_.size() - 1) - first(middle) !=
+               static_cast<double>(lines_.size() - 1 - middle);
   }
 
   [[nodiscard]] bool has_decimal_comma(std::size_t first) const {
@@ -189,7 +193,8 @@ class HeadReading {
                      .length = lines_[first].start,
                      .lines = lines_[first].number};
     const std::size_t width = lines_[first].cells.size();
-    layout.one_line = width > most_columns || (width >= fewest_in_a_line && first + 1 == lines_.size());
+    layout.one_line =
+        width > most_columns || (width >= fewest_in_a_line && first + 1 == lines_.size());
     if (layout.one_line) {
       layout.columns.resize(1);
       return layout;
@@ -203,7 +208,8 @@ class HeadReading {
       std::vector<LogColumn> columns = columns_of(lines_[k], units, rules);
       const std::ptrdiff_t keys = std::ranges::count_if(
           columns, [](const LogColumn& column) { return column.key != LogKey::none; });
-      if (keys <= most && (layout.has_heading || lines_[k].cells.size() < numeric_.size())) continue;
+      if (keys <= most && (layout.has_heading || lines_[k].cells.size() < numeric_.size()))
+        continue;
       most = keys;
       layout.has_heading = true;
       layout.columns = std::move(columns);
@@ -248,7 +254,8 @@ std::optional<LogLayout> find_log_layout(std::string_view text, const std::vecto
     HeadReading::Merit merit;
     std::optional<LogLayout> layout = HeadReading(text, delimiter).layout(rules, merit);
     // A heading of one cell over two columns stands over one number with a decimal comma.
-    if (layout && layout->heading_cells.size() == 1 && layout->columns.size() > 1) merit.second /= 2;
+    if (layout && layout->heading_cells.size() == 1 && layout->columns.size() > 1)
+      merit.second /= 2;
     if (layout && merit > highest) {
       best = std::move(layout);
       highest = merit;

@@ -19,8 +19,8 @@ std::string label_of(const LogColumn& column, std::size_t k) {
   return column.heading.empty() ? std::to_string(k + 1) : quoted_excerpt(column.heading);
 }
 
-/// A stream's text, piece by piece. Beyond the head, only a wide encoding needs decoding, as numbers
-/// are the same in all others.
+/// A stream's text, piece by piece. Beyond the head, only a wide encoding needs decoding, as
+/// numbers are the same in all others.
 class LogText {
  public:
   LogText(const LogStream& stream, const LogRows& rows) : stream_(stream), rows_(rows) {}
@@ -78,8 +78,9 @@ void follow_the_current(std::vector<LogColumn>& columns) {
 /// Leaves one column to each key.
 void settle_columns(std::vector<LogColumn>& columns, LogKey sole, LogRows& rows) {
   const auto is_signal = [](const LogColumn& column) {
-    return column.key < LogKey::speed ? column.key != LogKey::time
-                                      : column.key == LogKey::none && column.claim != LogColumn::Claim::by_rule;
+    return column.key < LogKey::speed
+               ? column.key != LogKey::time
+               : column.key == LogKey::none && column.claim != LogColumn::Claim::by_rule;
   };
   const auto only = std::ranges::find_if(columns, is_signal);
   if (std::ranges::count_if(columns, is_signal) == 1 && only->key == LogKey::none) {
@@ -97,9 +98,10 @@ void settle_columns(std::vector<LogColumn>& columns, LogKey sole, LogRows& rows)
         return other.key == column.key && other.claim > column.claim;
       });
       if (!outranked && matters) {
-        rows.refuse(fmt::format(
-            "columns {} and {} could both be {}; choose one, as in --column \"{}={}\"",
-            label_of(column, k), label_of(rival, j), name_of(column.key), k + 1, name_of(column.key)));
+        rows.refuse(
+            fmt::format("columns {} and {} could both be {}; choose one, as in --column \"{}={}\"",
+                        label_of(column, k), label_of(rival, j), name_of(column.key), k + 1,
+                        name_of(column.key)));
       }
       if (outranked || j < k) column.key = LogKey::none;
     }
@@ -188,8 +190,9 @@ class RowReader {
   /// Whether a line with text in place of a number is a message or a footer, and no spoilt row.
   [[nodiscard]] bool is_message(const std::vector<std::string_view>& cells) const {
     const bool starts_with_word = !cells.front().empty() && is_letter(cells.front().front());
-    return (starts_with_word && used_.front() == 0) ||
-           std::ranges::none_of(cells, [](auto cell) { return std::ranges::any_of(cell, is_digit); });
+    return (starts_with_word && used_.front() == 0) || std::ranges::none_of(cells, [](auto cell) {
+             return std::ranges::any_of(cell, is_digit);
+           });
   }
 
   void take_row(const std::vector<std::string_view>& cells) {
@@ -205,9 +208,11 @@ class RowReader {
     }
     if (bad && is_message(cells)) return;
     if (cut_off_ && (bad || cells.size() < layout_.columns.size())) return;
-    if (width_ == 0) width_ = std::max({cells.size(), layout_.heading_cells.size(), layout_.columns.size()});
+    if (width_ == 0)
+      width_ = std::max({cells.size(), layout_.heading_cells.size(), layout_.columns.size()});
     if (bad) spoil(quoted_excerpt(as_utf8(*bad)) + " is not a number");
-    if (!bad && cells.size() > width_) spoil(fmt::format("it has {} cells, not {}", cells.size(), width_));
+    if (!bad && cells.size() > width_)
+      spoil(fmt::format("it has {} cells, not {}", cells.size(), width_));
     if (bad || cells.size() > width_) std::ranges::fill(values_, NAN);
     append();
   }

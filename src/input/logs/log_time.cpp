@@ -40,8 +40,8 @@ void unwrap(std::vector<double>& stamps, double step) {
     const double fall = stamps[k - 1] - added - stamps[k];
     // A clock that starts again at zero has not wrapped, but begun another capture.
     if (fall > longest_gap * step && stamps[k] != stamps.front()) {
-      for (const double range :
-           {std::exp2(std::ceil(std::log2(fall))), std::pow(10, std::ceil(std::log10(fall))), 60.0}) {
+      for (const double range : {std::exp2(std::ceil(std::log2(fall))),
+                                 std::pow(10, std::ceil(std::log10(fall))), 60.0}) {
         if (range <= fall || range - fall > 4.5 * step) continue;
         added += range;
         break;

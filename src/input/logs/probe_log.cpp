@@ -41,11 +41,14 @@ std::string take_probe_head(std::string_view capture, LogRows& rows) {
   }
   if (end == 0)
     rows.refuse(fmt::format("the probe's log is cut off before \"# end\"; {}", send_again));
-  const std::string version = comment_in("#" + std::string(lines[first].substr(lines[first].find(probe_log_mark) + probe_log_mark.size())));
+  const std::string version = comment_in(
+      "#" +
+      std::string(lines[first].substr(lines[first].find(probe_log_mark) + probe_log_mark.size())));
   if (version != "1") {
-    rows.refuse(fmt::format("the probe's log is of version {}, and this program reads version 1; "
-                            "use the pmsm-synth that made the probe",
-                            quoted_excerpt(version)));
+    rows.refuse(
+        fmt::format("the probe's log is of version {}, and this program reads version 1; "
+                    "use the pmsm-synth that made the probe",
+                    quoted_excerpt(version)));
   }
   std::string table(first + 1, '\n');
   for (std::size_t k = first + 1; k < end; ++k) {
@@ -74,8 +77,9 @@ void check_probe_rows(LogRows& rows) {
   if (!std::ranges::all_of(keys, [&](LogKey key) { return rows.has(key); }))
     rows.refuse(fmt::format("the probe's log has lost its heading; {}", send_again));
   std::size_t whole = 0;
-  while (whole < rows.size() && rows[time].values[whole] == static_cast<double>(whole) &&
-         std::ranges::none_of(keys, [&](LogKey key) { return std::isnan(rows[key].values[whole]); })) {
+  while (
+      whole < rows.size() && rows[time].values[whole] == static_cast<double>(whole) &&
+      std::ranges::none_of(keys, [&](LogKey key) { return std::isnan(rows[key].values[whole]); })) {
     ++whole;
   }
   if (whole < rows.size() || static_cast<double>(whole) != rows.head["rows"])

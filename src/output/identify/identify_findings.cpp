@@ -30,7 +30,8 @@ void take_doubt(IdentifyReport& report, const DoubtText& text, bool decisive) {
 void take_doubts(IdentifyReport& report) {
   const Identification& found = report.found;
   if (found.loop) {
-    for (const LoopDiagnosis& diagnosis : found.loop->diagnoses) take_doubt(report, doubt_text(report, diagnosis), true);
+    for (const LoopDiagnosis& diagnosis : found.loop->diagnoses)
+      take_doubt(report, doubt_text(report, diagnosis), true);
   }
   if (!found.winding) return;
   for (const WindingDiagnosis& diagnosis : found.winding->diagnoses) {
@@ -42,7 +43,8 @@ void take_doubts(IdentifyReport& report) {
       take_doubt(report, text, !found.decided());
     }
   }
-  if (!found.decided() && report.failures.empty()) take_doubt(report, doubt_text(report, WindingDiagnosis{WindingDoubt::too_noisy, 1}), true);
+  if (!found.decided() && report.failures.empty())
+    take_doubt(report, doubt_text(report, WindingDiagnosis{WindingDoubt::too_noisy, 1}), true);
 }
 
 void note_unknowns(IdentifyReport& report) {
@@ -50,18 +52,23 @@ void note_unknowns(IdentifyReport& report) {
   const Identified& values = found.identified;
   if (!found.decided()) return;
   if (found.winding && !(found.log.in_amps && found.log.in_volts)) {
-    add_to(report.unknowns, "R and L: the {} in counts. State what one count is, as in --column \"HEADING={}\".",
-           found.log.in_amps ? "voltage is" : (found.log.in_volts ? "current is" : "current and the voltage are"),
+    add_to(report.unknowns,
+           "R and L: the {} in counts. State what one count is, as in --column \"HEADING={}\".",
+           found.log.in_amps ? "voltage is"
+                             : (found.log.in_volts ? "current is" : "current and the voltage are"),
            found.log.in_amps ? "v_d [1 mV]" : "i_d [10 mA]");
   } else if (!found.winding && !found.stated) {
-    report.unknowns.emplace_back("R and L: they take the gains. Add --against and the drive's file.");
+    report.unknowns.emplace_back(
+        "R and L: they follow only from known gains. Add --against and the drive's file.");
   } else if (!values.R && (values.L_d || values.L_q) && report.warnings.empty()) {
-    report.unknowns.emplace_back("R: it changes this log too little. Hold each step for several times L/R.");
+    report.unknowns.emplace_back(
+        "R: it changes this log too little. Hold each step for several times L/R.");
   }
   if (!found.loop && !values.delay) {
-    report.unknowns.emplace_back(found.rows == Identification::Rows::loop_samples
-                                     ? "The delay: the log has too few sharp edges. \"pmsm-synth probe\" measures it."
-                                     : "The delay: the rows are not the loop's own samples.");
+    report.unknowns.emplace_back(
+        found.rows == Identification::Rows::loop_samples
+            ? "The delay: the log has too few sharp edges. \"pmsm-synth probe\" measures it."
+            : "The delay: the rows are not the loop's own samples.");
   }
 }
 
@@ -69,20 +76,26 @@ void note_unknowns(IdentifyReport& report) {
 std::string likely_cause(const Difference& difference, const Comparison& comparison) {
   const double ratio = difference.measured.value / difference.stated;
   if (difference.what == Difference::Of::delay) {
-    return ratio > 1 ? " The duties load later than stated, or a filter is not stated." : " The duties load sooner than stated.";
+    return ratio > 1 ? " The duties load later than stated, or a filter is not stated."
+                     : " The duties load sooner than stated.";
   }
   const auto is_in_step = [&](const Difference& other) {
-    return other.what == Difference::Of::delay || std::abs(other.measured.value / other.stated / ratio - 1) < 0.15;
+    return other.what == Difference::Of::delay ||
+           std::abs(other.measured.value / other.stated / ratio - 1) < 0.15;
   };
-  const bool has_R = std::ranges::count(comparison.values, Difference::Of::R, &Difference::what) > 0;
+  const bool has_R =
+      std::ranges::count(comparison.values, Difference::Of::R, &Difference::what) > 0;
   if (has_R && comparison.values.size() > 2 && std::ranges::all_of(comparison.values, is_in_step)) {
     if (difference.what != Difference::Of::R) return "";
-    if (std::abs(ratio - 0.5) < 0.06) return " R and L are both halved, as if the file's were line to line.";
-    return comparison.adjusted ? " R and L are off alike, so the gains or the current's scale may be what differs."
-                               : " R and L are off alike, so check the scales of the current and the voltage.";
+    if (std::abs(ratio - 0.5) < 0.06)
+      return " R and L are both halved, as if the file's were line to line.";
+    return comparison.adjusted
+               ? " R and L are off alike, so the gains or the current's scale may be what differs."
+               : " R and L are off alike, so check the scales of the current and the voltage.";
   }
   if (difference.what == Difference::Of::R && ratio > 1) {
-    return comparison.hides_dead_time ? " Heat, cables and switches add to R, and so does a dead time where the current passes zero."
+    return comparison.hides_dead_time ? " Heat, cables and switches add to R, and so does a dead "
+                                        "time where the current passes zero."
                                       : " Heat, cables and switches add to R.";
   }
   return "";
@@ -90,9 +103,12 @@ std::string likely_cause(const Difference& difference, const Comparison& compari
 
 std::string response_against(const StepFigures& measured, const StepFigures& predicted) {
   if (!predicted.bandwidth) return "The file's loop would be unstable, but the logged one is not.";
-  std::string text = fmt::format("The bandwidth is {} against a predicted {}", hertz(measured.bandwidth.value().value), hertz(predicted.bandwidth->value));
+  std::string text =
+      fmt::format("The bandwidth is {} against a predicted {}",
+                  hertz(measured.bandwidth.value().value), hertz(predicted.bandwidth->value));
   if (measured.overshoot && predicted.overshoot)
-    text += fmt::format(", and the overshoot {:.1f} % against {:.1f} %", 100 * measured.overshoot->value, 100 * predicted.overshoot->value);
+    text += fmt::format(", and the overshoot {:.1f} % against {:.1f} %",
+                        100 * measured.overshoot->value, 100 * predicted.overshoot->value);
   return text + ".";
 }
 
@@ -102,26 +118,33 @@ void take_differences(IdentifyReport& report, const Comparison& comparison) {
     if (!difference.counts()) continue;
     const auto [name, stated, measured] = difference_texts(difference);
     const bool is_delay = difference.what == Difference::Of::delay;
-    add_to(report.failures, "{} is {}, not {}.{}", is_delay ? "The delay" : name, measured, stated, likely_cause(difference, comparison));
+    add_to(report.failures, "{} is {}, not {}.{}", is_delay ? "The delay" : name, measured, stated,
+           likely_cause(difference, comparison));
     const double change = difference.measured.value / difference.stated - 1;
     parts.push_back(is_delay ? fmt::format("the delay is {:.2f} periods", difference.measured.value)
-                             : fmt::format("{} is {:.0f} % {}", name, 100 * std::abs(change), change > 0 ? "higher" : "lower"));
+                             : fmt::format("{} is {:.0f} % {}", name, 100 * std::abs(change),
+                                           change > 0 ? "higher" : "lower"));
   }
   report.finding = listed(parts);
-  report.cures.emplace_back(report.found.stated.value().is_design || !report.found.loop
-                                ? "Put the measured values into the motor file, and design the loop again."
-                                : "Run \"pmsm-synth audit\" with the measured values, to see whether the gains still suit.");
+  report.cures.emplace_back(
+      report.found.stated.value().is_design || !report.found.loop
+          ? "Put the measured values into the motor file, and design the loop again."
+          : "Run \"pmsm-synth audit\" with the measured values, to see whether the gains still "
+            "suit.");
 }
 
 void take_comparison(IdentifyReport& report, const Comparison& comparison) {
   const Identification& found = report.found;
   if (comparison.outcome == Compared::other_rate) {
     report.failures.clear();
-    report.finding = "the sampling frequency is another";
-    add_to(report.failures, "The log has a row at {}, but the file's loop runs at {}.", precise(found.log.sampling_frequency, "Hz"),
+    report.finding = "it samples at another rate";
+    add_to(report.failures, "The log is sampled at {}, but the file's loop runs at {}.",
+           precise(found.log.sampling_frequency, "Hz"),
            precise(found.stated.value().sampling_frequency.value(), "Hz"));
-    report.cures = {fmt::format("Gains hold for one rate. If the drive's are for the log's, add --set \"drive.sampling_frequency={}\".",
-                                precise(found.log.sampling_frequency, "Hz"))};
+    report.cures = {
+        fmt::format("Gains hold for one rate. If the drive's are for the log's, add --set "
+                    "\"drive.sampling_frequency={}\".",
+                    precise(found.log.sampling_frequency, "Hz"))};
     return;
   }
   if (!found.decided() || comparison.outcome == Compared::agrees) return;
@@ -133,26 +156,35 @@ void take_comparison(IdentifyReport& report, const Comparison& comparison) {
   }
   report.failures.push_back(response_against(found.loop.value().response, comparison.predicted));
   if (comparison.outcome == Compared::vague) {
-    report.finding = "the response is another, and the log cannot tell why";
-    report.cures.emplace_back("Log every sample of more and larger steps, or measure the winding with \"pmsm-synth probe\".");
+    report.finding = "the response is off, and the log cannot tell why";
+    report.cures.emplace_back(
+        "Log every sample of more and larger steps, or measure the winding with \"pmsm-synth "
+        "probe\".");
   } else {
-    report.finding = "the controller is not the file's";
-    report.failures.emplace_back("No R, L or delay accounts for the log under the file's controller.");
-    report.cures.emplace_back("Check that the drive runs these gains, that the file states its filters, and that the rotor was blocked.");
+    report.finding = "the drive does not answer like the file's controller";
+    report.failures.emplace_back(
+        "No R, L or delay accounts for the log under the file's controller.");
+    report.cures.emplace_back(
+        "Check that the drive runs these gains, that the file states its filters, and that the "
+        "rotor was blocked.");
   }
 }
 
 std::string measured_finding(const IdentifyReport& report) {
   const Identification& found = report.found;
   std::vector<std::string> parts;
-  if (found.loop) add_to(parts, "a bandwidth of {}", hertz(found.loop->response.bandwidth.value().value));
+  if (found.loop)
+    add_to(parts, "a bandwidth of {}", hertz(found.loop->response.bandwidth.value().value));
   const Identified& values = found.identified;
   const std::optional<Estimate>& L = values.L_q ? values.L_q : values.L_d;
   if (!found.loop && values.R) parts.push_back(engineering(values.R->value, "Ω"));
   if (!found.loop && L) parts.push_back(engineering(L->value, "H"));
   if (parts.empty()) {
     const WindingFit& winding = found.winding.value();
-    add_to(parts, "L/R = {}", seconds((winding.time_constant_q ? winding.time_constant_q : winding.time_constant_d).value().value));
+    add_to(parts, "L/R = {}",
+           seconds((winding.time_constant_q ? winding.time_constant_q : winding.time_constant_d)
+                       .value()
+                       .value));
   }
   if (values.delay) add_to(parts, "a delay of {:.2f} periods", values.delay->value);
   return listed(parts);
@@ -162,7 +194,8 @@ std::string measured_finding(const IdentifyReport& report) {
 
 std::string_view IdentifyReport::verdict() const {
   if (found.comparison && found.comparison->outcome == Compared::other_rate) return "differs";
-  if (!found.decided() || (found.comparison && found.comparison->outcome == Compared::undecided)) return "undecided";
+  if (!found.decided() || (found.comparison && found.comparison->outcome == Compared::undecided))
+    return "undecided";
   if (!found.comparison) return "measured";
   return passed() ? "agrees" : "differs";
 }
@@ -175,7 +208,8 @@ std::optional<double> IdentifyReport::rms() const {
 std::optional<Estimate> IdentifyReport::dead_time() const {
   if (!found.winding || !found.winding->dead_time_duty) return std::nullopt;
   const double f_pwm = pwm_frequency.value_or(found.log.sampling_frequency);
-  return Estimate{found.winding->dead_time_duty->value / f_pwm, found.winding->dead_time_duty->half_width / f_pwm};
+  return Estimate{found.winding->dead_time_duty->value / f_pwm,
+                  found.winding->dead_time_duty->half_width / f_pwm};
 }
 
 std::string IdentifyReport::current_text(double value) const {
@@ -187,28 +221,45 @@ IdentifyReport with_findings(IdentifyReport report) {
   note_unknowns(report);
   if (report.found.comparison) take_comparison(report, *report.found.comparison);
   if (report.passed()) report.finding = measured_finding(report);
+  const double rate = report.found.log.sampling_frequency;
+  const double stated = report.found.stated_rate.value_or(rate);
+  if (report.found.loop_rate == rate && std::abs(stated / rate - 1) > 0.02 &&
+      !(report.found.stated && report.found.loop)) {
+    add_to(report.warnings,
+           "The log is sampled at {}, not at the stated {}. The delay is given for the log's rate.",
+           precise(rate, "Hz"), precise(stated, "Hz"));
+  }
   if (report.dead_time() && !report.pwm_frequency)
-    report.assumptions.emplace_back("drive.pwm_frequency = the sampling frequency, for the dead time; --set states another");
+    report.assumptions.emplace_back(
+        "drive.pwm_frequency = the sampling frequency, for the dead time; --set states another");
   if (report.found.comparison && report.found.comparison->adjusted && !report.found.winding)
-    report.assumptions.emplace_back("the drive runs the file's gains; R and L are measured against those");
+    report.assumptions.emplace_back(
+        "the drive runs the file's gains; R and L are measured against those");
   return report;
 }
 
 std::string estimate_text(const Estimate& estimate, std::string_view unit) {
   const double share = estimate.half_width / std::abs(estimate.value);
-  if (!(share < 0.5)) return fmt::format("{} ±{}", engineering(estimate.value, unit, 2), engineering(estimate.half_width, unit, 2));
+  if (!(share < 0.5))
+    return fmt::format("{} ±{}", engineering(estimate.value, unit, 2),
+                       engineering(estimate.half_width, unit, 2));
   const double rounded = 100 * round_up(std::max(share, 1e-3), share < 0.01 ? 1 : 2);
   return fmt::format("{} ±{:.2g} %", engineering(estimate.value, unit), rounded);
 }
 
 std::string delay_text(const Estimate& delay) {
-  return fmt::format("{:.2f} ±{:.2f} periods", delay.value, std::ceil(100 * delay.half_width) / 100);
+  return fmt::format("{:.2f} ±{:.2f} periods", delay.value,
+                     std::ceil(100 * delay.half_width) / 100);
 }
 
 std::array<std::string, 3> difference_texts(const Difference& difference) {
-  if (difference.what == Difference::Of::delay) return {"Delay", fmt::format("{:.2f} periods", difference.stated), delay_text(difference.measured)};
-  if (difference.what == Difference::Of::R) return {"R", engineering(difference.stated, "Ω"), estimate_text(difference.measured, "Ω")};
-  return {difference.what == Difference::Of::L_d ? "L_d" : "L_q", engineering(difference.stated, "H"), estimate_text(difference.measured, "H")};
+  if (difference.what == Difference::Of::delay)
+    return {"Delay", fmt::format("{:.2f} periods", difference.stated),
+            delay_text(difference.measured)};
+  if (difference.what == Difference::Of::R)
+    return {"R", engineering(difference.stated, "Ω"), estimate_text(difference.measured, "Ω")};
+  return {difference.what == Difference::Of::L_d ? "L_d" : "L_q",
+          engineering(difference.stated, "H"), estimate_text(difference.measured, "H")};
 }
 
 }  // namespace pmsm_synth

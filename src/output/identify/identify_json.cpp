@@ -11,23 +11,34 @@ namespace {
 /// The value or the half-width.
 using EstimatePart = double Estimate::*;
 
-void put_estimate(JsonWriter& out, EstimatePart part, const char* key, const std::optional<Estimate>& estimate, const char* help) {
+void put_estimate(JsonWriter& out, EstimatePart part, const char* key,
+                  const std::optional<Estimate>& estimate, const char* help) {
   out.nullable(key, estimate ? std::optional((*estimate).*part) : std::nullopt, help);
 }
 
 void describe_identified(JsonWriter& out, const IdentifyReport& report, EstimatePart part) {
   const Identification& found = report.found;
-  const auto of_winding = [&](std::optional<Estimate> WindingFit::*value) { return found.winding ? (*found.winding).*value : std::nullopt; };
+  const auto of_winding = [&](std::optional<Estimate> WindingFit::*value) {
+    return found.winding ? (*found.winding).*value : std::nullopt;
+  };
   put_estimate(out, part, "resistance_ohm", found.identified.R, "per phase");
   put_estimate(out, part, "inductance_d_h", found.identified.L_d, "per phase");
   put_estimate(out, part, "inductance_q_h", found.identified.L_q, "per phase");
-  put_estimate(out, part, "update_delay_periods", found.identified.delay,
-               "from a sample until its duties load, with the lag of any filter that is not stated");
-  put_estimate(out, part, "time_constant_d_s", of_winding(&WindingFit::time_constant_d), "L_d / R, from a log with a voltage");
-  put_estimate(out, part, "time_constant_q_s", of_winding(&WindingFit::time_constant_q), "L_q / R, likewise");
-  put_estimate(out, part, "dead_time_s", report.dead_time(), "from the probe, at the stated PWM frequency or else the sampling frequency");
-  put_estimate(out, part, "current_noise_a", found.log.in_amps ? of_winding(&WindingFit::noise) : std::nullopt, "rms, on each phase");
-  put_estimate(out, part, "kp_over_inductance_rad_s", found.loop ? found.loop->gain_over_L : std::nullopt, "of a PI, with a forward integrator");
+  put_estimate(
+      out, part, "update_delay_periods", found.identified.delay,
+      "from a sample until its duties load, with the lag of any filter that is not stated");
+  put_estimate(out, part, "time_constant_d_s", of_winding(&WindingFit::time_constant_d),
+               "L_d / R, from a log with a voltage");
+  put_estimate(out, part, "time_constant_q_s", of_winding(&WindingFit::time_constant_q),
+               "L_q / R, likewise");
+  put_estimate(out, part, "dead_time_s", report.dead_time(),
+               "from the probe, at the stated PWM frequency or else the sampling frequency");
+  put_estimate(out, part, "current_noise_a",
+               found.log.in_amps ? of_winding(&WindingFit::noise) : std::nullopt,
+               "rms, on each phase");
+  put_estimate(out, part, "kp_over_inductance_rad_s",
+               found.loop ? found.loop->gain_over_L : std::nullopt,
+               "of a PI, with a forward integrator");
 }
 
 void describe_step(JsonWriter& out, const StepFigures& figures, EstimatePart part) {
@@ -36,19 +47,26 @@ void describe_step(JsonWriter& out, const StepFigures& figures, EstimatePart par
   put_estimate(out, part, "rise_time_s", figures.rise_time, "from 10 to 90 %");
 }
 
-void describe_comparison(JsonWriter& out, const IdentifyReport& report, const Comparison& comparison) {
+void describe_comparison(JsonWriter& out, const IdentifyReport& report,
+                         const Comparison& comparison) {
   out.text("name", report.against, "of the file's motor");
-  out.flag("agrees", report.verdict() == "agrees", "whether the drive behaves as the file predicts");
-  out.object("predicted", "the response of the file's loop; null if it is unstable, or the log is of no closed loop",
-             describe_step, comparison.predicted, &Estimate::value);
-  out.list("values", comparison.values, "those that the log tells", [](JsonWriter& o, const Difference& difference) {
-    constexpr std::array keys{"inductance_d_h", "inductance_q_h", "resistance_ohm", "update_delay_periods"};
-    o.text("key", keys.at(static_cast<std::size_t>(difference.what)), "as in identified");
-    o.number("stated", difference.stated, "in the file");
-    o.number("measured", difference.measured.value, "from the log");
-    o.number("allowed", difference.allowed, "the difference that counts as agreement");
-    o.flag("differs", difference.counts(), "by more than that, and by more than the log leaves open");
-  });
+  out.flag("agrees", report.verdict() == "agrees",
+           "whether the drive behaves as the file predicts");
+  out.object(
+      "predicted",
+      "the response of the file's loop; null if it is unstable, or the log is of no closed loop",
+      describe_step, comparison.predicted, &Estimate::value);
+  out.list("values", comparison.values, "those that the log tells",
+           [](JsonWriter& o, const Difference& difference) {
+             constexpr std::array keys{"inductance_d_h", "inductance_q_h", "resistance_ohm",
+                                       "update_delay_periods"};
+             o.text("key", keys.at(static_cast<std::size_t>(difference.what)), "as in identified");
+             o.number("stated", difference.stated, "in the file");
+             o.number("measured", difference.measured.value, "from the log");
+             o.number("allowed", difference.allowed, "the difference that counts as agreement");
+             o.flag("differs", difference.counts(),
+                    "by more than that, and by more than the log leaves open");
+           });
 }
 
 void describe_identification(JsonWriter& out, const IdentifyReport& report) {
@@ -58,7 +76,8 @@ void describe_identification(JsonWriter& out, const IdentifyReport& report) {
   out.text("generator", "pmsm-synth identify", "tells it from the other reports");
   out.text("name", report.name, "of the log");
   out.text("status", report.passed() ? "pass" : "fail", "pass or fail, as the exit code");
-  out.text("verdict", report.verdict(), "measured or undecided; with --against, agrees, differs or undecided");
+  out.text("verdict", report.verdict(),
+           "measured or undecided; with --against, agrees, differs or undecided");
   out.text("finding", report.finding, "in a few words");
   out.texts("failures", report.failures, "why the log cannot decide, or how it disagrees");
   out.texts("advice", report.cures, "what to capture or to change");
@@ -67,23 +86,33 @@ void describe_identification(JsonWriter& out, const IdentifyReport& report) {
   out.texts("assumptions", report.assumptions, "how the log was read");
   out.object("log", "as understood", [&](JsonWriter& o) {
     o.integer("rows", static_cast<long long>(found.log.rows()), "dropped ones included");
-    o.integer("dropped", static_cast<long long>(report.dropped), "rows that its time shows to be missing");
+    o.integer("dropped", static_cast<long long>(report.dropped),
+              "rows that its time shows to be missing");
     o.number("sampling_frequency_hz", found.log.sampling_frequency, "the rate of its rows");
     o.flag("from_probe", found.log.from_probe, "whether the probe wrote it");
     o.flag("in_amps", found.log.in_amps, "or in counts");
   });
-  out.object("identified", "null for what the log does not tell", describe_identified, report, &Estimate::value);
-  out.object("measured", "the closed loop's response; null likewise", describe_step, response, &Estimate::value);
-  out.object("uncertainty", "the half-width of the 95 % interval of each of those", [&](JsonWriter& o) {
-    describe_identified(o, report, &Estimate::half_width);
-    describe_step(o, response, &Estimate::half_width);
-  });
+  out.object("identified", "null for what the log does not tell", describe_identified, report,
+             &Estimate::value);
+  out.object("measured", "the closed loop's response; null likewise", describe_step, response,
+             &Estimate::value);
+  out.object("uncertainty", "the half-width of the 95 % interval of each of those",
+             [&](JsonWriter& o) {
+               describe_identified(o, report, &Estimate::half_width);
+               describe_step(o, response, &Estimate::half_width);
+             });
   out.object("fit", "how well the model follows the log", [&](JsonWriter& o) {
-    o.nullable("rms_a", found.log.in_amps ? report.rms() : std::nullopt, "of what is left over; null for a log in counts");
-    o.nullable("rms_counts", found.log.in_amps ? std::nullopt : report.rms(), "the same for such a log");
+    o.nullable("rms_a", found.log.in_amps ? report.rms() : std::nullopt,
+               "of what is left over; null for a log in counts");
+    o.nullable("rms_counts", found.log.in_amps ? std::nullopt : report.rms(),
+               "the same for such a log");
     const bool adjusted = found.comparison && found.comparison->adjusted;
-    const bool has_shift = found.loop && found.loop->model && found.loop->decided() && found.identified.delay;
-    o.nullable("shift_rows", has_shift ? std::optional<double>((adjusted ? *found.comparison->adjusted : *found.loop->model).shift) : std::nullopt,
+    const bool has_shift =
+        found.loop && found.loop->model && found.loop->decided() && found.identified.delay;
+    o.nullable("shift_rows",
+               has_shift ? std::optional<double>(
+                               (adjusted ? *found.comparison->adjusted : *found.loop->model).shift)
+                         : std::nullopt,
                "by which the current's column lags the reference's, apart from the delay");
   });
   out.object_if("against", found.comparison, "with --against", describe_comparison, report);
@@ -92,7 +121,8 @@ void describe_identification(JsonWriter& out, const IdentifyReport& report) {
 /// A delay that may well be whole periods is given as that: a controller is simpler for it.
 double settled_delay(const Estimate& delay) {
   const double whole = std::round(delay.value);
-  return std::abs(delay.value - whole) <= std::clamp(delay.half_width, 0.02, 0.05) ? whole : delay.value;
+  return std::abs(delay.value - whole) <= std::clamp(delay.half_width, 0.02, 0.05) ? whole
+                                                                                   : delay.value;
 }
 
 }  // namespace
@@ -102,14 +132,17 @@ std::string identify_json(const IdentifyReport& report) {
 }
 
 std::string identify_schema() {
-  return JsonWriter::schema("pmsm-synth identify", [](JsonWriter& out) { describe_identification(out, {}); });
+  return JsonWriter::schema("pmsm-synth identify",
+                            [](JsonWriter& out) { describe_identification(out, {}); });
 }
 
 std::vector<MeasuredKey> measured_keys(const IdentifyReport& report) {
   const Identification& found = report.found;
   if (report.verdict() == "undecided" || !found.decided()) return {};
   std::vector<MeasuredKey> keys;
-  const auto add = [&](const char* key, double value, const char* unit) { keys.push_back({key, engineering(value, unit, 4)}); };
+  const auto add = [&](const char* key, double value, const char* unit) {
+    keys.push_back({key, engineering(value, unit, 4)});
+  };
   const auto& [R, L_d, L_q, delay] = found.identified;
   if (R) add("R", R->value, "Ω");
   if ((L_d && L_q) || ((L_d || L_q) && found.stated && found.stated->spec.motor.salient())) {
@@ -119,13 +152,18 @@ std::vector<MeasuredKey> measured_keys(const IdentifyReport& report) {
     add("L", (L_d ? L_d : L_q)->value, "H");
   }
   // The delay holds for this rate alone.
-  if (found.loop_rate) keys.push_back({"drive.sampling_frequency", precise(*found.loop_rate, "Hz")});
-  if (delay && settled_delay(*delay) > 0) keys.push_back({"drive.update_delay", fmt::format("{:.0f} %", 100 * settled_delay(*delay))});
-  if (const std::optional<Estimate> dead_time = report.dead_time(); dead_time && dead_time->value > dead_time->half_width) {
-    if (report.pwm_frequency) keys.push_back({"drive.pwm_frequency", precise(*report.pwm_frequency, "Hz")});
+  if (found.loop_rate)
+    keys.push_back({"drive.sampling_frequency", precise(*found.loop_rate, "Hz")});
+  if (delay && settled_delay(*delay) > 0)
+    keys.push_back({"drive.update_delay", fmt::format("{:.0f} %", 100 * settled_delay(*delay))});
+  if (const std::optional<Estimate> dead_time = report.dead_time();
+      dead_time && dead_time->value > dead_time->half_width) {
+    if (report.pwm_frequency)
+      keys.push_back({"drive.pwm_frequency", precise(*report.pwm_frequency, "Hz")});
     add("drive.dead_time", dead_time->value, "s");
   }
-  if (found.log.from_probe && found.winding && found.winding->noise && found.winding->noise->value > 1e-6)
+  if (found.log.from_probe && found.winding && found.winding->noise &&
+      found.winding->noise->value > 1e-6)
     add("drive.current_noise", found.winding->noise->value, "A");
   return keys;
 }

@@ -22,8 +22,10 @@ struct Shown {
   [[nodiscard]] Shown part(std::size_t first, std::size_t count) const {
     Shown result = *this;
     result.start += static_cast<double>(first) * period;
-    for (auto* values : {&result.current, &result.fitted, &result.reference, &result.voltage, &result.predicted}) {
-      if (!values->empty()) *values = values->subspan(first, std::min(count, values->size() - first));
+    for (auto* values :
+         {&result.current, &result.fitted, &result.reference, &result.voltage, &result.predicted}) {
+      if (!values->empty())
+        *values = values->subspan(first, std::min(count, values->size() - first));
     }
     return result;
   }
@@ -42,7 +44,8 @@ Series thinned(Series series, const Shown& shown, ValueAt value_at) {
       if (value_at(k) < value_at(low) || std::isnan(value_at(low))) low = k;
       if (value_at(k) > value_at(high) || std::isnan(value_at(high))) high = k;
     }
-    for (std::size_t k = std::min(low, high); k <= std::max(low, high); k += std::max<std::size_t>(std::max(low, high) - k, 1)) {
+    for (std::size_t k = std::min(low, high); k <= std::max(low, high);
+         k += std::max<std::size_t>(std::max(low, high) - k, 1)) {
       series.x.push_back(shown.start + static_cast<double>(k) * shown.period);
       series.y.push_back(value_at(k));
     }
@@ -52,24 +55,32 @@ Series thinned(Series series, const Shown& shown, ValueAt value_at) {
 
 std::string log_chart(const std::string& title, const Shown& shown, const CurrentLog& log) {
   const auto axis_of = [](std::string quantity, bool in_SI, const char* unit) {
-    return Axis{.quantity = std::move(quantity), .unit = in_SI ? unit : "counts", .prefixed = in_SI};
+    return Axis{
+        .quantity = std::move(quantity), .unit = in_SI ? unit : "counts", .prefixed = in_SI};
   };
   const auto add = [&](Panel& panel, std::span<const double> values, Series series) {
-    if (!values.empty()) panel.series.push_back(thinned(std::move(series), shown, [&](std::size_t k) { return values[k]; }));
+    if (!values.empty())
+      panel.series.push_back(
+          thinned(std::move(series), shown, [&](std::size_t k) { return values[k]; }));
   };
   const bool crowded = shown.current.size() > 300;
-  Chart chart{title, {.quantity = "Time", .unit = "s"}, {{axis_of("i_" + shown.axis, log.in_amps, "A")}}};
+  Chart chart{
+      title, {.quantity = "Time", .unit = "s"}, {{axis_of("i_" + shown.axis, log.in_amps, "A")}}};
   Panel& currents = chart.panels.front();
   add(currents, shown.fitted, {"fit", colour::vermilion, crowded ? Mark::dotted : Mark::dashed});
   add(currents, shown.current, {"logged", colour::blue});
-  if (!crowded) add(currents, shown.predicted, {"predicted by the file", colour::green, Mark::dash_dot});
+  if (!crowded)
+    add(currents, shown.predicted, {"predicted by the file", colour::green, Mark::dash_dot});
   add(currents, shown.reference, {"reference", colour::grey, Mark::dotted});
   if (!shown.fitted.empty()) {
     chart.panels.push_back({axis_of("Left over", log.in_amps, "A"),
-                            {thinned({"logged less fit", colour::black}, shown, [&](std::size_t k) { return shown.current[k] - shown.fitted[k]; })}});
+                            {thinned({"logged less fit", colour::black}, shown, [&](std::size_t k) {
+                              return shown.current[k] - shown.fitted[k];
+                            })}});
   }
   if (!shown.voltage.empty())
-    add(chart.panels.emplace_back(Panel{axis_of("v_" + shown.axis, log.in_volts, "V")}), shown.voltage, {"voltage", colour::orange});
+    add(chart.panels.emplace_back(Panel{axis_of("v_" + shown.axis, log.in_volts, "V")}),
+        shown.voltage, {"voltage", colour::orange});
   return to_svg(chart);
 }
 
@@ -80,7 +91,8 @@ Shown liveliest_part(const Shown& shown, std::size_t count) {
   std::size_t edge = 0;
   double most = 0;
   for (std::size_t k = 1; k < values.size(); ++k) {
-    const bool has_room = k >= count / 5 && k + count <= values.size() && !std::isnan(shown.current[k]);
+    const bool has_room =
+        k >= count / 5 && k + count <= values.size() && !std::isnan(shown.current[k]);
     const double change = std::abs(values[k] - values[k - 1]) * (has_room ? 1 : 0.5);
     if (change > 1.05 * most) {
       most = change;
@@ -90,36 +102,49 @@ Shown liveliest_part(const Shown& shown, std::size_t count) {
   return shown.part(edge - std::min(edge, count / 5), count);
 }
 
-void add_plots(std::vector<Plot>& plots, const std::string& name, const Shown& shown, std::size_t detail, const CurrentLog& log) {
+void add_plots(std::vector<Plot>& plots, const std::string& name, const Shown& shown,
+               std::size_t detail, const CurrentLog& log) {
   if (shown.current.empty()) return;
   const bool fitted = !shown.fitted.empty();
-  const std::string what = name == "loop" ? "Closed loop on " + shown.axis : "Winding on " + shown.axis;
-  plots.push_back({name,
-                   fitted ? "The log with the fit over it, and what is left over. That should look like noise; a pattern that repeats at each edge is something that the model lacks."
-                          : "The log. Nothing could be fitted to it.",
-                   log_chart(what, shown, log)});
+  const std::string what =
+      name == "loop" ? "Closed loop on " + shown.axis : "Winding on " + shown.axis;
+  plots.push_back(
+      {name,
+       fitted ? "The log with the fit over it, and what is left over. That should look like noise; "
+                "a pattern that repeats at each edge is something that the model lacks."
+              : "The log. Nothing could be fitted to it.",
+       log_chart(what, shown, log)});
   if (fitted && shown.current.size() > 2 * detail)
-    plots.push_back({name + "-detail", "The same at one of the largest changes.", log_chart(what + ", in detail", liveliest_part(shown, detail), log)});
+    plots.push_back({name + "-detail", "The same at one of the largest changes.",
+                     log_chart(what + ", in detail", liveliest_part(shown, detail), log)});
 }
 
 void add_loop_plots(std::vector<Plot>& plots, const Identification& found, const LoopFit& loop) {
   const AxisLog& axis = loop.axis == 0 ? found.log.d : found.log.q;
-  Shown shown{.axis = loop.axis == 0 ? "d" : "q", .period = found.log.period(), .current = axis.current, .reference = axis.reference};
+  Shown shown{.axis = loop.axis == 0 ? "d" : "q",
+              .period = found.log.period(),
+              .current = axis.current,
+              .reference = axis.reference};
   if (!loop.model) return add_plots(plots, "loop", shown, 0, found.log);
 
-  const Stretch& stretch = *std::ranges::max_element(loop.trace.stretches, {}, [](const Stretch& s) { return s.current.size(); });
+  const Stretch& stretch = *std::ranges::max_element(
+      loop.trace.stretches, {}, [](const Stretch& s) { return s.current.size(); });
   const Trace one{.stretches = {stretch}};
   std::vector<double> fitted = one.left_over(loop.model->predictor());
   for (std::size_t k = 0; k < fitted.size(); ++k) fitted[k] = stretch.current[k] - fitted[k];
   std::vector<double> predicted;
-  if (found.comparison && found.comparison->as_stated) predicted = one.predicted(found.comparison->as_stated->predictor());
-  shown.current = loop.period == shown.period ? shown.current.subspan(stretch.first, fitted.size()) : stretch.current;
+  if (found.comparison && found.comparison->as_stated)
+    predicted = one.predicted(found.comparison->as_stated->predictor());
+  shown.current = loop.period == shown.period ? shown.current.subspan(stretch.first, fitted.size())
+                                              : stretch.current;
   shown.period = loop.period;
   shown.start = static_cast<double>(stretch.first) * loop.period;
   shown.fitted = fitted;
   shown.reference = stretch.reference;
   shown.predicted = predicted;
-  add_plots(plots, "loop", shown, static_cast<std::size_t>(std::min(10 * loop.trace.time_constant + 25, 300.0)), found.log);
+  add_plots(plots, "loop", shown,
+            static_cast<std::size_t>(std::min(10 * loop.trace.time_constant + 25, 300.0)),
+            found.log);
 }
 
 }  // namespace
@@ -130,9 +155,14 @@ std::vector<Plot> identify_plots(const IdentifyReport& report) {
   if (found.loop) add_loop_plots(plots, found, *found.loop);
   if (!found.winding) return plots;
   const bool any_fitted = !found.winding->fitted_d.empty() || !found.winding->fitted_q.empty();
-  const auto add_axis = [&](const std::string& name, const AxisLog& axis, const std::vector<double>& fitted) {
+  const auto add_axis = [&](const std::string& name, const AxisLog& axis,
+                            const std::vector<double>& fitted) {
     if (axis.voltage.empty() || (fitted.empty() && (any_fitted || found.loop))) return;
-    const Shown shown{.axis = name, .period = found.log.period(), .current = axis.current, .fitted = fitted, .voltage = axis.voltage};
+    const Shown shown{.axis = name,
+                      .period = found.log.period(),
+                      .current = axis.current,
+                      .fitted = fitted,
+                      .voltage = axis.voltage};
     add_plots(plots, "winding-" + name, shown, 80, found.log);
   };
   add_axis("d", found.log.d, found.winding->fitted_d);

@@ -54,12 +54,14 @@ std::vector<MeasuredKey> measured_keys(const IdentifyReport& report);
 std::string measured_file(const IdentifyReport& report);
 
 /// The one-screen result. `measured_path` is where that file goes, if it is written.
-std::string identify_summary(const IdentifyReport& report, std::string_view measured_path, bool verbose = false);
+std::string identify_summary(const IdentifyReport& report, std::string_view measured_path,
+                             bool verbose = false);
 std::string identify_json(const IdentifyReport& report);
 std::string identify_schema();
 std::vector<Plot> identify_plots(const IdentifyReport& report);
 /// The Markdown links the `plots` as files beside it that start with `stem`.
-Reviews identify_reviews(const IdentifyReport& report, const std::vector<Plot>& plots, std::string_view stem);
+Reviews identify_reviews(const IdentifyReport& report, const std::vector<Plot>& plots,
+                         std::string_view stem);
 
 // Wording that the outputs share.
 /// "59.6 µH ±1.2 %".

@@ -1,0 +1,1 @@
+int dummy_identify_test;
