@@ -7,7 +7,7 @@ install(TARGETS pmsm-synth EXPORT pmsm_synthProgram)
 install(TARGETS pmsm_synth EXPORT pmsm_synthLibrary)
 install(DIRECTORY include/ TYPE INCLUDE)
 install(DIRECTORY motors/ DESTINATION ${motors_folder})
-install(DIRECTORY drives DESTINATION ${CMAKE_INSTALL_DATADIR}/pmsm-synth)
+install(DIRECTORY drives logs DESTINATION ${CMAKE_INSTALL_DATADIR}/pmsm-synth)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pmsm-synth)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pmsm-synth)
 

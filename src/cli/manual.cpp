@@ -58,9 +58,11 @@ std::string manual_page(const CLI::App& program) {
                     ".SH EXIT STATUS\n{0}\n.SH FILES\nBelow the prefix of the installation:\n"
                     ".TP\n{1}\nThe full manual, with the keys of a motor file.\n"
                     ".TP\n{2}\nMotor files to start from.\n"
-                    ".TP\n{3}\nMade-up configurations of drives, to try an audit on.\n",
+                    ".TP\n{3}\nMade-up configurations of drives, to try an audit on.\n"
+                    ".TP\n{4}\nSimulated logs, to try identify on.\n",
                     roff(program.get_footer()), italic("share/doc/" + name),
-                    italic("share/" + name + "/motors"), italic("share/" + name + "/drives"));
+                    italic("share/" + name + "/motors"), italic("share/" + name + "/drives"),
+                    italic("share/" + name + "/logs"));
 }
 
 }  // namespace pmsm_synth::cli

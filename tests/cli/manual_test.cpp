@@ -14,7 +14,7 @@ class Manual : public testing::TestWithParam<const char*> {};
 
 TEST_P(Manual, ShowsWhatTheProgramPrints) {
   const Sandbox box;
-  box.expect(R"(cp -r "$SOURCE"/drives "$MOTORS" .)");
+  box.expect(R"(cp -r "$SOURCE"/drives "$SOURCE"/logs "$MOTORS" .)");
   std::istringstream page(source_file(GetParam()));
   std::string output;
   int lines = 0;
@@ -41,8 +41,8 @@ TEST_P(Manual, ShowsWhatTheProgramPrints) {
 INSTANTIATE_TEST_SUITE_P(Pages, Manual,
                          testing::Values("README.md", "docs/tutorial.md", "docs/audit.md",
                                          "docs/catalogs.md", "docs/conventional.md",
-                                         "docs/hardware.md", "docs/joint.md", "docs/laws.md",
-                                         "docs/real-drive.md"));
+                                         "docs/hardware.md", "docs/identify.md", "docs/joint.md",
+                                         "docs/laws.md", "docs/real-drive.md"));
 
 }  // namespace
 }  // namespace pmsm_synth::test

@@ -1,5 +1,5 @@
-// Any bytes, as a file, a drive, a table, a setting or a value, must give a valid result or a clean
-// refusal.
+// Any bytes, as a file, a drive, a table, a log, a setting or a value, must give a valid result or
+// a clean refusal.
 
 #include <algorithm>
 #include <cmath>
@@ -10,6 +10,7 @@
 #include "input/drives/drive_input.hpp"
 #include "input/drives/readers/drive_files.hpp"
 #include "input/keys/fields.hpp"
+#include "input/logs/log_file.hpp"
 #include "input/tables/csv_table.hpp"
 #include "pmsm_synth/input/motor_file.hpp"
 #include "pmsm_synth/input/text.hpp"
@@ -134,6 +135,37 @@ void read_table(const std::string& bytes, const std::vector<std::string>& column
   }
 }
 
+void require_valid(const LogFile& file) {
+  const CurrentLog& log = file.log;
+  require(std::isnormal(log.sampling_frequency) && log.sampling_frequency > 0 && log.rows() > 0);
+  require(log.segment_starts.front() == 0 && log.segment_starts.back() < log.rows());
+  require(std::ranges::adjacent_find(log.segment_starts, std::greater_equal{}) ==
+          log.segment_starts.end());
+  for (const AxisLog* axis : {&log.d, &log.q}) {
+    for (const auto* channel : {&axis->current, &axis->reference, &axis->voltage}) {
+      require(channel->empty() || channel->size() == log.rows());
+      require(std::ranges::none_of(*channel, [](double value) { return std::isinf(value); }));
+    }
+  }
+  for (const auto& texts : {file.assumptions, file.warnings}) {
+    for (const std::string& text : texts) require(printable(as_utf8(text)) == text);
+  }
+}
+
+/// With its second half for a reference if it is to be `split`.
+void read_as_log(std::string_view bytes, const std::vector<std::string>& columns, bool split) {
+  try {
+    const std::size_t end = split ? bytes.size() / 2 : bytes.size();
+    LogRequest request{.log = stream_of("file", bytes.substr(0, end)),
+                       .rules = read_log_rules(columns),
+                       .rate = [] { return 20e3; }};
+    if (split) request.reference = stream_of("file", bytes.substr(end));
+    require_valid(read_log(request));
+  } catch (const InputError& error) {
+    require_clean(error);
+  }
+}
+
 /// The value of `text`, if it has one.
 std::optional<double> parse(const std::string& text, Dimension dimension) {
   try {
@@ -174,15 +206,22 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace pmsm_synth;
   const std::string bytes(data, data + size);
   if (read_drive(bytes)) return 0;
+  if (is_log({"file", bytes})) {
+    read_as_log(bytes, {}, size % 4 == 0);
+    if (size % 4 == 1) read_as_log(bytes, {"2=i_q_ref [mA]", "C=i_q"}, false);
+    return 0;
+  }
   read(bytes, {});
   // Tables are slow to read, so only input with a line break and no leading brace is taken for one.
   if (bytes.find('\n') != std::string::npos && !bytes.starts_with('{')) {
     read_table(bytes, {});
+    if (size % 4 == 1) read_as_log(bytes, {}, size % 8 == 1);
     if (size % 2 == 0) read_table("name;R_ll [Ω];L (mH);poles\nA;0,7;1,2;14\n" + bytes, {});
     return 0;
   }
   if (size == 0 || size > 100) return 0;
   if (bytes.starts_with("Rtt=")) read_table("name,Rtt,Kt\nA,0.7,0.1\n", {bytes});
+  if (bytes.starts_with("CH1=")) read_as_log("t,CH1\n0,1\n", {bytes}, false);
   read(whole_motor, {bytes});
   // The first byte picks the key, and the others are its value.
   const Field& field = fields()[data[0] % fields().size()];

@@ -89,7 +89,10 @@ void find_delay(LoopFit& fit, const std::vector<LoopModel>& models) {
   std::vector<LoopModel> drives;
   bool may_be_observer = false;
   for (const LoopModel& model : models) {
-    if (model.kind != LoopModel::Kind::shape) drives.push_back(model);
+    // With a short delay, the two laws answer much alike.
+    const bool alike = model.kind == LoopModel::Kind::observer &&
+                       chosen.kind == LoopModel::Kind::pi_loop && total(chosen.x) < 0.7;
+    if (model.kind == LoopModel::Kind::pi_loop || alike) drives.push_back(model);
     const bool hides_delay = model.kind == LoopModel::Kind::observer ||
                              (model.kind == LoopModel::Kind::shape && model.free.size() == 2);
     may_be_observer =
@@ -274,7 +277,7 @@ LoopFit fit_loop(const CurrentLog& log, bool loop_samples) {
     return fit;
   }
   // With so many rows to a step, as an oscilloscope takes them, their means tell the same sooner.
-  if (whole.time_constant > 250 && whole.explained > 0.3) {
+  if (whole.time_constant > (loop_samples ? 1000 : 100) && whole.explained > 0.3) {
     const double factor = std::floor(whole.time_constant / 20);
     whole = {};
     return fit_loop(averaged(log, factor), false);

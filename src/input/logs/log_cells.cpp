@@ -114,7 +114,8 @@ std::optional<double> log_number(std::string_view cell, bool decimal_comma) {
   if (cell.empty()) return NAN;
   if (cell.size() > longest_number) return std::nullopt;
   if (const std::optional<double> value = plain_number(cell, decimal_comma)) return value;
-  if (std::ranges::none_of(cell, is_digit)) {
+  if (std::ranges::none_of(cell, is_digit) &&
+      !contains(cell, '\xEF')) {  // that starts a full-width digit
     const std::string word = lowered(trimmed(cell));
     const bool is_gap = word.empty() || is_among(word, "- -- – — n/a #n/a na null none ovf");
     return is_gap ? std::optional<double>(NAN) : std::nullopt;

@@ -74,8 +74,9 @@ DoubtText fatal_text(const IdentifyReport& report, const LoopDiagnosis& diagnosi
           fmt::format("The reference swings by {}, but no answer to that stands out of the "
                       "current's noise.",
                       swing),
-          fmt::format("Check that the columns are the right ones, and the drive is on. {}",
-                      more_signal));
+          fmt::format(
+              "Check that the columns are the right ones, and that the loop runs and is stable. {}",
+              more_signal));
     case LoopDoubt::other_scale:
       return scale_text(figure);
     case LoopDoubt::clipped:

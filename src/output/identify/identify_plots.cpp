@@ -31,12 +31,14 @@ struct Shown {
   }
 };
 
-/// Where there are more rows than pixels, the lowest and the highest of each bunch are drawn.
+/// Where there are more rows than pixels, the lowest and the highest of each bunch are drawn. The
+/// line is broken where there are no values.
 template <typename ValueAt>
-Series thinned(Series series, const Shown& shown, ValueAt value_at) {
+void add_line(Panel& panel, const Series& style, const Shown& shown, ValueAt value_at) {
   constexpr std::size_t bunches = 660;
   const std::size_t rows = shown.current.size();
   const std::size_t bunch = rows / bunches + 1;
+  panel.series.push_back(style);
   for (std::size_t first = 0; first < rows; first += bunch) {
     std::size_t low = first;
     std::size_t high = first;
@@ -44,13 +46,17 @@ Series thinned(Series series, const Shown& shown, ValueAt value_at) {
       if (value_at(k) < value_at(low) || std::isnan(value_at(low))) low = k;
       if (value_at(k) > value_at(high) || std::isnan(value_at(high))) high = k;
     }
-    for (std::size_t k = std::min(low, high); k <= std::max(low, high);
-         k += std::max<std::size_t>(std::max(low, high) - k, 1)) {
-      series.x.push_back(shown.start + static_cast<double>(k) * shown.period);
-      series.y.push_back(value_at(k));
+    const auto draw = [&](std::size_t k) {
+      panel.series.back().x.push_back(shown.start + static_cast<double>(k) * shown.period);
+      panel.series.back().y.push_back(value_at(k));
+    };
+    if (std::isnan(value_at(low))) {
+      if (!panel.series.back().x.empty()) panel.series.push_back(style);
+      continue;
     }
+    draw(std::min(low, high));
+    if (low != high) draw(std::max(low, high));
   }
-  return series;
 }
 
 std::string log_chart(const std::string& title, const Shown& shown, const CurrentLog& log) {
@@ -58,10 +64,8 @@ std::string log_chart(const std::string& title, const Shown& shown, const Curren
     return Axis{
         .quantity = std::move(quantity), .unit = in_SI ? unit : "counts", .prefixed = in_SI};
   };
-  const auto add = [&](Panel& panel, std::span<const double> values, Series series) {
-    if (!values.empty())
-      panel.series.push_back(
-          thinned(std::move(series), shown, [&](std::size_t k) { return values[k]; }));
+  const auto add = [&](Panel& panel, std::span<const double> values, const Series& style) {
+    if (!values.empty()) add_line(panel, style, shown, [&](std::size_t k) { return values[k]; });
   };
   const bool crowded = shown.current.size() > 300;
   Chart chart{
@@ -73,26 +77,27 @@ std::string log_chart(const std::string& title, const Shown& shown, const Curren
     add(currents, shown.predicted, {"predicted by the file", colour::green, Mark::dash_dot});
   add(currents, shown.reference, {"reference", colour::grey, Mark::dotted});
   if (!shown.fitted.empty()) {
-    chart.panels.push_back({axis_of("Left over", log.in_amps, "A"),
-                            {thinned({"logged less fit", colour::black}, shown, [&](std::size_t k) {
-                              return shown.current[k] - shown.fitted[k];
-                            })}});
+    add_line(chart.panels.emplace_back(Panel{axis_of("Left over", log.in_amps, "A")}),
+             {"logged less fit", colour::black}, shown,
+             [&](std::size_t k) { return shown.current[k] - shown.fitted[k]; });
   }
+  // The other panels must not reach beyond the first one's times.
+  chart.x.spans = {shown.start,
+                   shown.start + static_cast<double>(shown.current.size() - 1) * shown.period};
   if (!shown.voltage.empty())
     add(chart.panels.emplace_back(Panel{axis_of("v_" + shown.axis, log.in_volts, "V")}),
         shown.voltage, {"voltage", colour::orange});
   return to_svg(chart);
 }
 
-/// The `count` rows in which the fit moves most, a fifth of them before it starts to. The first of
-/// a log's edges is often unlike the rest, so a later one wins a tie.
+/// `count` rows around the largest edge that is fitted, a fifth of them before it.
 Shown liveliest_part(const Shown& shown, std::size_t count) {
   const std::span<const double> values = shown.reference.empty() ? shown.voltage : shown.reference;
   std::size_t edge = 0;
   double most = 0;
   for (std::size_t k = 1; k < values.size(); ++k) {
-    const bool has_room =
-        k >= count / 5 && k + count <= values.size() && !std::isnan(shown.current[k]);
+    const bool has_room = k >= count / 5 && k + count <= values.size() &&
+                          !std::isnan(shown.fitted[k] + shown.fitted[k - count / 5]);
     const double change = std::abs(values[k] - values[k - 1]) * (has_room ? 1 : 0.5);
     if (change > 1.05 * most) {
       most = change;
