@@ -28,10 +28,33 @@ void take_sharper(std::optional<Estimate>& kept, const std::optional<Estimate>& 
   if (other && (!kept || other->half_width < kept->half_width)) kept = other;
 }
 
+void fit_log(Identification& result) {
+  const bool loop_samples = result.rows == Rows::loop_samples;
+  const bool has_voltage = !result.log.d.voltage.empty() || !result.log.q.voltage.empty();
+  if (has_reference(result.log) || !has_voltage) result.loop = fit_loop(result.log, loop_samples);
+  if (result.loop && result.rows == Rows::slower) allow_for_skipped_samples(*result.loop);
+  // A reference that stands still leaves a voltage that was added to the loop's.
+  if (has_voltage && result.loop && !result.loop->decided() &&
+      result.loop->diagnoses.front().doubt == LoopDoubt::no_excitation)
+    result.loop.reset();
+  // A limit on the voltage spoils the loop's figures, but not the winding's.
+  const bool usable = !result.loop || result.loop->decided() ||
+                      result.loop->diagnoses.front().doubt == LoopDoubt::saturated;
+  if (has_voltage && usable) {
+    // On the other axis, the voltage is only the controller's answer to noise.
+    if (result.loop) (result.loop->axis == 0 ? result.log.q : result.log.d).voltage = {};
+    WindingFit& winding = result.winding.emplace(fit_winding(result.log));
+    if (!loop_samples) winding.delay.reset();
+    result.identified = {winding.R, winding.L_d, winding.L_q, winding.delay};
+  }
+  if (result.loop) take_sharper(result.identified.delay, result.loop->delay);
+}
+
 void compare_with_stated(Identification& result, const StatedDrive& stated) {
   const double rate = result.log.sampling_frequency;
   const double period = 1 / result.loop_rate.value_or(rate);
-  if (result.loop && !could_be_of_loop(rate / stated.sampling_frequency.value_or(rate))) {
+  if (result.loop && stated.controller &&
+      !could_be_of_loop(rate / stated.sampling_frequency.value_or(rate))) {
     result.comparison = {.outcome = Comparison::Outcome::other_rate};
     return;
   }
@@ -41,7 +64,7 @@ void compare_with_stated(Identification& result, const StatedDrive& stated) {
         (sensing.current_delay + sensing.current_filter + sensing.dq_filter) / period;
   const Identified direct = result.identified;
   Comparison of_winding = compare_values(direct, stated, period);
-  if (!result.loop) {
+  if (!result.loop || !stated.controller) {
     result.comparison = std::move(of_winding);
     return;
   }
@@ -93,24 +116,7 @@ Identification identify(CurrentLog log, std::optional<double> loop_rate,
   const bool loop_samples = result.rows == Rows::loop_samples;
   result.loop_rate = loop_samples ? rate : loop_rate;
 
-  const bool has_voltage = !result.log.d.voltage.empty() || !result.log.q.voltage.empty();
-  if (has_reference(result.log) || !has_voltage) result.loop = fit_loop(result.log, loop_samples);
-  if (result.loop && result.rows == Rows::slower) allow_for_skipped_samples(*result.loop);
-  // A reference that stands still leaves a voltage that was added to the loop's.
-  if (has_voltage && result.loop && !result.loop->decided() &&
-      result.loop->diagnoses.front().doubt == LoopDoubt::no_excitation)
-    result.loop.reset();
-  // A limit on the voltage spoils the loop's figures, but not the winding's.
-  const bool usable = !result.loop || result.loop->decided() ||
-                      result.loop->diagnoses.front().doubt == LoopDoubt::saturated;
-  if (has_voltage && usable) {
-    // On the other axis, the voltage is only the controller's answer to noise.
-    if (result.loop) (result.loop->axis == 0 ? result.log.q : result.log.d).voltage = {};
-    WindingFit& winding = result.winding.emplace(fit_winding(result.log));
-    if (!loop_samples) winding.delay.reset();
-    result.identified = {winding.R, winding.L_d, winding.L_q, winding.delay};
-  }
-  if (result.loop) take_sharper(result.identified.delay, result.loop->delay);
+  fit_log(result);
   if (result.stated) compare_with_stated(result, *result.stated);
   return result;
 }

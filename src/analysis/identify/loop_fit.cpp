@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/identify/loop_faults.hpp"
 #include "analysis/identify/loop_search.hpp"
-#include "analysis/identify/loop_signs.hpp"
 #include "analysis/identify/trace_choice.hpp"
 #include "analysis/identify/unknown_loop.hpp"
 
@@ -51,9 +51,6 @@ double swing_of(const AxisLog& axis) {
   return high < low ? -1 : high - low + 1e-9 * std::abs(high);
 }
 
-/// Whether it has a gain and a delay, and nothing else.
-bool is_plain(const LoopModel& model) { return model.free.size() == 2; }
-
 /// A dead time is taken out of the response only where it plainly shows. Elsewhere it cannot be
 /// told from the loop, and the models that have one are dropped.
 void choose_model(LoopFit& fit, std::vector<LoopModel>& models) {
@@ -76,7 +73,7 @@ void choose_model(LoopFit& fit, std::vector<LoopModel>& models) {
   const LoopModel& chosen = fit.model.value();
   const double gain =
       bandwidth_of(rival.transfer(rival.x)) / bandwidth_of(chosen.transfer(chosen.x));
-  if (!is_plain(chosen) && rival.cost < chosen.cost + 2 && gain > 1.08)
+  if (!chosen.is_plain() && rival.cost < chosen.cost + 2 && gain > 1.08)
     fit.diagnoses.push_back({LoopDoubt::maybe_dead_time, gain - 1});
 }
 
@@ -94,7 +91,7 @@ void find_delay(LoopFit& fit, const std::vector<LoopModel>& models) {
                        chosen.kind == LoopModel::Kind::pi_loop && total(chosen.x) < 0.7;
     if (model.kind == LoopModel::Kind::pi_loop || alike) drives.push_back(model);
     const bool hides_delay = model.kind == LoopModel::Kind::observer ||
-                             (model.kind == LoopModel::Kind::shape && model.free.size() == 2);
+                             (model.kind == LoopModel::Kind::shape && model.is_plain());
     may_be_observer =
         may_be_observer || (hides_delay && model.cost < chosen.cost + fit.evidence.price);
   }
@@ -120,112 +117,10 @@ void find_delay(LoopFit& fit, const std::vector<LoopModel>& models) {
   fit.gain_over_L = if_within(gain, 0.3 * gain.value);
 }
 
-/// What is left where the current moves, beyond the noise, over the loop's own error there.
-double misfit_of(const LoopFit& fit, const LoopModel& model) {
-  const std::vector<double> errors = fit.trace.left_over(model.predictor());
-  const double noise = std::min(robust_rms(errors), 2 * fit.trace.noise);
-  const double moving = rms_in_motion(fit.trace, model, errors);
-  if (moving < 2 * noise) return 0;
-  return std::sqrt(moving * moving - noise * noise) /
-         rms_in_motion(fit.trace, model, tracking_error(fit.trace, model));
-}
-
-/// The sine that makes up a large part of what the fit leaves over, if there is one.
-std::optional<Tone> ripple_of(const LoopFit& fit) {
-  const Tone tone = strongest_tone(fit.trace, fit.trace.left_over(fit.model.value().predictor()));
-  return tone.share > 0.35 && tone.amplitude > 0.01 * fit.trace.swing ? std::optional(tone)
-                                                                      : std::nullopt;
-}
-
-/// What speaks against a linear loop at standstill. A mere suspicion is noted in `fit`.
-std::optional<LoopDiagnosis> fault_of(LoopFit& fit, const CurrentLog& log,
-                                      const std::vector<LoopModel>& models, bool loop_samples) {
-  const Trace& trace = fit.trace;
-  const LoopModel& chosen = fit.model.value();
-  const double level = chosen.transfer(chosen.x).settled();
-  if (const Tone tone = strongest_tone(trace, trace.left_over(chosen.predictor()));
-      tone.frequency > 0.3 && tone.amplitude > 0.2 * trace.swing && tone.share > 0.15)
-    return {{LoopDoubt::oscillating, tone.frequency / (two_pi * fit.period)}};
-  if (const std::optional<double> reading = clipped_reading(trace))
-    return {{LoopDoubt::clipped, *reading}};
-  if (voltage_ceiling(trace, (fit.axis == 0 ? log.d : log.q).voltage))
-    return {{LoopDoubt::saturated}};
-  const double coupling =
-      cross_coupling(trace, trace.predicted(chosen.predictor()), fit.axis == 0 ? log.q : log.d);
-  if (coupling > 0.08) return {{LoopDoubt::turning, coupling}};
-  if (level < 0.5 || level > 1.25) return {{LoopDoubt::other_scale, level}};
-
-  // A limit or a speed has to explain clearly more than any drive without, and no less than a
-  // shape.
-  const LoopModel* drive = nullptr;
-  const LoopModel* pi_loop = nullptr;
-  for (const LoopModel& model : models) {
-    if (model.kind != LoopModel::Kind::shape && (drive == nullptr || model.cost < drive->cost))
-      drive = &model;
-    if (model.kind == LoopModel::Kind::pi_loop && model.free.size() == 4 &&
-        (pi_loop == nullptr || model.cost < pi_loop->cost))
-      pi_loop = &model;
-  }
-  const auto explains = [&](double cost) {
-    const double to_beat = drive == nullptr ? fit.least_cost : drive->cost;
-    return to_beat - cost > 3 * fit.evidence.price &&
-           cost - fit.least_cost < 0.1 * (to_beat - cost) + fit.evidence.price;
-  };
-  const LimitedFit limited = fit_limited(trace, models);
-  // A ramp of one height can pass for a linear loop with a filter, so a limit wins if it is as
-  // simple.
-  const double saved = fit.evidence.score(chosen) - limited.cost - 5 * fit.evidence.price;
-  const bool is_simplest = saved > 6 && limited.cost < fit.least_cost + 12 + saved / 3;
-  if (limited.share < 0.9 && (is_simplest || explains(limited.cost)))
-    return {{LoopDoubt::saturated, limited.share}};
-  if (!is_plain(chosen) && limited.share < 0.6 && limited.cost < chosen.cost + 2)
-    fit.diagnoses.push_back({LoopDoubt::maybe_saturated});
-  if (loop_samples && pi_loop != nullptr && explains(fit.least_cost) &&
-      explains(at_speed(trace, *pi_loop).cost))
-    return {{LoopDoubt::turning}};
-  if (level < 0.8) return {{LoopDoubt::other_scale, level}};
-  return std::nullopt;
-}
-
-/// Why the figures of a linear loop are of no use, if they are not.
-std::optional<LoopDiagnosis> weakness_of(const LoopFit& fit, const std::vector<LoopModel>& models) {
-  const LoopModel& chosen = fit.model.value();
-  const Transfer transfer = chosen.transfer(chosen.x);
-  const double rms = fit.rms.value_or(0);
-  const bool noisy = rms > 0.03 * fit.trace.swing;
-  const double rise = rise_of(transfer.step(fit.horizon()));
-  if (rms < 0.15 * fit.trace.swing && rise < 1.2 && bandwidth_of(transfer) > 2.2)
-    return {{LoopDoubt::too_slow}};
-  const double misfit = misfit_of(fit, *std::ranges::min_element(models, {}, &LoopModel::cost));
-  // Where samples are skipped, each edge falls elsewhere between two rows.
-  if (misfit > 0.15 && !ripple_of(fit))
-    return {{rise < 3 ? LoopDoubt::too_slow : LoopDoubt::unexplained, misfit}};
-  if (!fit.response.bandwidth) return {{noisy ? LoopDoubt::too_noisy : LoopDoubt::too_narrow, rms}};
-  return std::nullopt;
-}
-
-void note_remarks(LoopFit& fit, Trace whole) {
-  const LoopModel& chosen = fit.model.value();
-  const double level = chosen.transfer(chosen.x).settled();
-  if (std::abs(level - 1) > 0.02) fit.diagnoses.push_back({LoopDoubt::off_level, level});
-  if (chosen.kind == LoopModel::Kind::pi_loop && chosen.frees(part::dead_time))
-    fit.diagnoses.push_back({LoopDoubt::dead_time});
-  if (const std::optional<Tone> tone = ripple_of(fit))
-    fit.diagnoses.push_back({LoopDoubt::ripple, tone->frequency / (two_pi * fit.period)});
-  if (whole.rows() <= most_fitted_rows) return;
-  for (Stretch& stretch : whole.stretches) set_free_signals(stretch, true, 0);
-  const double all = rms_of(whole.left_over(chosen.predictor()));
-  if (all > 2 * fit.rms.value_or(0) && all > 0.02 * whole.swing)
-    fit.diagnoses.push_back({LoopDoubt::uneven, all / fit.rms.value_or(0)});
-}
-
 }  // namespace
 
 std::size_t LoopFit::horizon() const {
-  std::size_t longest = 0;
-  for (const Stretch& stretch : trace.stretches)
-    longest = std::max(longest, stretch.current.size());
-  return std::min(longest, static_cast<std::size_t>(40 * (trace.time_constant + 2)));
+  return std::min(trace.longest(), static_cast<std::size_t>(40 * (trace.time_constant + 2)));
 }
 
 void LoopFit::give_up(LoopDiagnosis why) {
@@ -292,7 +187,8 @@ LoopFit fit_loop(const CurrentLog& log, bool loop_samples) {
   fit.least_cost = std::ranges::min(search.models, {}, &LoopModel::cost).cost;
   choose_model(fit, search.models);
 
-  std::optional<LoopDiagnosis> fault = fault_of(fit, log, search.models, loop_samples);
+  std::optional<LoopDiagnosis> fault = plain_fault(fit, log);
+  if (!fault) fault = hidden_fault(fit, search.models, loop_samples);
   if (!fault) fault = weakness_of(fit, search.models);
   if (fault) {
     fit.give_up(*fault);

@@ -18,7 +18,7 @@ enum class LoopDoubt {
   saturated,      ///< figure: the voltage that there is over that asked for; 0 if it is not known
   turning,        ///< figure: the swing on the other axis over the reference's; 0 if none is logged
   speeding_up,    ///< the current stays short of its reference, as against a rising back-EMF
-  oscillating,    ///< figure: the frequency, Hz
+  oscillating,    ///< figure: the frequency, Hz; 0 if it only rings on after each step
   too_slow,       ///< the current settles within a row or two
   too_noisy,      ///< figure: the noise's rms
   too_narrow,     ///< the reference is clean, but too slow or too brief to show the bandwidth

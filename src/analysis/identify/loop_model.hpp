@@ -49,6 +49,8 @@ struct LoopModel {
   double cost = HUGE_VAL;  ///< χ², as of the last fit
 
   [[nodiscard]] Predictor predictor() const { return predictor_of(transfer(x), shift); }
+  /// Whether it has a gain and a delay, and nothing else.
+  [[nodiscard]] bool is_plain() const { return free.size() == 2; }
   [[nodiscard]] bool frees(std::size_t index) const;
   /// This model with one more free parameter, which starts at `start`.
   [[nodiscard]] LoopModel freeing(Free parameter, double start) const;

@@ -7,7 +7,8 @@
 namespace pmsm_synth {
 
 struct LoopSearch {
-  std::vector<LoopModel> models;  ///< all stable; none if the current does not follow its reference
+  std::vector<LoopModel>
+      models;  ///< stable, the best first; none if the current does not follow its reference
   Evidence evidence;
 };
 

@@ -12,7 +12,7 @@ namespace {
 struct Limited {
   Limited(const Parameters& x, bool stops)
       : K(std::exp(x[0])),
-        delay(std::min(std::abs(x[1]), 6.9)),
+        delay(std::fmin(std::abs(x[1]), 6.9)),
         decay(std::exp(std::min(x[2], 2.0))),
         integral(-std::expm1(-std::exp(x[2] + x[3]))),
         limit(std::exp(x[4])),

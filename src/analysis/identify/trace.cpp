@@ -14,7 +14,7 @@ Eigen::Map<Eigen::VectorXd> as_vector(std::span<double> values) {
 
 /// Over each period, from the moment that a command of `lead` periods earlier acts.
 void take_signs(const Stretch& stretch, double lead, std::vector<double>& signs) {
-  const auto whole = static_cast<std::size_t>(lead + 0.5);
+  const auto whole = static_cast<std::size_t>(std::lround(lead));
   const double fraction = lead + 0.5 - static_cast<double>(whole);
   const auto at = [&](std::size_t k) { return stretch.sign[std::min(k, signs.size() - 1)]; };
   for (std::size_t k = 0; k < signs.size(); ++k)
@@ -45,6 +45,12 @@ std::size_t Trace::rows() const {
   std::size_t total = 0;
   for (const Stretch& stretch : stretches) total += stretch.current.size();
   return total;
+}
+
+std::size_t Trace::longest() const {
+  std::size_t most = 0;
+  for (const Stretch& stretch : stretches) most = std::max(most, stretch.current.size());
+  return most;
 }
 
 double Trace::count() const {

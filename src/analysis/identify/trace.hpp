@@ -51,6 +51,8 @@ struct Trace {
   double noise = 1;
 
   [[nodiscard]] std::size_t rows() const;
+  /// The rows of its longest stretch.
+  [[nodiscard]] std::size_t longest() const;
   /// The number of samples that count.
   [[nodiscard]] double count() const;
   /// No log is trusted beyond this, however clean it is.

@@ -172,7 +172,7 @@ Shape first_shape(const Trace& trace, int order, double gain) {
 }  // namespace
 
 double delay_in(const Parameters& x) {
-  return std::min(std::abs(x[part::delay]), longest_loop_delay - 1);
+  return std::fmin(std::abs(x[part::delay]), longest_loop_delay - 1);
 }
 
 double lost_voltage_in(const Parameters& x, double swing, double L_over_T) {

@@ -178,7 +178,8 @@ LogUnit log_unit(std::string_view text, LogKey key) {
   if (is_among(word, "ma mv")) typed = "m" + uppered(word.substr(1));
   const bool scaled = !typed.empty() && (is_digit(typed[0]) || contains("+-.", typed[0]));
   const auto size = if_valid(parse_quantity, scaled ? typed : "1 " + typed, dimension_of(key));
-  const bool known = size && size->has_unit && std::isnormal(size->value);
+  const bool known =
+      size && size->has_unit && std::abs(size->value) > 1e-15 && std::abs(size->value) < 1e15;
   unit.kind = known ? LogUnit::Kind::known : LogUnit::Kind::foreign;
   if (known) unit.size = size->value;
   return unit;

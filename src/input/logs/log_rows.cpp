@@ -75,6 +75,23 @@ void follow_the_current(std::vector<LogColumn>& columns) {
   }
 }
 
+/// Whether column `k` leaves its key to another. Two signals with an equal claim are refused.
+bool gives_way(const std::vector<LogColumn>& columns, std::size_t k, const LogRows& rows) {
+  const LogColumn& column = columns[k];
+  const auto outranks = [&](const LogColumn& other) {
+    return other.key == column.key && other.claim > column.claim;
+  };
+  if (std::ranges::any_of(columns, outranks)) return true;
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    if (j == k || columns[j].key != column.key || columns[j].claim != column.claim) continue;
+    if (column.key == LogKey::time || column.key == LogKey::speed) return j < k;
+    rows.refuse(
+        fmt::format("columns {0} and {1} could both be {2}; choose one, as in --column \"{3}={2}\"",
+                    label_of(column, k), label_of(columns[j], j), name_of(column.key), k + 1));
+  }
+  return false;
+}
+
 /// Leaves one column to each key.
 void settle_columns(std::vector<LogColumn>& columns, LogKey sole, LogRows& rows) {
   const auto is_signal = [](const LogColumn& column) {
@@ -90,21 +107,7 @@ void settle_columns(std::vector<LogColumn>& columns, LogKey sole, LogRows& rows)
   follow_the_current(columns);
   for (std::size_t k = 0; k < columns.size(); ++k) {
     LogColumn& column = columns[k];
-    for (std::size_t j = 0; j < columns.size() && column.key != LogKey::none; ++j) {
-      const LogColumn& rival = columns[j];
-      if (j == k || rival.key != column.key || rival.claim < column.claim) continue;
-      const bool matters = column.key != LogKey::time && column.key != LogKey::speed;
-      const bool outranked = std::ranges::any_of(columns, [&](const LogColumn& other) {
-        return other.key == column.key && other.claim > column.claim;
-      });
-      if (!outranked && matters) {
-        rows.refuse(
-            fmt::format("columns {} and {} could both be {}; choose one, as in --column \"{}={}\"",
-                        label_of(column, k), label_of(rival, j), name_of(column.key), k + 1,
-                        name_of(column.key)));
-      }
-      if (outranked || j < k) column.key = LogKey::none;
-    }
+    if (column.key != LogKey::none && gives_way(columns, k, rows)) column.key = LogKey::none;
     if (column.key == LogKey::none) {
       rows.unused.push_back(label_of(column, k));
       continue;

@@ -107,7 +107,9 @@ DoubtText fatal_text(const IdentifyReport& report, const LoopDiagnosis& diagnosi
     case LoopDoubt::oscillating:
       return failure(
           "the loop oscillates",
-          fmt::format("The current swings at {}, whatever the reference does.", hertz(figure)),
+          figure > 0
+              ? fmt::format("The current swings at {}, whatever the reference does.", hertz(figure))
+              : "After a step, the current rings for as long as the log lasts.",
           "Halve the gains, and log again with the rotor blocked.");
     case LoopDoubt::too_slow:
       return slow_text(report);
@@ -118,11 +120,11 @@ DoubtText fatal_text(const IdentifyReport& report, const LoopDiagnosis& diagnosi
                                  swing, report.current_text(figure)),
                      more_signal);
     case LoopDoubt::too_narrow:
-      return failure("the log does not show the bandwidth",
-                     "The reference is too smooth or the log too short, which leaves the bandwidth "
-                     "open by more than 20 %.",
-                     "Log steps, each until the current has settled, or a chirp that goes well "
-                     "past the bandwidth.");
+      return failure(
+          "the log does not show the bandwidth",
+          "The reference is too smooth, or the log too short, to pin it down within 20 %.",
+          "Log steps, each until the current has settled, or a chirp that goes well "
+          "past the bandwidth.");
     default:
       return failure("no linear loop answers like this",
                      fmt::format("The best fit misses by {} of the loop's own error. The voltage "

@@ -102,8 +102,9 @@ Labelled result_rows(const IdentifyReport& report) {
     std::vector<std::string> parts;
     for (const Difference& difference : found.comparison->values) {
       const auto [name, stated, measured] = difference_texts(difference);
-      parts.push_back(difference.what == Difference::Of::delay ? "a delay of " + stated
-                                                               : name + " = " + stated);
+      parts.push_back(difference.what == Difference::Of::delay
+                          ? "a delay of " + stated
+                          : fmt::format("{} = {}", name, stated));
     }
     rows.push_back({"File has", fmt::to_string(fmt::join(parts, ", "))});
   }
