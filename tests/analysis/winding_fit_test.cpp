@@ -110,7 +110,8 @@ TEST(WindingFit, IntervalsHoldTheTruthForStepsChirpsNoiseAndAClosedLoop) {
                        .rows = 400,
                        .seed = static_cast<unsigned>(trial)};
     bench.motor.R = 0.1 + 0.5 * uniform(random);
-    bench.voltage = std::array{square_volts, chirp_volts, random_volts, loop_volts}.at(trial % 4);
+    bench.voltage =
+        std::array{square_volts, chirp_volts, random_volts, loop_volts}.at(bench.seed % 4);
 
     const WindingFit fit = fit_winding(without_q(bench.log()));
     for (const WindingDoubt doubt : doubts_of(fit))

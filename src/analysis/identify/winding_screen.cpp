@@ -4,6 +4,30 @@
 #include <cmath>
 
 namespace pmsm_synth {
+namespace {
+
+/// The residuals of the axis from `start` whose reading is its largest of that `sign`, if there are
+/// more of them than chance would give.
+std::vector<std::size_t> stuck_readings(const WindingRows& rows, std::size_t start, double sign,
+                                        const Leftover& left) {
+  double end = 0;
+  double next = 0;
+  std::vector<std::size_t> at_end;
+  for (std::size_t k = start; k < start + rows.length(); ++k) {
+    if (!rows.counts(k)) continue;
+    const double reading = sign * rows.current(k);
+    if (reading != end) next = std::max(next, std::min(reading, end));
+    if (reading > end) at_end.clear();
+    if (reading >= end) at_end.push_back(k);
+    end = std::max(end, reading);
+  }
+  // A quiet sensor with coarse steps stays at one reading too.
+  const bool is_coarse = left.rms < end - next && end - next < 0.1 * left.range;
+  if (end == 0 || is_coarse || at_end.size() < 5 + rows.length() / 500) at_end.clear();
+  return at_end;
+}
+
+}  // namespace
 
 Leftover leftover_of(const WindingRows& rows, const Winding& winding) {
   constexpr std::size_t block = 32;
@@ -72,23 +96,9 @@ std::optional<double> leave_out_clipped(WindingRows& rows, const FittedWinding& 
   std::vector<std::size_t> stuck;
   for (std::size_t start = 0; start < rows.size(); start += rows.length()) {
     for (const double sign : {-1.0, 1.0}) {
-      double end = 0;
-      std::vector<std::size_t> at_end;
-      for (std::size_t k = start; k < start + rows.length(); ++k) {
-        if (!rows.counts(k) || sign * rows.current(k) < end) continue;
-        if (sign * rows.current(k) > end) at_end.clear();
-        end = sign * rows.current(k);
-        at_end.push_back(k);
-      }
-      if (end == 0 || at_end.size() < 5 + rows.length() / 500) continue;
-      // A quiet sensor with coarse steps stays at one reading too.
-      double next = -end;
-      for (std::size_t k = start; k < start + rows.length(); ++k) {
-        if (sign * rows.current(k) < end) next = std::max(next, sign * rows.current(k));
-      }
-      if (left.rms < end - next && end - next < 0.1 * left.range) continue;
+      const std::vector<std::size_t> at_end = stuck_readings(rows, start, sign, left);
+      if (!at_end.empty()) level = rows.current(at_end.front());
       stuck.insert(stuck.end(), at_end.begin(), at_end.end());
-      level = sign * end;
     }
   }
   if (!level) return std::nullopt;
