@@ -232,7 +232,9 @@ PMSM_FUNCTION pmsm_dq pmsm_pulse(pmsm_state* state, const float i[3]) {
     pulses->wave[slot][k] = (is_first ? 0.0F : pulses->wave[slot][k]) + sign * i[k];
   pulses->peak = pmsm_larger(pulses->peak, pmsm_largest(i));
 
-  const float volts = slot / 4 == 1 ? sign * pulses->volts : 0.0F;
+  /* A rotor that swings in step with the pulses could pump the current up. */
+  const int pushes = slot / 4 == 1 && sign * i[pulses->axis] < 0.6F * state->limit;
+  const float volts = pushes ? sign * pulses->volts : 0.0F;
   pmsm_dq v = {volts, 0.0F};
   if (pulses->axis > 0) {
     v.d = -0.5F * volts;

@@ -131,7 +131,7 @@ TEST(WindingFit, IntervalsHoldTheTruthForStepsChirpsNoiseAndAClosedLoop) {
 }
 
 TEST(WindingFit, GivesBothAxesAndTheCurveThroughDroppedAndStraySamples) {
-  const WindingBench bench{.rows = 1500, .voltage = random_volts};
+  const WindingBench bench{.delay = 1.5, .rows = 1500, .voltage = random_volts};
   CurrentLog log = bench.log();
   for (std::size_t k = 17; k < log.rows(); k += 41) log.d.current[k] = std::nan("");
   for (std::size_t k = 5; k < log.rows(); k += 67) log.q.voltage[k] = std::nan("");
@@ -141,7 +141,7 @@ TEST(WindingFit, GivesBothAxesAndTheCurveThroughDroppedAndStraySamples) {
   EXPECT_TRUE(holds_truth(fit.R, 0.2, 0.02));
   EXPECT_TRUE(holds_truth(fit.L_d, 200e-6, 0.01));
   EXPECT_TRUE(holds_truth(fit.L_q, 300e-6, 0.01));
-  EXPECT_TRUE(holds_truth(fit.delay, 1.3, 0.04));
+  EXPECT_TRUE(holds_truth(fit.delay, 1.5, 0.02));
   ASSERT_EQ(doubts_of(fit), std::vector{WindingDoubt::outliers});
   EXPECT_EQ(fit.diagnoses[0].figure, 2);
   EXPECT_TRUE(near(fit.rms.value(), 0.03, 0.1));
@@ -150,7 +150,8 @@ TEST(WindingFit, GivesBothAxesAndTheCurveThroughDroppedAndStraySamples) {
 }
 
 TEST(WindingFit, TakesALongLogInWhole) {
-  const CurrentLog part = without_q(WindingBench{.noise = 0, .voltage = square_volts}.log());
+  const CurrentLog part =
+      without_q(WindingBench{.delay = 1, .noise = 0, .voltage = square_volts}.log());
   CurrentLog log{.sampling_frequency = part.sampling_frequency};
   std::mt19937 random(1);
   std::normal_distribution<double> white(0, 0.3);

@@ -120,7 +120,7 @@ class WindingVerdict {
     const double explained = left_.count * std::pow(left_.signal / left_.rms, 2);
     const bool is_noise = left_.structure < left_.white && misfit_ > most_unexplained;
     if (!(explained > 50) || is_noise) {
-      doubt(WindingDoubt::too_noisy, std::min(left_.rms / left_.signal, 1e3));
+      doubt(WindingDoubt::too_noisy, std::fmin(left_.rms / left_.signal, 1e3));
     } else if (best_.polarity < 0 && misfit_ < most_unexplained) {
       doubt(WindingDoubt::reversed);
     } else if (is_turning()) {
@@ -147,7 +147,7 @@ class WindingVerdict {
     // The dead time makes each pulse late by half its length. A short filter hides in part
     // between the pulses.
     const double of_pulses =
-        0.005 + 0.5 * dead_time_duty + 0.02 * decay_.value + std::min(off_beat(), 0.035);
+        0.005 + 0.5 * dead_time_duty + 0.02 * decay_.value + std::min(2 * off_beat(), 0.05);
     lag.half_width = std::hypot(lag.half_width, of_pulses, left_.structure / left_.step);
     if (!(lag.half_width < widest_delay && lag.value + lag.half_width > 0)) return std::nullopt;
     lag.value = std::max(lag.value, 0.0);
@@ -212,13 +212,16 @@ class WindingVerdict {
   void add_axis(WindingField field, const std::optional<Estimate>& steady_R, double share,
                 std::optional<Estimate>& L, std::optional<Estimate>& time_constant) const {
     if (!fit_.frees(field)) return;
+    // How a filter bends the pulses' current depends on their width, most of all on q.
+    const double of_filter = (field == &Winding::L_q ? 0.1 : 0.04) * std::min(off_beat(), 0.1);
     // A rotor that swings mixes the two inductances.
     const double saliency = std::abs(best_.L_d - best_.L_q) / best_.*field;
     // Friction keeps a rotor that rocks on q from being quite a capacitor.
     const double rocking = field == &Winding::L_q ? best_.elastance / best_.L_q *
                                                         std::pow(left_.signal / left_.step, 2)
                                                   : 0;
-    L = told(fit_.estimate(field), std::hypot(share, 2 * swing() * saliency, 0.12 * rocking),
+    L = told(fit_.estimate(field),
+             std::hypot(std::hypot(share, of_filter), 2 * swing() * saliency, 0.12 * rocking),
              log_.period());
     if (L && steady_R) {
       const double ratio = L->value / steady_R->value;

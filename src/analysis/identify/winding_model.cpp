@@ -26,7 +26,8 @@ class WindingRows::Axis {
       : delay(winding.delay + (is_q ? winding.q_delay : 0)),
         pole_(winding.filter_pole + (is_q ? winding.q_pole : 0)),
         elastance_(is_q ? winding.elastance : 0),
-        stiffness_(winding.stiffness) {
+        stiffness_(is_q ? winding.stiffness : 0),
+        damping_(is_q ? winding.damping : 0) {
     // The rotor's voltage is summed from the samples. Its true mean over a period differs from that
     // as this much more inductance would.
     const double L = (is_q ? winding.L_q : winding.L_d) + elastance_ / 6;
@@ -39,10 +40,13 @@ class WindingRows::Axis {
     b_0 = gain(1 - (delay - std::floor(delay)));
   }
 
-  /// This axis at the start of a run, with that current.
-  [[nodiscard]] Axis from(double current) const {
+  /// This axis at the start of a run: with a current, with a back-EMF, and with a torque that makes
+  /// that grow. Without a rotor, the back-EMF stays, and so stands for any offset.
+  [[nodiscard]] Axis from(double current, double emf, double torque) const {
     Axis axis = *this;
     axis.current_ = axis.reading = current;
+    axis.emf_ = emf / b;
+    axis.torque_ = torque;
     return axis;
   }
 
@@ -51,7 +55,7 @@ class WindingRows::Axis {
   /// `push` is what the voltage adds to the current.
   void step(double push) {
     // The tiny term keeps a current that dies away from the denormal numbers, which are slow.
-    emf_ += elastance_ * current_ - stiffness_ * flux_;
+    emf_ += elastance_ * (current_ - torque_) - stiffness_ * flux_ - damping_ * emf_;
     flux_ += emf_;
     current_ = a_ * current_ + (push + 1e-100) - b * emf_;
     reading = pole_ * reading + (1 - pole_) * current_;
@@ -67,8 +71,10 @@ class WindingRows::Axis {
   double pole_;
   double elastance_;
   double stiffness_;
+  double damping_;
   double current_ = 0;
   double flux_ = 0;
+  double torque_ = 0;  ///< as the current that would give it
   double emf_ = 0;
 };
 
@@ -120,16 +126,20 @@ void WindingRows::subtract_response(const Winding& winding, std::size_t slot,
 }
 
 /// Takes out of a segment's `residuals` the best multiple of h, the answer to a first current, for
-/// each run, and of g, the answer to an offset, for all. A rotor lets no steady current through, so
-/// then a sensor's offset is a third shape, c.
+/// each run, and of g, the answer to an offset, for all. A rotor that starts out of line adds a
+/// third shape, c.
 void WindingRows::project(const Axis& axis, std::span<const Run> segment,
                           std::span<double> residuals) const {
+  const bool has_c = axis.has_rotor() && !starts_settled_ && segment.size() == 1;
   const auto for_each_row = [&](const Run& run, const auto& visit) {
-    Axis h = axis.from(1);
-    Axis g = axis;
-    for (std::size_t k = run.first; k < run.end; ++k, h.step(0), g.step(1)) {
-      if (used_[k] == 0) continue;
-      starts_settled_ ? visit(0.0, 1.0, residuals[k]) : visit(h.reading, g.reading, residuals[k]);
+    Axis h = axis.from(1, 0, 0);
+    Axis g = axis.from(0, 1, 0);
+    Axis c = axis.from(0, 0, 1);
+    for (std::size_t k = run.first; k < run.end; ++k, h.step(0), g.step(0)) {
+      if (used_[k] != 0)
+        visit(starts_settled_ ? 0 : h.reading, starts_settled_ ? 1 : g.reading, c.reading,
+              residuals[k]);
+      if (has_c) c.step(0);
     }
   };
   // The sums of products. Those of g and c are then reduced by their parts along each h.
@@ -138,28 +148,27 @@ void WindingRows::project(const Axis& axis, std::span<const Run> segment,
   };
   std::vector<Sums> sums;
   struct {
-    double gg = 1e-30, gc = 0, cc = 1e-30, gr = 0, cr = 0;
+    double gg = 1e-30, gc = 0, cc = 1e-60, gr = 0, cr = 0;
   } all;
   for (const Run& run : segment) {
     Sums s;
-    for_each_row(run, [&](double h, double g, double r) {
-      s = {s.hh + h * h, s.hg + h * g, s.hc + h, s.hr + h * r};
-      all = {all.gg + g * g, all.gc + g, all.cc + 1, all.gr + g * r, all.cr + r};
+    for_each_row(run, [&](double h, double g, double c, double r) {
+      s = {s.hh + h * h, s.hg + h * g, s.hc + h * c, s.hr + h * r};
+      all = {all.gg + g * g, all.gc + g * c, all.cc + c * c, all.gr + g * r, all.cr + c * r};
     });
     const double per_h = (1 - 1e-12) / s.hh;
     all = {all.gg - s.hg * s.hg * per_h, all.gc - s.hg * s.hc * per_h, all.cc - s.hc * s.hc * per_h,
            all.gr - s.hg * s.hr * per_h, all.cr - s.hc * s.hr * per_h};
     sums.push_back(s);
   }
-  const double constant =
-      axis.has_rotor() && !starts_settled_ && segment.size() == 1
-          ? (all.cr - all.gc * all.gr / all.gg) / ((1 + 1e-9) * all.cc - all.gc * all.gc / all.gg)
-          : 0;
-  const double offset = (all.gr - constant * all.gc) / all.gg;
+  const double torque =
+      (all.cr - all.gc * all.gr / all.gg) / ((1 + 1e-9) * all.cc - all.gc * all.gc / all.gg);
+  const double offset = (all.gr - torque * all.gc) / all.gg;
   for (std::size_t k = 0; k < segment.size(); ++k) {
-    const double first = (sums[k].hr - offset * sums[k].hg - constant * sums[k].hc) / sums[k].hh;
-    for_each_row(segment[k],
-                 [&](double h, double g, double& r) { r -= first * h + offset * g + constant; });
+    const double first = (sums[k].hr - offset * sums[k].hg - torque * sums[k].hc) / sums[k].hh;
+    for_each_row(segment[k], [&](double h, double g, double c, double& r) {
+      r -= first * h + offset * g + torque * c;
+    });
   }
 }
 
@@ -170,7 +179,8 @@ void WindingRows::residuals(const Winding& winding, std::span<double> into) cons
   const auto is_filter = [&](double pole) { return std::abs(pole) <= slowest && pole > -0.3; };
   const bool is_valid = winding.delay > -2 && winding.delay < static_cast<double>(length()) &&
                         std::abs(winding.q_delay) < 1 && winding.stiffness > -1e-3 &&
-                        winding.stiffness < 0.5 && is_filter(winding.filter_pole) &&
+                        winding.stiffness < 0.5 && winding.damping > -0.01 && winding.damping < 1 &&
+                        is_filter(winding.filter_pole) &&
                         is_filter(winding.filter_pole + winding.q_pole);
   if (!is_valid) {
     std::ranges::fill(into, std::numeric_limits<double>::infinity());

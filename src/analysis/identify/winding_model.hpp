@@ -29,6 +29,7 @@ struct Winding {
   double angle = 0;         ///< of the winding's d axis, from the log's, rad
   double elastance = 0;     ///< a free rotor is a capacitor C in series with q; this is 1/C
   double stiffness = 0;     ///< the square of the rate at which it swings on a held d current
+  double damping = 0;       ///< the rate at which friction slows it
   double dead_voltage = 0;  ///< lost against the current's direction
   double speed = 0;         ///< at which the axes drive each other, rad
   double emf_slope = 0;     ///< the back-EMF on q rises by this much

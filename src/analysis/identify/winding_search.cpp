@@ -34,6 +34,7 @@ double scale_of(WindingField field, const Winding& winding, const WindingRows& r
   if (field == &Winding::R) return R;
   if (field == &Winding::elastance) return L * std::min(std::pow(R / L + 20 / length, 2), 1.0);
   if (field == &Winding::stiffness) return std::abs(winding.elastance) / winding.L_q + 1e-6;
+  if (field == &Winding::damping) return 0.1;
   if (field == &Winding::speed) return std::min(R / L, 1.0);
   if (field == &Winding::emf_slope) return largest_voltage(rows) / length;
   if (field == &Winding::dead_voltage || field == &Winding::ceiling)
@@ -71,6 +72,13 @@ std::optional<Winding> coarse_winding(const WindingRows& rows, const std::vector
     }
   }
   return best;
+}
+
+/// Whether each residual resembles the one before it.
+bool leaves_more_than_noise(const WindingRows& rows, const FittedWinding& fit) {
+  std::vector<double> left(rows.size());
+  rows.residuals(fit.best(), left);
+  return std::inner_product(left.begin() + 1, left.end(), left.begin(), 0.0) > 0.2 * fit.cost();
 }
 
 /// R, L and the delay for one `polarity`.
@@ -231,12 +239,20 @@ FittedWinding with_free_rotor(const WindingRows& rows, const FittedWinding& plai
   std::vector<WindingField> free = plain.free();
   free.push_back(&Winding::elastance);
   FittedWinding fit(rows, with_rotor(rows, plain.best()), free);
-  if (fit.best().elastance > 0.01 * fit.best().L_q) {
-    // So light a rotor has bent the plain fit, so search again from what d says.
-    Winding alike = fit.best();
-    alike.L_q = alike.L_d;
-    if (FittedWinding other(rows, with_rotor(rows, alike), free); other.cost() < fit.cost())
-      fit = other;
+  if (leaves_more_than_noise(rows, fit)) {
+    // A light rotor has bent the plain fit, and its friction blurs the resonance.
+    std::vector<WindingField> more = free;
+    more.push_back(&Winding::damping);
+    for (const double resonance : log_grid(0.04, 0.6, 7)) {
+      Winding start = plain.best();
+      start.L_q *= 1 + resonance * resonance;
+      start.elastance = resonance * resonance * start.L_q;
+      start.damping = 0.3 * resonance;
+      const FittedWinding trial(rows, start, more, FittedWinding::Work::values);
+      if (trial.best().elastance > 0 && trial.cost() < 0.9 * fit.cost())
+        fit = {rows, trial.best(), more};
+    }
+    free = fit.free();
   }
   const Estimate elastance = fit.estimate(&Winding::elastance);
   if (elastance.value < 0) {
@@ -248,7 +264,7 @@ FittedWinding with_free_rotor(const WindingRows& rows, const FittedWinding& plai
   if (elastance.value < 3 * elastance.half_width) return fit;
   // The stiffness shares the resonance with the elastance.
   Winding start = fit.best();
-  start.stiffness = 0.2 * start.elastance / start.L_q;
+  start.stiffness = std::min(0.2 * start.elastance / start.L_q, 0.1);
   start.elastance *= 0.8;
   free.push_back(&Winding::stiffness);
   return {rows, start, free};
@@ -262,11 +278,7 @@ FittedWinding plain_winding(WindingRows& rows) {
   FittedWinding fit = polar_winding(rows, free, 1, usual_delay);
   // A periodic voltage also fits a cycle later, and with the other sign half a cycle later. So a
   // long delay and a reversed current have to fit clearly better, if more than noise is left.
-  std::vector<double> left(rows.size());
-  rows.residuals(fit.best(), left);
-  const double correlation =
-      std::inner_product(left.begin() + 1, left.end(), left.begin(), 0.0) / fit.cost();
-  if (correlation > 0.2 || fit.best().delay > 4) {
+  if (leaves_more_than_noise(rows, fit) || fit.best().delay > 4) {
     const FittedWinding reversed = polar_winding(rows, free, -1, usual_delay);
     if (reversed.cost() < 0.7 * fit.cost()) fit = reversed;
     const FittedWinding late = polar_winding(rows, free, 1, 100);
