@@ -252,6 +252,8 @@ TEST(LogFile, NoOtherInputIsTakenForALog) {
     }
   }
   EXPECT_GT(files, 25);
+  EXPECT_FALSE(is_log({"dump.cfg", log_text("", "servo.value_{0} {3}\n", 200)}));
+  EXPECT_FALSE(is_log({"motors.csv", "Typ,T,Rtt\nA,0.4,0.1\nB,0.7,0.2\n"}));
   for (const char* head :
        {"id,R,L,n_p,Kv,current\n", "time,iq,Resistance,Inductance,poles,voltage\n",
         "id,Widerstand,Lph,pp,Voltage,Current\n"})

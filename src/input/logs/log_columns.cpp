@@ -51,12 +51,17 @@ std::optional<unsigned> meaning_of_word(std::string_view word) {
   constexpr std::size_t longest_word = 24;
   if (word.empty()) return 0;
   if (word.size() > longest_word) return std::nullopt;
-  for (const auto& [meaning, list] : log_vocabulary) {
-    for (const std::string_view known : words_of(list)) {
-      if (!word.starts_with(known)) continue;
-      if (const std::optional<unsigned> rest = meaning_of_word(word.substr(known.size())))
-        return meaning | *rest;
+  static const auto known_words = [] {
+    std::vector<std::pair<unsigned, std::string_view>> all;
+    for (const auto& [meaning, list] : log_vocabulary) {
+      for (const std::string_view known : words_of(list)) all.emplace_back(meaning, known);
     }
+    return all;
+  }();
+  for (const auto& [meaning, known] : known_words) {
+    if (known.front() != word.front() || !word.starts_with(known)) continue;
+    if (const std::optional<unsigned> rest = meaning_of_word(word.substr(known.size())))
+      return meaning | *rest;
   }
   return std::nullopt;
 }
@@ -176,6 +181,12 @@ LogUnit log_unit(std::string_view text, LogKey key) {
   if (is_among(word, "a amp amps ampere amperes")) typed = "A";
   if (is_among(word, "v volt volts")) typed = "V";
   if (is_among(word, "ma mv")) typed = "m" + uppered(word.substr(1));
+  // Most texts that come here are names, which the units' grammar is slow to turn down.
+  if (typed.find_first_of(key == LogKey::speed ? "mMs" : base_unit(dimension_of(key))) ==
+      std::string::npos) {
+    unit.kind = LogUnit::Kind::foreign;
+    return unit;
+  }
   const bool scaled = !typed.empty() && (is_digit(typed[0]) || contains("+-.", typed[0]));
   const auto size = if_valid(parse_quantity, scaled ? typed : "1 " + typed, dimension_of(key));
   const bool known =

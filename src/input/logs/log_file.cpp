@@ -213,10 +213,13 @@ bool is_log(const Source& file) {
     });
   };
   using enum LogKey;
-  const bool is_bare = layout->lines == 0 && std::ranges::count(text, '\n') >= 100;
-  const bool is_timed = has(time) || (has(none) && layout->columns.front().key == time &&
-                                      layout->columns.front().unit.kind == LogUnit::Kind::known);
-  return is_bare || is_timed || has(i_d_ref, i_q_ref, v_d, v_q) || has(i_q);
+  const bool is_long = layout->only_numbers && std::ranges::count(text, '\n') >= 100;
+  const LogColumn& first = layout->columns.front();
+  const bool is_timed = has(time) || (first.key == time && first.unit.kind == LogUnit::Kind::known);
+  return has(i_q, i_d_ref, i_q_ref, v_d, v_q) || (is_long && (is_timed || layout->lines == 0)) ||
+         (is_timed && layout->only_numbers &&
+          std::ranges::any_of(layout->columns,
+                              [](const LogColumn& c) { return c.key == i_d || c.key == i_q; }));
 }
 
 LogStream stream_of(std::string origin, std::string_view bytes) {

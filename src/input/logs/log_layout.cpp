@@ -16,17 +16,26 @@ namespace {
 constexpr std::size_t lines_looked_at = 400;
 /// A line of more numbers than this is a channel, and no row.
 constexpr std::size_t most_columns = 256;
+/// A preamble may have a few runs of lines that look like samples.
+constexpr int most_blocks = 8;
 constexpr std::size_t fewest_in_a_line = 16;
+
+enum class Holds { number, gap, text };
 
 struct HeadLine {
   std::vector<std::string> cells;
+  std::vector<Holds> holds;
   std::size_t start = 0;   ///< in bytes
   std::size_t number = 0;  ///< of the lines before it
 };
 
-bool looks_numeric(std::string_view cell) {
-  return std::isfinite(log_number(cell, false).value_or(NAN)) ||
-         std::isfinite(log_number(cell, true).value_or(NAN));
+Holds content_of_cell(std::string_view cell) {
+  // At the wrong delimiter a whole row is one cell, which would be slow to turn down.
+  if (std::ranges::count(cell, ',') > 2 || std::ranges::count(cell, '.') > 2 || contains(cell, ';'))
+    return Holds::text;
+  const std::optional<double> value = log_number(cell, contains(cell, ',') && !contains(cell, '.'));
+  if (!value) return Holds::text;
+  return std::isnan(*value) ? Holds::gap : Holds::number;
 }
 
 /// "[1.5" and "2.5]", as a list is printed.
@@ -60,6 +69,7 @@ class HeadReading {
       }
       if (delimiter == ' ') rejoin_words(line.cells);
       strip_list_brackets(line.cells);
+      for (const std::string& cell : line.cells) line.holds.push_back(content_of_cell(cell));
       if (!line.cells.empty()) lines_.push_back(std::move(line));
     }
     find_numeric_columns();
@@ -70,8 +80,10 @@ class HeadReading {
 
   std::optional<LogLayout> layout(const std::vector<LogRule>& rules, Merit& merit) const {
     std::optional<LogLayout> best;
-    for (std::size_t k = 0; k < lines_.size(); ++k) {
+    int blocks = 0;
+    for (std::size_t k = 0; k < lines_.size() && blocks < most_blocks; ++k) {
       if (!is_data(lines_[k]) || (k > 0 && is_data(lines_[k - 1]))) continue;
+      ++blocks;
       LogLayout layout = layout_above(k, rules);
       const auto keys = static_cast<std::size_t>(std::ranges::count_if(
           layout.columns, [](const LogColumn& column) { return column.key != LogKey::none; }));
@@ -95,7 +107,7 @@ class HeadReading {
       for (std::size_t column = 0; column < lines_[k].cells.size(); ++column) {
         const std::string& cell = lines_[k].cells[column];
         cells += cell.empty() ? 0 : 1;
-        if (!looks_numeric(cell)) continue;
+        if (lines_[k].holds[column] != Holds::number) continue;
         ++numbers[column];
         ++numeric_share_;
       }
@@ -110,9 +122,8 @@ class HeadReading {
     bool any = false;
     for (std::size_t k = 0; k < std::min(numeric_.size(), line.cells.size()); ++k) {
       if (!numeric_[k]) continue;
-      const bool number = looks_numeric(line.cells[k]);
-      if (!number && !log_number(line.cells[k], false)) return false;
-      any = any || number;
+      if (line.holds[k] == Holds::text) return false;
+      any = any || line.holds[k] == Holds::number;
     }
     return any;
   }
@@ -190,6 +201,7 @@ class HeadReading {
   [[nodiscard]] LogLayout layout_above(std::size_t first, const std::vector<LogRule>& rules) const {
     LogLayout layout{.delimiter = delimiter_,
                      .decimal_comma = has_decimal_comma(first),
+                     .only_numbers = std::ranges::count(lines_[first].holds, Holds::text) == 0,
                      .length = lines_[first].start,
                      .lines = lines_[first].number};
     const std::size_t width = lines_[first].cells.size();

@@ -15,6 +15,7 @@ struct LogLayout {
   bool decimal_comma = false;
   bool one_line = false;  ///< it is one channel, with the delimiter between its samples
   bool has_heading = false;
+  bool only_numbers = false;  ///< in its first row
   std::vector<LogColumn> columns;
   std::vector<std::string> heading_cells;  ///< as they come again where captures were joined
   std::size_t length = 0;                  ///< in bytes
