@@ -34,8 +34,8 @@ StatedDrive stated_as(const LoggedDrive& drive) {
   return stated_drive(file);
 }
 
-testing::AssertionResult holds_truth(const std::optional<Estimate>& estimate, double truth,
-                                     double widest) {
+testing::AssertionResult covers(const std::optional<Estimate>& estimate, double truth,
+                                double widest) {
   if (!estimate) return testing::AssertionFailure() << "no estimate of " << truth;
   if (std::abs(estimate->value - truth) <= estimate->half_width && estimate->half_width <= widest)
     return testing::AssertionSuccess();
@@ -45,9 +45,9 @@ testing::AssertionResult holds_truth(const std::optional<Estimate>& estimate, do
 
 void expect_response(const LoopFit& fit, const LoggedDrive& drive, double share) {
   const TrueResponse truth = true_response(drive);
-  EXPECT_TRUE(holds_truth(fit.response.bandwidth, truth.bandwidth, share * truth.bandwidth));
-  EXPECT_TRUE(holds_truth(fit.response.rise_time, truth.rise_time, share * truth.rise_time));
-  EXPECT_TRUE(holds_truth(fit.response.overshoot, truth.overshoot, share));
+  EXPECT_TRUE(covers(fit.response.bandwidth, truth.bandwidth, share * truth.bandwidth));
+  EXPECT_TRUE(covers(fit.response.rise_time, truth.rise_time, share * truth.rise_time));
+  EXPECT_TRUE(covers(fit.response.overshoot, truth.overshoot, share));
 }
 
 std::optional<LoopDoubt> fatal_doubt(const CurrentLog& log) {
@@ -67,12 +67,11 @@ TEST(LoopFit, FindsTheResponseOfAnyPiAndWithItsGainsTheWinding) {
     if (drive.dq_filter > 0) {
       EXPECT_FALSE(found.loop->delay);
     } else {
-      EXPECT_TRUE(
-          holds_truth(found.loop->delay, drive.delay + drive.analog_filter * drive.rate, 0.1));
+      EXPECT_TRUE(covers(found.loop->delay, drive.delay + drive.analog_filter * drive.rate, 0.1));
     }
-    EXPECT_TRUE(holds_truth(found.identified.R, 0.1, 0.002));
-    EXPECT_TRUE(holds_truth(found.identified.L_q, 100e-6, 1e-6));
-    EXPECT_TRUE(holds_truth(found.identified.delay, drive.delay, 0.02));
+    EXPECT_TRUE(covers(found.identified.R, 0.1, 0.002));
+    EXPECT_TRUE(covers(found.identified.L_q, 100e-6, 1e-6));
+    EXPECT_TRUE(covers(found.identified.delay, drive.delay, 0.02));
     EXPECT_FALSE(found.identified.L_d);
     EXPECT_TRUE(found.passed());
   }
@@ -84,7 +83,7 @@ TEST(LoopFit, TellsAShiftBetweenTheColumnsFromDelay) {
   log.q.current.pop_back();
   const LoopFit fit = fit_loop(log, true);
   EXPECT_EQ(fit.model.value().shift, 1);
-  EXPECT_TRUE(holds_truth(fit.delay, 1, 0.05));
+  EXPECT_TRUE(covers(fit.delay, 1, 0.05));
 }
 
 TEST(LoopFit, NamesTheValueThatDiffersUnderEitherLaw) {
@@ -100,8 +99,8 @@ TEST(LoopFit, NamesTheValueThatDiffersUnderEitherLaw) {
       const Identification found =
           identify(loop_log(drive), drive.rate, stated_drive(evaluation.design));
       expect_response(found.loop.value(), drive, 0.05);
-      EXPECT_TRUE(holds_truth(found.identified.L_q, drive.motor.L_q, 0.03 * drive.motor.L_q));
-      EXPECT_TRUE(holds_truth(found.identified.delay, drive.delay, 0.05));
+      EXPECT_TRUE(covers(found.identified.L_q, drive.motor.L_q, 0.03 * drive.motor.L_q));
+      EXPECT_TRUE(covers(found.identified.delay, drive.delay, 0.05));
       std::vector<Difference::Of> which;
       for (const Difference& difference : found.comparison.value().values) {
         if (difference.counts()) which.push_back(difference.what);
@@ -160,7 +159,7 @@ TEST(LoopFit, IntervalsHoldTheTruthNineTimesInTen) {
          {found.identified.delay, drive.delay}}};
     for (std::size_t k = 0; k < figures.size(); ++k) {
       given[k] += figures[k].first ? 1 : 0;
-      held[k] += holds_truth(figures[k].first, figures[k].second, HUGE_VAL) ? 1 : 0;
+      held[k] += covers(figures[k].first, figures[k].second, HUGE_VAL) ? 1 : 0;
     }
     EXPECT_TRUE(found.passed()) << seed;
   }
@@ -215,7 +214,7 @@ TEST(LoopFit, BearsDropsGlitchesADeadTimeAndAStartInMotion) {
 
   const LoggedDrive lossy{.dead_voltage = 0.15, .noise = 0.01};
   const Identification found = identify(loop_log(lossy), lossy.rate, stated_as(lossy));
-  EXPECT_TRUE(holds_truth(found.identified.R, 0.1, 0.02));
+  EXPECT_TRUE(covers(found.identified.R, 0.1, 0.02));
   EXPECT_TRUE(found.passed());
 }
 

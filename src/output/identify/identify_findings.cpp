@@ -51,7 +51,8 @@ void note_unknowns(IdentifyReport& report) {
   const Identification& found = report.found;
   const Identified& values = found.identified;
   if (!found.decided()) return;
-  if (found.winding && !(found.log.in_amps && found.log.in_volts)) {
+  const bool has_L = values.L_d || values.L_q;
+  if (found.winding && !has_L && !(found.log.in_amps && found.log.in_volts)) {
     add_to(report.unknowns,
            "R and L: the {} in counts. State what one count is, as in --column \"HEADING={}\".",
            found.log.in_amps ? "voltage is"
@@ -60,7 +61,7 @@ void note_unknowns(IdentifyReport& report) {
   } else if (!found.winding && !found.stated) {
     report.unknowns.emplace_back(
         "R and L: they follow only from known gains. Add --against and the drive's file.");
-  } else if (!values.R && (values.L_d || values.L_q) && report.warnings.empty()) {
+  } else if (!values.R && has_L && report.warnings.empty()) {
     report.unknowns.emplace_back(
         "R: it changes this log too little. Hold each step for several times L/R.");
   }
