@@ -47,6 +47,7 @@ std::string stem_from_name(std::string_view name) {
 bool is_own_output(const fs::path& path) {
   const std::string name = path.filename();
   if (name.ends_with(".report.json")) return true;
+  if (name.ends_with(kinds::measured.ending)) return kinds::measured.wrote(path);
   // A motor that happens to be called "summary" is not to be lost.
   return name == "summary.json" && is_catalog_json(read_if_possible(path, 100));
 }
@@ -94,6 +95,7 @@ class Search {
     try {
       if (ending_of(path) != ".json") {
         Source content{shown(path), read_start(path, max_table_bytes + 1)};
+        refuse_log(content);
         if (is_table(path, content, rules_)) return add_rows(path, content);
         file.content = std::make_shared<const Source>(
             Source{content.origin, content.bytes.substr(0, max_file_bytes + 1)});

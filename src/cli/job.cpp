@@ -7,6 +7,7 @@
 #include "cli/discovery.hpp"
 #include "cli/project.hpp"
 #include "input/drives/readers/drive_files.hpp"
+#include "input/logs/log_file.hpp"
 
 namespace pmsm_synth::cli {
 namespace {
@@ -41,6 +42,7 @@ MotorReader reader_for(const Options& options) {
   try {
     return {shared, options.settings};
   } catch (const InputError&) {
+    std::ranges::for_each(shared, refuse_log);
     const auto drive = std::ranges::find_if(
         shared, [](const Source& file) { return is_drive_file(file) || is_header(file); });
     if (drive == shared.end()) throw;
@@ -49,10 +51,17 @@ MotorReader reader_for(const Options& options) {
   }
 }
 
+void refuse_log(const Source& file) {
+  if (!is_log(file)) return;
+  throw InputError(
+      {file.origin + ": is a log of currents; measure it with \"pmsm-synth identify\""});
+}
+
 AnyFile read_any_file(const std::string& path, const Options& options) {
   if (const std::vector<fs::path> files = project_files(path); !files.empty())
     return read_project(path, files, options.axis);
   const Source source = read_source(path);
+  refuse_log(source);
   if (is_table(path, source, {})) {
     throw FileError(
         path,

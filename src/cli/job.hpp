@@ -19,6 +19,9 @@ std::optional<fs::path> output_folder(const Options& options);
 /// The reader for --spec and --set.
 MotorReader reader_for(const Options& options);
 
+/// Throws if `file` is a log, which only `identify` takes.
+void refuse_log(const Source& file);
+
 /// The one motor file, drive's configuration or project at `path`.
 AnyFile read_any_file(const std::string& path, const Options& options);
 

@@ -65,8 +65,29 @@ InputError::InputError(const std::vector<std::string>& faults)
 Statements MotorReader::Layers::around(const Source& file) const {
   Statements statements = settings;
   statements.fill_from(statements_of(file));
-  statements.fill_from(shared);
+  add_shared(statements);
   return statements;
+}
+
+void MotorReader::Layers::add_shared(Statements& statements) const {
+  statements.fill_from(shared);
+  const Statement* source = shared.find("source");
+  if (source == nullptr || !source->text.starts_with("Measured by pmsm-synth")) return;
+  Statements unopposed = settings;
+  unopposed.fill_from(shared);
+  std::vector<std::string_view> unused;
+  for (const auto& [key, measured] : unopposed.by_key) {
+    const Statement* used = statements.find(key);
+    if (measured.origin == source->origin && measured.field->kind != Field::Kind::text &&
+        (used == nullptr || (used->origin != measured.origin && used->number != measured.number))) {
+      unused.push_back(key);
+    }
+  }
+  if (unused.empty()) return;
+  add_to(statements.warnings,
+         "Measured values are not used, since the file states its own: {}. Remove those from the "
+         "file, or give the measured ones with --set.",
+         fmt::join(unused, ", "));
 }
 
 MotorReader::MotorReader() : MotorReader({}, {}) {}

@@ -175,6 +175,25 @@ TEST_F(DriveCommands, BatchTakesAnStProjectOnceAndNotItsToolsFiles) {
               contains(own.err, "passed over"));
 }
 
+TEST_F(DriveCommands, ALogIsCalledALogAndItsValuesAreNotLostInSilence) {
+  box.expect(
+      "cp \"$SOURCE/logs/m2-probe.csv\" \"$SOURCE/logs/m2-steps.csv\" . && pmsm-synth identify "
+      "m2-probe.csv");
+  for (const char* command : {"synthesize m2-probe.csv", "audit m2-steps.csv", "batch m2-steps.csv",
+                              "header $MOTORS/m2.json --spec m2-probe.csv"}) {
+    const Outcome outcome = box.run(std::string("pmsm-synth ") + command);
+    EXPECT_EQ(outcome.code, 2) << command;
+    EXPECT_TRUE(contains(outcome.err, "is a log of currents"));
+  }
+  for (const char* command : {"synthesize $MOTORS/m2.json", "audit drives/knee.cfg"}) {
+    EXPECT_TRUE(contains(
+        report(std::string(command) + " --spec out/m2-probe.measured.json")["warnings"].dump(),
+        "states its own: L_d, L_q, R"));
+  }
+  EXPECT_TRUE(contains(box.expect("cp $MOTORS/m2.json out && pmsm-synth batch out -o -"),
+                       "1 motor: 1 pass"));
+}
+
 TEST_F(DriveCommands, BatchDesignsADriveInAFolderOnlyIfItIsJson) {
   box.expect("mkdir m && cp $MOTORS/m2.json m/knee.json && cp drives/knee.cfg m");
   const Outcome outcome = box.run("pmsm-synth batch m drives/scooter.xml");

@@ -95,7 +95,7 @@ AnyStatements statements_for(const MotorReader& reader, const AnyFile& file, Pur
   AnyStatements result{.statements = layers.settings, .purpose = purpose};
   Statements& statements = result.statements;
   statements.fill_from(statements_from(drive, false));
-  statements.fill_from(layers.shared);
+  layers.add_shared(statements);
   statements.fill_from(statements_from(drive, true));
   statements.fill_from(
       stating("source", "Read from a configuration: " + drive.format, drive.origin));

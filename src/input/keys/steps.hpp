@@ -16,6 +16,9 @@ struct MotorReader::Layers {
 
   /// All that counts for a motor file.
   [[nodiscard]] Statements around(const Source& file) const;
+  /// Adds the shared files' keys to what the settings and one file say. It warns of values that
+  /// `identify` has measured and that the file shuts out.
+  void add_shared(Statements& statements) const;
 };
 
 /// What a reading is for, if not for a design.
@@ -30,7 +33,7 @@ struct Scope {
 /// Brings each value that is stated relative to another key into its own key's unit: an electrical
 /// speed, a period, a share. Also snaps a rounded loop rate to the PWM's. What cannot be converted
 /// becomes a faulty statement.
-void convert_relative_values(Statements& statements, const Scope& scope);
+void convert_relative_values(Statements& statements, const Scope& scope = {});
 
 /// Turns statements into a specification: converts conventions, applies defaults, and finds what is
 /// missing or contradictory. Throws InputError with those faults and the statements' own.
