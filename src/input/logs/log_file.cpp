@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "input/logs/log_layout.hpp"
-#include "input/tables/csv_layout.hpp"
+#include "input/tables/csv_columns.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -200,13 +200,12 @@ bool is_log(const Source& file) {
   if (!layout) return false;
   if (layout->one_line) return !start.starts_with('[');
   // A table of motors names some of their keys, and an "id" or a "current" there is no signal.
-  if (const std::optional<CsvLayout> table = find_layout(text, {})) {
-    const auto is_of_motor = [](const CsvColumn& column) {
-      return column.field != nullptr && column.field->section().empty() &&
-             read_log_heading(column.heading).key == LogKey::none && column.field->key != "source";
-    };
-    if (std::ranges::any_of(table->columns, is_of_motor)) return false;
-  }
+  const auto is_of_motor = [](const LogColumn& column) {
+    const Field* field =
+        column.key == LogKey::none ? read_heading(column.heading, {}).field : nullptr;
+    return field != nullptr && field->section().empty() && field->key != "source";
+  };
+  if (std::ranges::any_of(layout->columns, is_of_motor)) return false;
   const auto has = [&](auto... keys) {
     return std::ranges::any_of(layout->columns, [&](const LogColumn& column) {
       return ((column.key == keys) || ...) && column.claim != LogColumn::Claim::without_axis;
