@@ -9,30 +9,30 @@
 #include "probe.h"
 
 /* Each setting with its default, in SI units. Angles and speeds are electrical. */
-#define SETTINGS(X)                                                                              \
-  X(R, 0.0755)                                                                                   \
-  X(L_d, 59.5e-6)                                                                                \
-  X(L_q, 59.5e-6)                                                                                \
-  X(psi, 0.00207) X(n_p, 10) X(limit, 10) X(J, 1.34e-5) /* 0 for a rotor that keeps its speed */ \
-      X(friction, 0)                                    /* N m */                                \
-      X(theta, 1) X(omega, 0) X(v_dc, 24) X(f_s, 20e3) X(dead_time, 300e-9)                      \
-          X(delay, 1) /* in periods, under 15 */                                                 \
-      X(pwm, 1)       /* periods to a sample */                                                  \
-      X(averaged, 0)  /* steps to a sample of an inverter that does not switch; 0 if it does */  \
-      X(counts, 0)    /* of the timer; 0 for exact duties */                                     \
-      X(noise, 0.05) X(filter, 0) X(adc_step, 0) X(offset_a, 0) X(offset_b, 0) X(seed, 1)        \
-          X(sensors, 3) /* with 2, c is the rest */                                              \
-      X(from, 0)        /* the time from which the faults below are there */                     \
-      X(gain_a, 1) X(gain_b, 1) X(gain_c, 1)                                                     \
-          X(swapped, -1) /* the phase, from 0, whose sensor is exchanged with the next one's */  \
-      X(shifted, 0)      /* each sensor is on the next phase */                                  \
-      X(frozen, 0)       /* all sensors keep their reading */                                    \
-      X(spoilt, -1)      /* the phase that reads NaN; 3 for the supply */                        \
-      X(open, -1)        /* that phase; 3 for all */                                             \
-      X(shorted, -1)     /* that phase is joined to the next, through these: */                  \
-      X(R_short, 5e-3) X(L_short, 300e-9)                                                        \
-          X(R_d_share, 1) /* of R on the rotor's d axis, for a winding with shorted turns */     \
-      X(supply_left, 1)   /* the share of v_dc */
+/* clang-format off */
+#define SETTINGS(X)                                                                             \
+  X(R, 0.0755) X(L_d, 59.5e-6) X(L_q, 59.5e-6) X(psi, 0.00207) X(n_p, 10) X(limit, 10)          \
+  X(theta, 1) X(omega, 0) X(v_dc, 24) X(f_s, 20e3) X(dead_time, 300e-9) X(noise, 0.05)          \
+  X(filter, 0) X(adc_step, 0) X(offset_a, 0) X(offset_b, 0) X(seed, 1)                          \
+  X(J, 1.34e-5)     /* 0 for a rotor that keeps its speed */                                    \
+  X(friction, 0)    /* N m */                                                                   \
+  X(delay, 1)       /* in periods, under 15 */                                                  \
+  X(pwm, 1)         /* periods to a sample */                                                   \
+  X(averaged, 0)    /* steps to a sample of an inverter that does not switch; 0 if it does */   \
+  X(counts, 0)      /* of the timer; 0 for exact duties */                                      \
+  X(sensors, 3)     /* with 2, c is the rest */                                                 \
+  X(swapped, -1)    /* the phase, from 0, whose sensor is exchanged with the next one's */      \
+  X(shifted, 0)     /* each sensor is on the next phase */                                      \
+  X(R_d_share, 1)   /* of R on the rotor's d axis, for a winding with shorted turns */          \
+  X(from, 0)        /* the time from which the faults below are there */                        \
+  X(gain_a, 1) X(gain_b, 1) X(gain_c, 1)                                                        \
+  X(frozen, 0)      /* all sensors keep their reading */                                        \
+  X(spoilt, -1)     /* the phase that reads NaN; 3 for the supply */                            \
+  X(open, -1)       /* that phase; 3 for all */                                                 \
+  X(shorted, -1)    /* that phase is joined to the next, through these: */                      \
+  X(R_short, 5e-3) X(L_short, 300e-9)                                                           \
+  X(supply_left, 1) /* the share of v_dc */
+/* clang-format on */
 
 typedef struct {
 #define MEMBER(name, value) double name;
