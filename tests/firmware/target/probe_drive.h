@@ -189,11 +189,10 @@ static void drive_read(drive* x) {
 static inline int drive_probe(drive* x, const settings* wanted, probe_state* probe) {
   x->is = x->next = *wanted;
   const settings* s = &x->is;
-#define MEND(name) x->is.name = usual_settings.name;
-  MEND(gain_a)
-  MEND(gain_b)
-  MEND(gain_c)
-  MEND(frozen) MEND(spoilt) MEND(open) MEND(shorted) MEND(supply_left) x->theta = s->theta;
+  x->is.gain_a = x->is.gain_b = x->is.gain_c = x->is.supply_left = 1;
+  x->is.spoilt = x->is.open = x->is.shorted = -1;
+  x->is.frozen = 0;
+  x->theta = s->theta;
   x->omega = s->omega;
   x->random = (uint64_t)s->seed * 0x9E3779B97F4A7C15U;
   probe_start(probe, (float)s->limit, (float)s->f_s);
