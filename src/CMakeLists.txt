@@ -63,3 +63,8 @@ target_include_directories(pmsm-synth PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(pmsm-synth PRIVATE pmsm_synth_drives CLI11::CLI11 fmt::fmt Threads::Threads)
 set_target_properties(pmsm-synth PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
   UNITY_BUILD ${PMSM_SYNTH_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+
+# Little of a run is spent in these two, and much of the first build.
+foreach(target pmsm_synth_drives pmsm-synth)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()

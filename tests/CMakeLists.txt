@@ -29,5 +29,10 @@ pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/m2.json PREFIX quick
 pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/mj5208.json PREFIX slow
   SET target.controller=predictive drive.update_delay=250% drive.current_filter=20kHz)
 
+# Under the sanitizers, each random case takes thirty times as long.
+set(cases 100)
+if(PMSM_SYNTH_SANITIZE)
+  set(cases 20)
+endif()
 gtest_discover_tests(pmsm_synth_tests DISCOVERY_TIMEOUT 60
-  PROPERTIES TIMEOUT 1200 ENVIRONMENT "RC_PARAMS=seed=20261221 max_success=100")
+  PROPERTIES TIMEOUT 1200 ENVIRONMENT "RC_PARAMS=seed=20261221 max_success=${cases}")
