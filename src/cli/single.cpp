@@ -15,6 +15,7 @@
 #include "input/drives/drive_input.hpp"
 #include "output/audit/audit_report.hpp"
 #include "output/audit/imported_file.hpp"
+#include "output/firmware/probe_header.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth::cli {
@@ -48,6 +49,16 @@ struct SingleRun {
   AnyFile file;
 };
 
+std::string prefix_or(const Options& options, const std::string& fallback) {
+  std::string prefix = options.prefix.value_or(fallback);
+  if (!is_identifier(prefix)) {
+    throw InputError(
+        {fmt::format("--prefix: {} is not a C identifier that starts with a letter; try \"{}\"",
+                     quoted_excerpt(as_utf8(prefix)), identifier_from(prefix))});
+  }
+  return prefix;
+}
+
 }  // namespace
 
 Exit run_synthesize(const Options& options) {
@@ -75,13 +86,7 @@ Exit run_synthesize(const Options& options) {
 }
 
 Exit run_header(const Options& options) {
-  const std::string prefix =
-      options.prefix.value_or(identifier_from(stem_of(options.inputs.front())));
-  if (!is_identifier(prefix)) {
-    throw InputError(
-        {fmt::format("--prefix: {} is not a C identifier that starts with a letter; try \"{}\"",
-                     quoted_excerpt(as_utf8(prefix)), identifier_from(prefix))});
-  }
+  const std::string prefix = prefix_or(options, identifier_from(stem_of(options.inputs.front())));
   const fs::path path = options.output.value_or("-");
   const bool to_file = !is_standard_output(path);
   if (options.check && !to_file)
@@ -104,6 +109,12 @@ Exit run_header(const Options& options) {
     complain(shown(path) + " is missing or out of date; run the command without --check.\n");
     return Exit::fails;
   }
+  return Exit::holds;
+}
+
+Exit run_probe(const Options& options) {
+  const std::string header = probe_header(prefix_or(options, "probe"));
+  write_guarded({{options.output.value_or("-"), header, kinds::header}}, options);
   return Exit::holds;
 }
 
