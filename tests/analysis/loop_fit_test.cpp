@@ -176,6 +176,12 @@ TEST(LoopFit, GivesNoFiguresForALogThatCannotTell) {
   EXPECT_EQ(fatal_doubt(loop_log({.noise = 1.5}, square_wave(400, 400, 0, 3))),
             LoopDoubt::too_noisy);
   EXPECT_EQ(fatal_doubt(loop_log({.voltage_limit = 1.5, .noise = 0.02})), LoopDoubt::saturated);
+  const LoggedDrive winding_up{.motor = {.R = 0.42, .L_d = 380e-6, .L_q = 380e-6},
+                               .rate = 1e4,
+                               .gains = {.kp = 1, .ki = 1100, .winds_up = true},
+                               .voltage_limit = 3,
+                               .noise = 0.02};
+  EXPECT_EQ(fatal_doubt(loop_log(winding_up, square_wave(800, 100, -5, 5))), LoopDoubt::saturated);
   EXPECT_EQ(fatal_doubt(loop_log({.omega = 2000, .noise = 0.02})), LoopDoubt::turning);
   EXPECT_EQ(fatal_doubt(LoggedDrive{.omega = 1000, .noise = 0.05}.run(bench_steps)),
             LoopDoubt::turning);

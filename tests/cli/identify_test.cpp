@@ -19,6 +19,19 @@ struct LogSandbox : Sandbox {
   LoggedDrive drive{.noise = 0.01};
 };
 
+TEST(IdentifyCommand, TakesEitherDelayThatAFirmwareMayHaveAndNamesItsSlewLimit) {
+  const LogSandbox box;
+  box.write("early.csv",
+            csv_of(LoggedDrive{.delay = 0.5, .noise = 0.01}.run(square_wave(400, 80, 1, 4))));
+  const std::string against = " --against pi.json -o - --set gains.firmware=vesc";
+  EXPECT_TRUE(contains(box.expect("pmsm-synth identify early.csv" + against), "AGREES"));
+  EXPECT_EQ(box.run("pmsm-synth identify early.csv --set drive.update_delay=100%" + against).code,
+            1);
+  EXPECT_TRUE(
+      contains(box.run("pmsm-synth identify loop.csv --set gains.slew_limit=1e4" + against).out,
+               "slew limit of 10000 A/s"));
+}
+
 TEST(IdentifyCommand, MeasuresALoopAndHoldsItAgainstAFile) {
   const LogSandbox box;
   const auto alone =

@@ -43,7 +43,7 @@ CurrentLog LoggedDrive::run(const std::vector<double>& reference, unsigned seed)
       const Complex error = Complex(0, wanted) - seen;
       voltage =
           (gains.kp + gains.ki * T) * error + integral + Complex(0, gains.feedforward * wanted);
-      if (std::abs(voltage) <= voltage_limit) integral += gains.ki * T * error;
+      if (gains.winds_up || std::abs(voltage) <= voltage_limit) integral += gains.ki * T * error;
     }
     voltage *= std::min(1.0, voltage_limit / std::abs(voltage));
     log.d.current.push_back(logged.real());

@@ -18,6 +18,7 @@ struct BenchPi {
   double kp = 0;
   double ki = 0;
   double feedforward = 0;  ///< V/A
+  bool winds_up = false;   ///< all the same
 };
 
 struct LoggedDrive {

@@ -148,8 +148,12 @@ Identified identified_by(const std::vector<WeighedModel>& models, const LoopFit&
 }  // namespace
 
 StatedDrive stated_drive(const ExistingDrive& drive) {
-  return {drive.spec, drive.sampling_frequency(),
-          [gains = drive.gains](const LoopSetting& setting) { return pi_form(gains, setting); }};
+  return {drive.spec,
+          drive.sampling_frequency(),
+          [gains = drive.gains](const LoopSetting& setting) { return pi_form(gains, setting); },
+          false,
+          drive.doubts_any(doubt::delay) && !drive.firmware->name.empty(),
+          drive.slew_limit};
 }
 
 StatedDrive stated_drive(const Design& design) {

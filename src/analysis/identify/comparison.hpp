@@ -18,6 +18,9 @@ struct StatedDrive {
   /// delay are to be compared.
   std::function<ControllerForm(const LoopSetting&)> controller;
   bool is_design = false;  ///< the controller is one of this program's
+  /// Whether its firmware may also load the duties after half a period, which its file cannot tell.
+  bool may_load_early = false;
+  double slew_limit = 0;  ///< A/s; 0 for none
 };
 
 StatedDrive stated_drive(const ExistingDrive& drive);

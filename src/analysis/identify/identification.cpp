@@ -117,7 +117,16 @@ Identification identify(CurrentLog log, std::optional<double> loop_rate,
   result.loop_rate = loop_samples ? rate : loop_rate;
 
   fit_log(result);
-  if (result.stated) compare_with_stated(result, *result.stated);
+  if (!result.stated) return result;
+  const Identified direct = result.identified;
+  compare_with_stated(result, *result.stated);
+  // Of the two delays that such a firmware may have, the log has now told which it is.
+  if (const std::optional<Estimate> delay = result.identified.delay;
+      result.stated->may_load_early && delay && delay->value < 0.75) {
+    result.stated->spec.drive.update_delay_periods = 0.5;
+    result.identified = direct;
+    compare_with_stated(result, *result.stated);
+  }
   return result;
 }
 

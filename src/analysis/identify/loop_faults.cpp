@@ -79,7 +79,11 @@ std::optional<LoopDiagnosis> hidden_fault(LoopFit& fit, const std::vector<LoopMo
   const bool is_simplest = saved > 6 && limited.cost < fit.least_cost + 12 + saved / 3;
   if (limited.share < 0.9 && (is_simplest || explains(limited.cost)))
     return {{LoopDoubt::saturated, limited.share}};
-  if (!chosen.is_plain() && limited.share < 0.6 && limited.cost < chosen.cost + 2)
+  // Firmwares differ at the limit, so the model of one need not be exact to arouse suspicion.
+  const double unexplained = drive == nullptr ? 0 : drive->cost - fit.least_cost;
+  const bool accounts = limited.share < 0.9 && unexplained > 3 * fit.evidence.price &&
+                        limited.cost - fit.least_cost < unexplained / 2;
+  if (accounts || (!chosen.is_plain() && limited.share < 0.6 && limited.cost < chosen.cost + 2))
     fit.diagnoses.push_back({LoopDoubt::maybe_saturated});
   if (loop_samples && pi_loop != nullptr && explains(fit.least_cost) &&
       explains(at_speed(trace, *pi_loop).cost))

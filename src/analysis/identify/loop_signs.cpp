@@ -8,16 +8,19 @@
 namespace pmsm_synth {
 namespace {
 
+/// What the integrator does while the voltage is at its limit.
+enum class Windup { unwinds, stops, runs_on };
+
 /// The parameters of a limited loop.
 struct Limited {
-  Limited(const Parameters& x, bool stops)
+  Limited(const Parameters& x, Windup kind)
       : K(std::exp(x[0])),
         delay(std::fmin(std::abs(x[1]), 6.9)),
         decay(std::exp(std::min(x[2], 2.0))),
         integral(-std::expm1(-std::exp(x[2] + x[3]))),
         limit(std::exp(x[4])),
-        unwinding(stops ? 0 : std::min(std::exp(x[2] + x[3] + x[5]), 1.0)),
-        stops_integrating(stops) {}
+        unwinding(kind == Windup::unwinds ? std::min(std::exp(x[2] + x[3] + x[5]), 1.0) : 0),
+        windup(kind) {}
 
   double K;
   double delay;
@@ -25,7 +28,7 @@ struct Limited {
   double integral;
   double limit;      ///< of the push: the change of current that a voltage gives in one period
   double unwinding;  ///< the share of the excess that is taken off the integrator
-  bool stops_integrating;
+  Windup windup;
 };
 
 /// Returns the largest push that the controller asked for.
@@ -47,23 +50,25 @@ double run_limited(const Limited& loop, int shift, const Stretch& stretch,
     const double given = pushes[k % 8] = std::clamp(wanted, -loop.limit, loop.limit);
     most = std::max(most, std::abs(wanted));
     // It stops over a tenth of the limit, as a search needs a slope.
-    const double running =
-        loop.stops_integrating ? std::max(1 - 10 * std::abs(given - wanted) / loop.limit, 0.0) : 1;
+    const double running = loop.windup == Windup::stops
+                               ? std::max(1 - 10 * std::abs(given - wanted) / loop.limit, 0.0)
+                               : 1;
     integrator += running * loop.integral * proportional + loop.unwinding * (given - wanted);
-    integrator = std::clamp(integrator, -loop.limit, loop.limit);
+    if (loop.windup != Windup::runs_on)
+      integrator = std::clamp(integrator, -loop.limit, loop.limit);
     i += newer * pushes[(k - whole) % 8] + (1 - newer) * pushes[(k - whole - 1) % 8] - loss * i;
   }
   return most;
 }
 
-LimitedFit fit_limited_from(const Trace& trace, const Parameters& start, int shift, bool stops) {
+LimitedFit fit_limited_from(const Trace& trace, const Parameters& start, int shift, Windup windup) {
   double most = 0;
   const auto residuals = [&](const Parameters& x, std::span<double> all) {
     const std::span<double> errors = all.first(all.size() - 3);
     most = 0;
     trace.left_over(
         [&](const Stretch& stretch, std::span<double> current) {
-          most = std::max(most, run_limited(Limited(x, stops), shift, stretch, current));
+          most = std::max(most, run_limited(Limited(x, windup), shift, stretch, current));
         },
         errors);
     const bool diverges =
@@ -79,7 +84,7 @@ LimitedFit fit_limited_from(const Trace& trace, const Parameters& start, int shi
                                     .with_covariance = false});
   std::vector<double> all(trace.rows() + 3);
   residuals(fit.x, all);
-  return {fit.cost, Limited(fit.x, stops).limit / most};
+  return {fit.cost, Limited(fit.x, windup).limit / most};
 }
 
 /// Calls `visit(stretch, row, index)` for each row, with its index in a series over the trace.
@@ -153,9 +158,9 @@ LimitedFit fit_limited(const Trace& trace, const std::vector<LoopModel>& models)
     for (const double decay : {0.01, 0.06, 0.25}) {
       const double limit = std::max(0.9 * steepest, 1.1 * decay * highest);
       const double K = std::min(2.5 * steepest / trace.swing + 0.05, 0.35);
-      for (const bool stops : {false, true}) {
+      for (const Windup windup : {Windup::unwinds, Windup::stops, Windup::runs_on}) {
         const LimitedFit fit = fit_limited_from(
-            trace, {std::log(K), 0.9, std::log(decay), 0, std::log(limit), 0}, shift, stops);
+            trace, {std::log(K), 0.9, std::log(decay), 0, std::log(limit), 0}, shift, windup);
         if (fit.cost < result.cost) result = fit;
       }
     }

@@ -171,6 +171,26 @@ void take_comparison(IdentifyReport& report, const Comparison& comparison) {
   }
 }
 
+/// What a drive's file leaves open, or has its firmware do outside the linear loop.
+void note_firmware_limits(IdentifyReport& report, const StatedDrive& stated) {
+  if (stated.may_load_early && stated.spec.drive.update_delay_periods) {
+    report.assumptions.emplace_back(
+        "drive.update_delay = 50 %, as the log shows; the file leaves it open, so give that to "
+        "\"pmsm-synth audit\" with --set");
+  }
+  if (stated.slew_limit == 0 || !report.found.loop || report.passed()) return;
+  const CurrentLog& log = report.found.log;
+  const std::vector<double>& reference = (report.found.loop->axis == 0 ? log.d : log.q).reference;
+  const double most = stated.slew_limit * log.period();
+  const auto jumps = [&](double a, double b) { return std::abs(b - a) > 2 * most; };
+  if (std::ranges::adjacent_find(reference, jumps) == reference.end()) return;
+  add_to(
+      report.cures,
+      "The file's slew limit of {:g} A/s turns the logged steps into ramps, which may be all that "
+      "differs. Switch it off for the log, or keep the steps within {}.",
+      stated.slew_limit, amps(most, 2));
+}
+
 std::string measured_finding(const IdentifyReport& report) {
   const Identification& found = report.found;
   std::vector<std::string> parts;
@@ -221,6 +241,7 @@ IdentifyReport with_findings(IdentifyReport report) {
   take_doubts(report);
   note_unknowns(report);
   if (report.found.comparison) take_comparison(report, *report.found.comparison);
+  if (report.found.stated) note_firmware_limits(report, *report.found.stated);
   if (report.passed()) report.finding = measured_finding(report);
   const double rate = report.found.log.sampling_frequency;
   const double stated = report.found.stated_rate.value_or(rate);
