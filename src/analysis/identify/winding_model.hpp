@@ -47,9 +47,16 @@ class WindingRows {
   [[nodiscard]] std::size_t length() const { return end_ - first_; }
   /// The residuals: all rows of one axis, then those of the other.
   [[nodiscard]] std::size_t size() const { return axes_.size() * length(); }
+  /// Which of the axes a residual belongs to, and which of the rows.
+  [[nodiscard]] std::size_t slot_of(std::size_t residual) const {
+    return residual < length() ? 0 : 1;
+  }
+  [[nodiscard]] std::size_t row_of(std::size_t residual) const {
+    return residual - slot_of(residual) * length();
+  }
   [[nodiscard]] double current(std::size_t residual) const;
   [[nodiscard]] double voltage(std::size_t residual) const;
-  [[nodiscard]] bool counts(std::size_t residual) const { return used_[residual % length()] != 0; }
+  [[nodiscard]] bool counts(std::size_t residual) const { return used_[row_of(residual)] != 0; }
   [[nodiscard]] bool opens_segment(std::size_t residual) const;
   /// Whether the voltage of the axis, 0 or 1, ever changes.
   [[nodiscard]] bool is_excited(std::size_t axis) const { return changes_.at(axis) > 0; }

@@ -45,15 +45,15 @@ const AxisLog& WindingRows::channel(std::size_t slot) const {
 }
 
 double WindingRows::current(std::size_t residual) const {
-  return channel(residual / length()).current[first_ + residual % length()];
+  return channel(slot_of(residual)).current[first_ + row_of(residual)];
 }
 
 double WindingRows::voltage(std::size_t residual) const {
-  return voltages(residual / length())[residual % length()];
+  return voltages(slot_of(residual))[row_of(residual)];
 }
 
 bool WindingRows::opens_segment(std::size_t residual) const {
-  const std::size_t row = residual % length();
+  const std::size_t row = row_of(residual);
   return row == 0 || std::ranges::binary_search(log_->segment_starts, first_ + row);
 }
 
@@ -102,8 +102,8 @@ void WindingRows::set_memory(std::size_t rows) {
 }
 
 void WindingRows::leave_out(std::size_t residual) {
-  left_out_[residual % length()] = 1;
-  used_[residual % length()] = 0;
+  left_out_[row_of(residual)] = 1;
+  used_[row_of(residual)] = 0;
 }
 
 int WindingRows::projected() const {
