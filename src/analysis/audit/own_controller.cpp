@@ -2,6 +2,7 @@
 
 #include "analysis/audit/tuning.hpp"
 #include "control/law.hpp"
+#include "model/loop_equation.hpp"
 
 namespace pmsm_synth {
 namespace {
