@@ -1,6 +1,6 @@
 // A project of ST's Motor Control SDK, from Workbench 5.2 to 6.4.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
