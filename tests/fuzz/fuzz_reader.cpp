@@ -28,11 +28,15 @@ void require(bool condition) {
 
 void require_text(const std::string& text) { require(as_utf8(text) == text); }
 
-void require_valid(const Specification& spec) {
+/// For an audit, `loop_only`, the flux and the currents may be unknown, and so 0.
+void require_valid(const Specification& spec, bool loop_only) {
   const Drive& drive = spec.drive;
   for (const double value :
-       {spec.motor.R, spec.motor.L_d, spec.motor.L_q, spec.motor.psi, spec.envelope.i_max,
-        spec.signal_current(), spec.pwm_ripple_limit(), spec.target.torque_ripple,
+       {spec.motor.psi, spec.envelope.i_max, spec.signal_current(), spec.pwm_ripple_limit()}) {
+    require(std::isfinite(value) && (value > 0 || (loop_only && value == 0)));
+  }
+  for (const double value :
+       {spec.motor.R, spec.motor.L_d, spec.motor.L_q, spec.target.torque_ripple,
         drive.sampling_frequency.value_or(1), drive.pwm_frequency.value_or(1)}) {
     require(std::isfinite(value) && value > 0);
   }
@@ -45,8 +49,8 @@ void require_valid(const Specification& spec) {
   }
 }
 
-void require_clean(const MotorFile& file) {
-  require_valid(file.spec);
+void require_clean(const MotorFile& file, bool loop_only = false) {
+  require_valid(file.spec, loop_only);
   require_text(file.name);
   for (const auto& texts : {file.assumptions, file.warnings, file.ignored_keys}) {
     for (const std::string& text : texts) {
@@ -73,7 +77,7 @@ void read(const std::string& file, const std::vector<std::string>& settings) {
 void require_valid(const DriveInput& input) {
   const ExistingDrive& drive = input.drive;
   const PiGains& gains = drive.gains;
-  require_clean(input.file);
+  require_clean(input.file, true);
   require(drive.sampling_frequency() > 0 && std::isfinite(drive.omega_max.value_or(0)));
   for (const double gain : {gains.kp.d, gains.kp.q, gains.ki.d, gains.ki.q, gains.model_R}) {
     require(std::isfinite(gain) && gain >= 0);
@@ -99,7 +103,8 @@ bool read_drive(const std::string& bytes) {
   const bool is_drive = is_drive_file(file.source);
   const std::optional<int> axis = axes.empty() ? std::nullopt : std::optional{axes.back()};
   if (!attempt([&] { file.drive = read_drive_file(file.source, axis); })) return is_drive;
-  require(is_drive || !file.drive);
+  // A header may spell the names that mark it over two lines.
+  require(is_drive || !file.drive || is_header(file.source));
   if (!file.drive && bytes.find("gains") == std::string::npos) return is_drive;
   attempt([&] { require_valid(read_for_audit(reader, file)); });
   attempt([&] {

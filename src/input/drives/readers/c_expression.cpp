@@ -50,7 +50,7 @@ CValue c_number(const std::string& token) {
 }
 
 std::int64_t c_integer(const CValue& value) {
-  if (!value.is_integer || std::abs(value.number) > 0x1p53)
+  if (!value.is_integer || !(std::abs(value.number) <= 0x1p53))
     throw ValueError("uses an operator for integers on another number");
   return static_cast<std::int64_t>(value.number);
 }
