@@ -150,15 +150,9 @@ Exit run_identify(const Options& options) {
   if (path != "-") progress->show("reading the log");
   const IdentifyReport report = measure(options, with_all_inputs, *progress);
   const std::vector<Plot> plots = folder ? identify_plots(report) : std::vector<Plot>{};
-  std::vector<OutputFile> files;
-  const Reviews reviews = identify_reviews(report, plots, base.filename().native());
-  files.push_back({kinds::json_report.path_for(base), identify_json(report), kinds::identify_json});
-  files.push_back(
-      {kinds::markdown_report.path_for(base), reviews.markdown, kinds::markdown_report});
-  if (!plots.empty())
-    files.push_back({kinds::html_report.path_for(base), reviews.html, kinds::html_report});
-  for (const Plot& plot : plots)
-    files.push_back({kinds::plot.path_for(base.native() + "." + plot.name), plot.svg, kinds::plot});
+  std::vector<OutputFile> files =
+      report_files(base, kinds::identify_json, identify_json(report),
+                   identify_reviews(report, plots, base.filename().native()), plots);
   const Findings findings{report.failures, report.warnings, report.passed()};
   // Firmware is made of these values, so --strict holds them back as it does a header.
   const bool has_values = report.verdict() != "undecided" && report.found.decided() &&

@@ -10,22 +10,20 @@
 #include "input/logs/log_file.hpp"
 
 namespace pmsm_synth::cli {
-namespace {
 
-std::vector<OutputFile> report_files(const fs::path& base, std::string json, Reviews reviews,
+std::vector<OutputFile> report_files(const fs::path& base, const OutputKind& json_kind,
+                                     std::string json, Reviews reviews,
                                      const std::vector<Plot>& plots) {
   std::vector<OutputFile> files;
   const auto add = [&](const OutputKind& kind, const fs::path& start, std::string content) {
     files.push_back({kind.path_for(start), std::move(content), kind});
   };
-  add(kinds::json_report, base, std::move(json));
+  files.push_back({kinds::json_report.path_for(base), std::move(json), json_kind});
   add(kinds::markdown_report, base, std::move(reviews.markdown));
   if (!plots.empty()) add(kinds::html_report, base, std::move(reviews.html));
   for (const Plot& plot : plots) add(kinds::plot, base.native() + "." + plot.name, plot.svg);
   return files;
 }
-
-}  // namespace
 
 std::optional<fs::path> output_folder(const Options& options) {
   const fs::path folder = options.output.value_or("out");
@@ -118,14 +116,14 @@ std::string warning_line(const std::string& origin, const std::string& warning) 
 
 std::vector<OutputFile> reports_of(const Report& report, const fs::path& base, bool with_plots) {
   const std::vector<Plot> plots = with_plots ? plots_of(report) : std::vector<Plot>{};
-  return report_files(base, json_report(report),
+  return report_files(base, kinds::json_report, json_report(report),
                       review_reports(report, plots, base.filename().native()), plots);
 }
 
 std::vector<OutputFile> reports_of(const AuditReport& report, const fs::path& base,
                                    bool with_plots) {
   const std::vector<Plot> plots = with_plots ? audit_plots(report) : std::vector<Plot>{};
-  return report_files(base, audit_json(report),
+  return report_files(base, kinds::json_report, audit_json(report),
                       audit_reviews(report, plots, base.filename().native()), plots);
 }
 

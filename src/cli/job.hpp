@@ -52,6 +52,11 @@ Findings findings_of(const AuditReport& report);
 /// A line for standard error.
 std::string warning_line(const std::string& origin, const std::string& warning);
 
+/// The files of a report in each of its forms. Their names are `base` and an ending.
+std::vector<OutputFile> report_files(const fs::path& base, const OutputKind& json_kind,
+                                     std::string json, Reviews reviews,
+                                     const std::vector<Plot>& plots);
+
 /// The files of one motor but for its header. Their names are `base` and an ending. The HTML report
 /// comes with the plots.
 std::vector<OutputFile> reports_of(const Report& report, const fs::path& base, bool with_plots);

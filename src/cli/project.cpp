@@ -61,11 +61,11 @@ std::vector<fs::path> project_files(const fs::path& path) {
   std::vector<fs::path> files;
   if (!is_folder && !is_settings) {
     if (!holds_headers(path.parent_path())) return {};
-    const Source named{shown(path), read_if_possible(path, max_file_bytes + 1)};
-    const bool is_standard = std::ranges::count(project_headers, path.filename().native()) > 0;
-    if (!is_standard && !is_project_header(named)) return {};
-    // An edited copy of a header comes first, and so wins over the original.
-    if (!is_standard) files.push_back(path);
+    if (std::ranges::count(project_headers, path.filename().native()) == 0) {
+      if (!is_project_header({shown(path), read_if_possible(path, max_file_bytes + 1)})) return {};
+      // An edited copy of a header comes first, and so wins over the original.
+      files.push_back(path);
+    }
   }
   for (const std::string_view name : project_headers) {
     if (is_plain_file(*folder / name)) files.push_back(*folder / name);

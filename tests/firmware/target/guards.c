@@ -1,6 +1,7 @@
 /* Gives every input of the header in motor.h each value that is of no use, and returns how many
  * guards failed. It is for builds with -ffast-math, so it makes and judges floats by their bits. */
 #include "board.h"
+#include "float_of.h"
 #include "motor.h"
 
 enum { REF_D, REF_Q, CURRENT_A, CURRENT_B, OMEGA, V_DC, EXTRA, COSINE, INPUTS };
@@ -14,14 +15,6 @@ static uint32_t bits_of(float x) {
     uint32_t bits;
   } value = {x};
   return value.bits;
-}
-
-static float float_of(uint32_t bits) {
-  const volatile union {
-    uint32_t bits;
-    float real;
-  } value = {bits};
-  return value.real;
 }
 
 static int is_number(float x) { return (bits_of(x) & 0x7FFFFFFFU) < 0x7F800000U; }

@@ -3,19 +3,12 @@
 #ifndef PROBE_GUARDS_H
 #define PROBE_GUARDS_H
 
+#include "float_of.h"
 #include "probe.h"
 
 /* NaN and infinity of both signs, and the largest float. */
 static const volatile uint32_t spoilt[5] = {0x7FC00000U, 0xFFC00000U, 0x7F800000U, 0xFF800000U,
                                             0x7F7FFFFFU};
-
-static float float_of(uint32_t bits) {
-  const volatile union {
-    uint32_t bits;
-    float real;
-  } value = {bits};
-  return value.real;
-}
 
 static int gives_no_voltage(probe_abc duty) {
   const uint32_t half = 0x3F000000U;
