@@ -41,12 +41,16 @@ struct Envelope {
   /// `i_at_speed_max`. Where only one of the two is given, the other is 0.
   std::optional<double> speed_at_i_max;
   std::optional<double> i_at_speed_max;
+  /// The size of the most negative d current that is allowed, A. Above 0, the design turns torques
+  /// into currents, and the envelope's current stands for k_t times itself.
+  double i_d_max = 0;
 
   /// The highest speed that still has i_max.
   [[nodiscard]] double knee_speed() const;
   /// The current at the mechanical `speed`, in either direction of turning, A.
   [[nodiscard]] double current_at(double speed) const;
   [[nodiscard]] bool falls() const { return current_at(speed_max) < i_max; }
+  [[nodiscard]] bool weakens() const { return i_d_max > 0; }
 
   bool operator==(const Envelope&) const = default;
 };
@@ -67,6 +71,8 @@ struct Target {
   std::optional<double> max_current_error;  ///< rms, over i_max
   ControlLaw controller = ControlLaw::cancelling;
   std::optional<double> rejection_bandwidth;  ///< of the predictive law's observer, Hz
+  /// With `Envelope::i_d_max`: the share of the voltage that steady currents leave to the loop.
+  double voltage_reserve = 0.1;
 
   bool operator==(const Target&) const = default;
 };

@@ -241,6 +241,11 @@ class Assembler {
   void read_envelope(Envelope& envelope) {
     envelope.i_max = stated("envelope.i_max").value_or(0);
     envelope.speed_max = stated("envelope.speed_max").value_or(0);
+    envelope.i_d_max = std::abs(stated("envelope.i_d_max").value_or(0));
+    if (envelope.i_max > 0 && envelope.i_d_max > envelope.i_max) {
+      envelope.i_d_max = envelope.i_max;
+      assume("envelope.i_d_max", "i_max, which limits the d current too");
+    }
     if (scope_.loop_only) return;
     if (!has("envelope.i_max") && !has("envelope.torque_max"))
       missing({"envelope.i_max"}, ", or give torque_max");
@@ -270,10 +275,13 @@ class Assembler {
     target.response = choice<Response>("target.response");
     target.voltage_sizing = choice<VoltageSizing>("target.voltage_sizing");
     target.signal_current = not_above("target.signal_current", "envelope.i_max");
+    const bool weakens = file_.spec.envelope.weakens();
     if (!has("target.signal_current")) {
-      assume("target.signal_current", "i_max");
+      assume("target.signal_current", weakens ? "what the voltage reserve allows" : "i_max");
       file_.default_keys.emplace_back("target.signal_current");
     }
+    if (weakens || has("target.voltage_reserve"))
+      target.voltage_reserve = or_default("target.voltage_reserve");
     target.max_current_error = stated("target.max_current_error");
     target.controller = choice<ControlLaw>("target.controller");
     target.rejection_bandwidth = stated("target.rejection_bandwidth");

@@ -25,7 +25,7 @@ struct Conversion {
 };
 
 /// A basis comes before the keys that depend on it.
-constexpr std::array<Conversion, 13> conversions{{
+constexpr std::array<Conversion, 14> conversions{{
     {"drive.sampling_frequency", Operation::invert, "", "a period"},
     {"drive.pwm_frequency", Operation::invert, "", "a period"},
     {"drive.timer_clock", Operation::invert, "", "a period"},
@@ -35,6 +35,7 @@ constexpr std::array<Conversion, 13> conversions{{
     {"drive.dq_filter", Operation::to_corner, "", "a time constant"},
     {"envelope.speed_at_i_max", Operation::divide, "n_p", "electrical"},
     {"envelope.i_at_speed_max", Operation::multiply, "envelope.i_max", "a share of i_max"},
+    {"envelope.i_d_max", Operation::multiply, "envelope.i_max", "a share of i_max"},
     {"envelope.acceleration_max", Operation::divide, "n_p", "electrical"},
     {"target.pwm_ripple", Operation::divide, "envelope.i_max", "peak to peak"},
     {"target.torque_ripple", Operation::divide, "envelope.i_max", "half the peak to peak"},
