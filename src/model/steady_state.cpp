@@ -9,28 +9,31 @@
 namespace pmsm_synth {
 namespace {
 
-/// i_q(t) over the sampled `i_q`, with t from 0 to 1 across the period.
-Function relative_current(const Motor& motor, double omega, double period, double i_q) {
-  const Vector current{0, i_q};
+/// i_q(t) over `unit`, with t from 0 to 1 across the period.
+Function current_course(const Motor& motor, const SteadyPoint& point, double period, double unit) {
+  const double omega = point.omega;
+  const Vector current{point.current.d, point.current.q};
   const Vector voltage = sample_plant(motor, omega, period).steady_voltage(current);
   return [=](double t) {
-    if (t == 0 || t == 1) return 1.0;
+    if (t == 0 || t == 1) return current.y() / unit;
     const SampledPlant part = sample_plant(motor, omega, t * period);
-    return (part.F * current + part.B * voltage + part.g).y() / i_q;
+    return (part.F * current + part.B * voltage + part.g).y() / unit;
   };
+}
+
+double half_swing(const Function& current) {
+  static const std::vector<double> instants = linear_grid(0, 1, 6);
+  return (maximum(current, instants).value - minimum(current, instants).value) / 2;
 }
 
 }  // namespace
 
 double torque_ripple(const Motor& motor, const OperatingPoint& point, double period) {
   if (point.omega == 0) return 0;
-  static const std::vector<double> instants = linear_grid(0, 1, 6);
   double worst = 0;
-  for (const double i_q : {point.i_max, -point.i_max}) {
-    const Function current = relative_current(motor, point.omega, period, i_q);
-    const double swing = maximum(current, instants).value - minimum(current, instants).value;
-    worst = std::max(worst, swing / 2);
-  }
+  for (const double i_q : {point.i_max, -point.i_max})
+    worst =
+        std::max(worst, half_swing(current_course(motor, {point.omega, {0, i_q}}, period, i_q)));
   return worst;
 }
 
@@ -38,10 +41,20 @@ double mean_torque_error(const Motor& motor, const OperatingPoint& point, double
   if (point.omega == 0) return 0;
   double worst = 0;
   for (const double i_q : {point.i_max, -point.i_max}) {
-    const double error = integral(relative_current(motor, point.omega, period, i_q), 0, 1, 1) - 1;
+    const double error =
+        integral(current_course(motor, {point.omega, {0, i_q}}, period, i_q), 0, 1, 1) - 1;
     if (std::abs(error) > std::abs(worst)) worst = error;
   }
   return worst;
+}
+
+double current_ripple(const Motor& motor, const SteadyPoint& point, double period) {
+  return point.omega == 0 ? 0 : half_swing(current_course(motor, point, period, 1));
+}
+
+double mean_current_error(const Motor& motor, const SteadyPoint& point, double period) {
+  if (point.omega == 0) return 0;
+  return integral(current_course(motor, point, period, 1), 0, 1, 1) - point.current.q;
 }
 
 double steady_voltage(const Motor& motor, const OperatingPoint& point, double period) {

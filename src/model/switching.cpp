@@ -93,23 +93,26 @@ double usable_range(const Drive& drive, double pwm_frequency) {
          4 / pi * drive.dead_time * pwm_frequency;
 }
 
-double switching_ripple(const Motor& motor, double omega_max, double i_max,
-                        const Inverter& inverter) {
+double switching_ripple(const Motor& motor, Dq voltage, const Inverter& inverter) {
   // The angle searched is the voltage's. The ripple has corners at multiples of 30° of it, which
   // the grid holds, and it repeats after half a turn.
   static const std::vector<double> angles = linear_grid(0, pi, 12);
   const double reach = linear_range(inverter.modulation) * inverter.dc_voltage;
+  const double lead = std::atan2(voltage.q, voltage.d);
+  const Complex v = std::polar(std::min(std::hypot(voltage.d, voltage.q), reach), lead);
+  const auto ripple = [&](double angle) {
+    return ripple_at(motor, v, std::polar(1.0, angle - lead), inverter);
+  };
+  return maximum(ripple, angles).value;
+}
+
+double switching_ripple(const Motor& motor, double omega_max, double i_max,
+                        const Inverter& inverter) {
   double worst = 0;
   for (const double omega : nine_speeds(0, omega_max)) {
-    for (const double i_q : {i_max, -i_max}) {
-      const Dq wanted = continuous_voltage(motor, omega, i_q);
-      const double lead = std::atan2(wanted.q, wanted.d);
-      const Complex v = std::polar(std::min(std::hypot(wanted.d, wanted.q), reach), lead);
-      const auto ripple = [&](double angle) {
-        return ripple_at(motor, v, std::polar(1.0, angle - lead), inverter);
-      };
-      worst = std::max(worst, maximum(ripple, angles).value);
-    }
+    for (const double i_q : {i_max, -i_max})
+      worst =
+          std::max(worst, switching_ripple(motor, continuous_voltage(motor, omega, i_q), inverter));
   }
   return worst;
 }

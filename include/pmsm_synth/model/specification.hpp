@@ -191,9 +191,15 @@ struct Specification {
   [[nodiscard]] double omega_max() const { return motor.n_p * envelope.speed_max; }
   /// Top mechanical acceleration, rad/s²: as stated, or that of the bare rotor at full current.
   [[nodiscard]] std::optional<double> acceleration_max() const;
-  /// The current amplitude that has to get the full bandwidth, A.
+  /// The current amplitude that has to get the full bandwidth, A. With field weakening, none has to
+  /// unless it is stated.
   [[nodiscard]] double signal_current() const {
-    return target.signal_current.value_or(envelope.i_max);
+    return target.signal_current.value_or(envelope.weakens() ? 0 : envelope.i_max);
+  }
+  /// Whether the envelope's torque is whatever the supply gives, as the file demands none.
+  [[nodiscard]] bool follows_supply() const {
+    return envelope.weakens() && drive.dc_voltage && !envelope.speed_at_i_max &&
+           !envelope.i_at_speed_max;
   }
   /// Allowed switching ripple, A peak to peak.
   [[nodiscard]] double pwm_ripple_limit() const {

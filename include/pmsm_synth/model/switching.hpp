@@ -23,4 +23,7 @@ double usable_range(const Drive& drive, double pwm_frequency);
 double switching_ripple(const Motor& motor, double omega_max, double i_max,
                         const Inverter& inverter);
 
+/// The same over rotor angles alone, around one mean `voltage`.
+double switching_ripple(const Motor& motor, Dq voltage, const Inverter& inverter);
+
 }  // namespace pmsm_synth
