@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "control/reading.hpp"
+#include "model/allowed_currents.hpp"
 #include "numerics/polynomial.hpp"
 
 namespace pmsm_synth {
@@ -71,6 +72,51 @@ void set_reading_correction(Coefficients& coefficients, const Sensing& sensing) 
   coefficients.fit_error = std::max(re.error, im.error);
 }
 
+/// The turn of the rotor from a sample to the middle of the period in which its voltage acts.
+void set_advance(Coefficients& coefficients, const Specification& spec, double sampling_frequency) {
+  const double T = 1 / sampling_frequency;
+  const double lead = (spec.drive.delay_periods(T) + 0.5) * T;
+  // Neither of its uses needs it closer than a quarter of a degree.
+  const auto [re, im] = fit_factor([&](double omega) { return rotation(omega * lead); },
+                                   coefficients.speed_range(), 4e-3);
+  coefficients.advance_re = re.terms;
+  coefficients.advance_im = im.terms;
+}
+
+void set_weakening(Coefficients& c, const Specification& spec, double f_s) {
+  const Motor& motor = spec.motor;
+  const Envelope& envelope = spec.envelope;
+  const double range = c.speed_range();
+  const auto real = [](double value) { return static_cast<float>(value); };
+  // Rounding is not to carry the reference past the limits.
+  constexpr double inside = 1 - 1e-6;
+  const Dq strongest = strongest_current(motor, envelope);
+  c.i_max = real(inside * envelope.i_max);
+  c.i_d_max = real(inside * useful_i_d(motor, envelope));
+  c.strongest_d = real(inside * strongest.d);
+  c.strongest_q = real(inside * strongest.q);
+  c.amps_per_torque = real(1 / motor.k_t());
+  c.saliency = real(saliency_of(motor));
+  c.steady_per_dc = real(c.voltage_per_dc * (1 - spec.target.voltage_reserve));
+  c.ample = real(4 * (range * motor.psi + (motor.R + range * motor.L_max()) * envelope.i_max));
+  c.resistance = real(motor.R);
+  c.reactance_d = real(range * motor.L_d);
+  c.reactance_q = real(range * motor.L_q);
+  c.magnet_emf = real(range * motor.psi);
+  const double half_turn = range / f_s / 2;
+  c.chord = real(std::sin(half_turn) / half_turn - 1);
+  c.step_d = real(motor.L_d * f_s);
+  c.step_q = real(motor.L_q * f_s);
+  c.learning_gain = real(-std::expm1(-two_pi * learning_bandwidth(spec) / f_s));
+  // A filter counts as a delay of its time constant.
+  const Sensing& sensing = spec.drive.sensing;
+  const double delay =
+      spec.drive.loop_delay(1 / f_s) + (sensing.current_filter + sensing.dq_filter) * f_s;
+  c.voltages_kept =
+      static_cast<int>(std::min<double>(std::round(delay) + 1, Coefficients::max_voltages_kept));
+  set_advance(c, spec, f_s);
+}
+
 }  // namespace
 
 Coefficients common_coefficients(const Specification& spec, double f_s, double K,
@@ -97,6 +143,7 @@ Coefficients common_coefficients(const Specification& spec, double f_s, double K
   if (spec.drive.angle_tracking) set_tracker(result, *spec.drive.angle_tracking, f_s);
   if (sensing.current_filter != 0 || sensing.current_delay != 0)
     set_reading_correction(result, sensing);
+  if (spec.envelope.weakens()) set_weakening(result, spec, f_s);
   return result;
 }
 
@@ -110,13 +157,7 @@ void set_tracker(Coefficients& coefficients, double frequency, double sampling_f
 
 void set_compensation(Coefficients& coefficients, const Specification& spec,
                       double sampling_frequency, double duty, double band) {
-  const double T = 1 / sampling_frequency;
-  const double lead = (spec.drive.delay_periods(T) + 0.5) * T;
-  // It only times the change of sign, for which a quarter of a degree will do.
-  const auto [re, im] = fit_factor([&](double omega) { return rotation(omega * lead); },
-                                   coefficients.speed_range(), 4e-3);
-  coefficients.advance_re = re.terms;
-  coefficients.advance_im = im.terms;
+  set_advance(coefficients, spec, sampling_frequency);
   coefficients.dead_time_band = static_cast<float>(band);
   coefficients.duty_per_amp = static_cast<float>(duty / band);
 }

@@ -10,10 +10,14 @@
 // The firmware's constants that are the same for every law, and the fit of those that are not.
 namespace pmsm_synth {
 
-/// Those of the timing, the voltage limit, the modulation, the reading's correction, the dq filter
-/// and the tracker. `voltage_range` is the phase peak that one volt of DC link gives.
+/// Those of the timing, the voltage limit, the modulation, the reading's correction, the dq filter,
+/// the tracker and the field weakening. `voltage_range` is the phase peak that one volt of DC link
+/// gives.
 Coefficients common_coefficients(const Specification& spec, double f_s, double K,
                                  double voltage_range);
+
+/// How fast the header's `reference` learns the error of its model of the motor, Hz.
+inline double learning_bandwidth(const Specification& spec) { return spec.target.bandwidth / 10; }
 
 /// Sets those of a tracker whose natural frequency is `frequency`, in Hz.
 void set_tracker(Coefficients& coefficients, double frequency, double sampling_frequency);

@@ -25,6 +25,7 @@ pmsm_matrix_fit to_firmware(const Coefficients::MatrixSeries& entries) {
 }  // namespace
 
 static_assert(Coefficients::max_terms == PMSM_MAX_TERMS);
+static_assert(Coefficients::max_voltages_kept == PMSM_VOLTAGES_KEPT);
 
 bool Coefficients::uses(FirmwarePart part) const {
   switch (part) {
@@ -46,6 +47,10 @@ bool Coefficients::uses(FirmwarePart part) const {
       return duty_per_amp > 0;
     case FirmwarePart::tracker:
       return speed_gain > 0;
+    case FirmwarePart::advance:
+      return duty_per_amp > 0 || i_d_max > 0;
+    case FirmwarePart::weakening:
+      return i_d_max > 0;
     case FirmwarePart::common:
       break;
   }

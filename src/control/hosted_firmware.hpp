@@ -13,6 +13,8 @@
 #define PMSM_USES_DQ_FILTER 1
 #define PMSM_USES_DEAD_TIME 1
 #define PMSM_USES_TRACKER 1
+#define PMSM_USES_WEAKENING 1
+#define PMSM_VOLTAGES_KEPT 24
 #define PMSM_MAX_TERMS 12
 #define PMSM_PLANS 8
 
@@ -59,6 +61,7 @@ struct CommonFirmware {
 #include "firmware/corrections.h"
 #include "firmware/guards.h"
 #include "firmware/phases.h"
+#include "firmware/weakening.h"
 };
 
 /// A law's firmware, called as a user calls a header's functions.
@@ -75,7 +78,7 @@ class HostedInterrupt {
         &state_, code_.pmsm_park(currents(before), std::sin(theta), std::cos(theta)), omega);
   }
 
-  Duties operator()(Dq reference, const SensorReadings& now) {
+  Duties operator()(const Demand& demand, const SensorReadings& now) {
     auto theta = static_cast<float>(now.theta);
     auto omega = static_cast<float>(now.omega);
     if (tracks_) {
@@ -83,12 +86,17 @@ class HostedInterrupt {
       theta = tracker_.theta;
       omega = tracker_.omega_e;
     }
-    const pmsm_abc duty =
-        code_.pmsm_update(&state_, to_firmware(reference), currents(now), std::sin(theta),
-                          std::cos(theta), omega, static_cast<float>(now.v_dc));
+    const auto v_dc = static_cast<float>(now.v_dc);
+    const pmsm_dq reference =
+        demand.torque
+            ? code_.pmsm_reference(&state_, static_cast<float>(*demand.torque), omega, v_dc)
+            : to_firmware(demand.current);
+    const pmsm_abc duty = code_.pmsm_update(&state_, reference, currents(now), std::sin(theta),
+                                            std::cos(theta), omega, v_dc);
     return {.legs = {duty.a, duty.b, duty.c},
             .saturated = (state_.status & PMSM_SATURATED) != 0,
-            .lost = code_.pmsm_locked(&tracker_) == 0 || (state_.status & PMSM_OVERSPEED) != 0};
+            .lost = code_.pmsm_locked(&tracker_) == 0 || (state_.status & PMSM_OVERSPEED) != 0,
+            .reference = {reference.d, reference.q}};
   }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <optional>
 
 #include "pmsm_synth/control/coefficients.hpp"
 
@@ -18,19 +19,26 @@ struct SensorReadings {
   double v_dc = 0;
 };
 
+/// What the interrupt is asked for.
+struct Demand {
+  Dq current;
+  std::optional<double> torque;  ///< N·m; the header's `reference` then chooses the current
+};
+
 struct Duties {
   Phases legs{};
   bool saturated = false;
   bool lost = false;  ///< the tracker is not locked, or its speed is beyond the controller's range
+  Dq reference;
 };
 
 /// One sample of the header's self-test, as firmware/replay.h lays it out.
 struct Replayed {
   std::array<float, 9> in{};
-  std::array<float, 8> out{};
+  std::array<float, 10> out{};
 };
 
-using Interrupt = std::function<Duties(Dq reference, const SensorReadings&)>;
+using Interrupt = std::function<Duties(const Demand&, const SensorReadings&)>;
 
 /// The header's tracker alone, from the angle read to the one tracked. It has been following a
 /// rotor that is at `theta` and `omega` when it is first called.

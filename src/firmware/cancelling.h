@@ -14,6 +14,9 @@ typedef struct {
 #if PMSM_USES_DQ_FILTER
   pmsm_dq filtered; /* the output of the dq filter in pmsm_update, A */
 #endif
+#if PMSM_USES_WEAKENING
+  pmsm_field field;
+#endif
 } pmsm_state;
 
 /* Sets the law's own part of the state to that of a loop that has been holding `current`. */
@@ -35,6 +38,9 @@ PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq mea
   if (pmsm_needs_care(v, limit)) {
     v = pmsm_restrained(v, hold, limit, &status);
     if (status & PMSM_BAD_INPUT) {
+#if PMSM_USES_WEAKENING
+      state->field.known = 0;
+#endif
       state->status = status;
       return v;
     }
@@ -43,6 +49,9 @@ PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq mea
   }
   state->wanted.d += pmsm_design.loop_gain * error.d;
   state->wanted.q += pmsm_design.loop_gain * error.q;
+#if PMSM_USES_WEAKENING
+  status |= pmsm_learn(&state->field, at, v, measured);
+#endif
   state->status = status;
   return v;
 }

@@ -42,6 +42,9 @@ PMSM_INLINE pmsm_dq pmsm_restrained(pmsm_dq v, pmsm_dq hold, float limit, unsign
   const float size = PMSM_SQRT(size2);
   if (size > limit) {
     *status |= PMSM_SATURATED;
+#if PMSM_USES_WEAKENING
+    if (pmsm_design.i_d_max > 0.0F) return pmsm_straight(v, hold, limit);
+#endif
     v.d *= limit / size;
     v.q *= limit / size;
   }

@@ -26,6 +26,9 @@ typedef struct {
 #if PMSM_USES_DQ_FILTER
   pmsm_dq filtered; /* the output of the dq filter in pmsm_update, A */
 #endif
+#if PMSM_USES_WEAKENING
+  pmsm_field field;
+#endif
 } pmsm_state;
 
 /* Sets the law's own part of the state to that of a loop that has been holding `current`. */
@@ -112,6 +115,9 @@ PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq mea
           PMSM_BITS_OF_HUGE) {
         pmsm_settle(state, zero);
       }
+#if PMSM_USES_WEAKENING
+      state->field.known = 0;
+#endif
       state->status = status;
       return v;
     }
@@ -125,6 +131,9 @@ PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq mea
   state->disturbance = disturbance;
 #if PMSM_USES_LAGS
   state->expected = expected;
+#endif
+#if PMSM_USES_WEAKENING
+  status |= pmsm_learn(&state->field, at, v, measured);
 #endif
   state->status = status;
   return v;

@@ -20,6 +20,19 @@ PMSM_FUNCTION void pmsm_replay(pmsm_rig* rig, const float* in, float* out) {
   out[3] = duty.b;
   out[4] = duty.c;
   out[5] = (float)rig->updated.status;
+#if PMSM_USES_WEAKENING
+  /* Before the tracker's come the d and q for a torque, on a supply that is short of the back-EMF.
+   * Near its limits the search magnifies rounding errors, so they are over 100 i_max. */
+  if (pmsm_design.i_d_max > 0.0F) {
+    const float emf = PMSM_ABS(in[6]) * pmsm_design.inverse_speed_range * pmsm_design.magnet_emf;
+    const float limit = 0.9F * emf + 0.5F * pmsm_design.resistance * pmsm_design.i_max;
+    const pmsm_dq i = pmsm_reference(&rig->stepped, in[0] / pmsm_design.amps_per_torque, in[6],
+                                     limit / pmsm_design.steady_per_dc);
+    out[6] = 0.01F * i.d / pmsm_design.i_max;
+    out[7] = 0.01F * i.q / pmsm_design.i_max;
+    out += 2;
+  }
+#endif
 #if PMSM_USES_TRACKER
   pmsm_track(&rig->tracker, in[3]);
   out[6] = rig->tracker.theta;

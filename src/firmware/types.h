@@ -23,6 +23,19 @@ typedef struct {
   float a, b, c;
 } pmsm_abc;
 
+#if PMSM_USES_WEAKENING
+/* What pmsm_reference keeps from sample to sample. */
+typedef struct {
+  pmsm_dq reference;                    /* its latest answer, A */
+  pmsm_dq strongest;                    /* the current of the most torque at that time, A */
+  pmsm_dq error;                        /* the voltage that the motor takes beyond the model, V */
+  pmsm_dq current;                      /* the latest reading, A */
+  pmsm_dq voltages[PMSM_VOLTAGES_KEPT]; /* those that no reading has shown yet, V */
+  int oldest, known; /* the oldest one's place, and how many samples in a row were usable */
+  unsigned status;   /* of its own inputs */
+} pmsm_field;
+
+#endif
 /* The gains change with the speed. u is the speed over the fitted range, and s is u^2. */
 typedef struct {
   float u, s;

@@ -38,11 +38,29 @@
   FIELD(dq_filter, Real, filter_pole, "the share of its output that the dq filter keeps")         \
   FIELD(dead_time, Real, dead_time_band, "the current from which compensation is full, A")        \
   FIELD(dead_time, Real, duty_per_amp, "the compensation within that band, 1/A")                  \
-  FIELD(dead_time, Series, advance_re, "turn until the duties act: cosine less 1, over u^2")      \
-  FIELD(dead_time, Series, advance_im, "turn until the duties act: sine, over u")                 \
+  FIELD(advance, Series, advance_re, "turn until the duties act: cosine less 1, over u^2")        \
+  FIELD(advance, Series, advance_im, "turn until the duties act: sine, over u")                   \
   FIELD(tracker, Real, period, "the sampling period, s")                                          \
   FIELD(tracker, Real, angle_gain, "corrects the tracker's angle, times its miss")                \
-  FIELD(tracker, Real, speed_gain, "corrects the tracker's speed, times its miss, 1/s")
+  FIELD(tracker, Real, speed_gain, "corrects the tracker's speed, times its miss, 1/s")           \
+  FIELD(weakening, Real, i_max, "the largest size of the reference, A")                           \
+  FIELD(weakening, Real, i_d_max, "the largest size of its d, A")                                 \
+  FIELD(weakening, Real, strongest_d, "the current of the most torque within those: d, A")        \
+  FIELD(weakening, Real, strongest_q, "and q, A")                                                 \
+  FIELD(weakening, Real, amps_per_torque, "1 / k_t, A/(N m)")                                     \
+  FIELD(weakening, Real, saliency, "(L_d - L_q) / psi, 1/A")                                      \
+  FIELD(weakening, Real, steady_per_dc, "the largest steady phase voltage over v_dc")             \
+  FIELD(weakening, Real, ample, "more voltage than any allowed current takes, V")                 \
+  FIELD(weakening, Real, resistance, "R, ohm")                                                    \
+  FIELD(weakening, Real, reactance_d, "w L_d over u, ohm")                                        \
+  FIELD(weakening, Real, reactance_q, "w L_q over u, ohm")                                        \
+  FIELD(weakening, Real, magnet_emf, "w psi over u, V")                                           \
+  FIELD(weakening, Real, chord, "what sampling adds to these three, over u^2")                    \
+  FIELD(weakening, Real, step_d, "L_d / T, ohm")                                                  \
+  FIELD(weakening, Real, step_q, "L_q / T, ohm")                                                  \
+  FIELD(weakening, Real, learning_gain, "corrects the model's voltage, times its miss")           \
+  FIELD(weakening, Count, voltages_kept,                                                          \
+        "samples from a voltage until a reading has shown all of it")
 
 namespace pmsm_synth {
 
@@ -58,7 +76,9 @@ enum class FirmwarePart {
   dead_time,
   tracker,
   between_loads,
-  late_reading
+  late_reading,
+  advance,
+  weakening
 };
 
 struct Coefficients {
@@ -68,6 +88,7 @@ struct Coefficients {
   using Series = std::vector<float>;
   using MatrixSeries = std::array<Series, 4>;
   static constexpr std::size_t max_terms = 12;
+  static constexpr int max_voltages_kept = 24;
 
 #define PMSM_SYNTH_MEMBER(part, type, name, comment) type name{};
   PMSM_SYNTH_MODEL_FIELDS(PMSM_SYNTH_MEMBER)

@@ -34,6 +34,17 @@ Complex solve_affine(const std::function<Complex(Complex)>& f, Complex goal, dou
 
 }  // namespace
 
+std::function<RotorMotion(double)> ramp_motion(const RotorMotion& start, double lead, double ramp,
+                                               double period) {
+  return [=](double time) {
+    const double sample = std::rint(time / period) - lead;
+    const double ramped = std::clamp(sample, 0.0, ramp);
+    RotorMotion rotor = start.after(ramped * period);
+    if (sample < 0 || sample >= ramp) rotor.alpha = 0;
+    return rotor.after((sample - ramped) * period);
+  };
+}
+
 SimulatedDrive::SimulatedDrive(DriveSetup setup)
     : setup_(std::move(setup)),
       motor_(setup_.motor, setup_.sensors.current_filter,
@@ -138,14 +149,15 @@ std::vector<Dq> SimulatedDrive::preview(const Modulated& command, int intervals)
   return currents;
 }
 
-FlashedDrive::FlashedDrive(const DriveSetup& setup, const Coefficients& coefficients)
+FlashedDrive::FlashedDrive(const DriveSetup& setup, const Coefficients& coefficients,
+                           const Demand& first)
     : drive_(setup),
       interrupt_(law_of(coefficients).interrupt(coefficients, drive_.exact_readings())) {
-  while (drive_.time() < 0) step(setup.current);
+  while (drive_.time() < 0) serve(first);
 }
 
-Duties FlashedDrive::step(Dq reference) {
-  const Duties duties = interrupt_(reference, drive_.readings());
+Duties FlashedDrive::serve(const Demand& demand) {
+  const Duties duties = interrupt_(demand, drive_.readings());
   drive_.answer(modulated(duties.legs));
   return duties;
 }

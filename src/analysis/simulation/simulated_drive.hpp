@@ -33,6 +33,11 @@ struct DriveSetup {
   Dq current;                          ///< at the start, as in `SimulationSetup`
 };
 
+/// A rotor that keeps the speed of `start` for `lead` periods, has its acceleration for `ramp`
+/// periods, and then keeps the new speed.
+std::function<RotorMotion(double)> ramp_motion(const RotorMotion& start, double lead, double ramp,
+                                               double period);
+
 /// The sample loop, with the caller as the processor: it reads the sensors, and answers. The first
 /// samples lie before the start. They find the motor steady, and fill the delay with commands.
 class SimulatedDrive {
@@ -40,6 +45,7 @@ class SimulatedDrive {
   explicit SimulatedDrive(DriveSetup setup);
 
   [[nodiscard]] double time() const { return static_cast<double>(sample_) * setup_.period; }
+  [[nodiscard]] const DriveSetup& setup() const { return setup_; }
   [[nodiscard]] const SimulatedMotor& motor() const { return motor_; }
   /// The true rotor when the sample reaches the processor, and its d axis.
   [[nodiscard]] const RotorMotion& rotor() const { return rotor_; }
@@ -79,12 +85,19 @@ class SimulatedDrive {
 /// current, with the tracker locked.
 class FlashedDrive {
  public:
-  FlashedDrive(const DriveSetup& setup, const Coefficients& coefficients);
+  FlashedDrive(const DriveSetup& setup, const Coefficients& coefficients)
+      : FlashedDrive(setup, coefficients, {setup.current}) {}
+  /// The commands that are on their way at the start answer the demand `first`.
+  FlashedDrive(const DriveSetup& setup, const Coefficients& coefficients, const Demand& first);
 
-  Duties step(Dq reference);
+  Duties step(Dq reference) { return serve({.current = reference}); }
+  /// Through the header's `reference`, for a `torque` in N·m.
+  Duties step_to_torque(double torque) { return serve({.torque = torque}); }
   [[nodiscard]] const SimulatedDrive& drive() const { return drive_; }
 
  private:
+  Duties serve(const Demand& demand);
+
   SimulatedDrive drive_;
   Interrupt interrupt_;
 };

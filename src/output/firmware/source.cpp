@@ -15,7 +15,7 @@
 namespace pmsm_synth {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, FirmwarePart>, 7> part_macros{{
+constexpr std::array<std::pair<std::string_view, FirmwarePart>, 8> part_macros{{
     {"PMSM_USES_LAGS", FirmwarePart::lags},
     {"PMSM_USES_BETWEEN_LOADS", FirmwarePart::between_loads},
     {"PMSM_USES_READING", FirmwarePart::reading},
@@ -23,6 +23,7 @@ constexpr std::array<std::pair<std::string_view, FirmwarePart>, 7> part_macros{{
     {"PMSM_USES_DQ_FILTER", FirmwarePart::dq_filter},
     {"PMSM_USES_DEAD_TIME", FirmwarePart::dead_time},
     {"PMSM_USES_TRACKER", FirmwarePart::tracker},
+    {"PMSM_USES_WEAKENING", FirmwarePart::weakening},
 }};
 
 /// For a `line` such as `#if PMSM_USES_A || PMSM_USES_B`, whether it holds. Any other condition is
@@ -109,8 +110,9 @@ std::string probe_code() {
 
 std::string firmware_code(const Coefficients& coefficients, std::string_view model,
                           const std::vector<Replayed>& samples) {
-  const bool tracks = coefficients.uses(FirmwarePart::tracker);
-  const std::size_t outputs = samples.front().out.size() - (tracks ? 0 : 2);
+  std::size_t outputs = samples.front().out.size();
+  for (const FirmwarePart part : {FirmwarePart::tracker, FirmwarePart::weakening})
+    outputs -= coefficients.uses(part) ? 0 : 2;
   const auto literals = [](std::span<const float> values) {
     std::string text;
     for (const float value : values) text += (text.empty() ? "" : ", ") + c_literal(value);
@@ -133,8 +135,8 @@ std::string firmware_code(const Coefficients& coefficients, std::string_view mod
       fmt::format("{}\n{}\n{}\n{}\n{}", guards, phases, corrections, arithmetic, replay);
   std::vector<std::string> parts;
   for (const std::string_view part : std::initializer_list<std::string_view>{
-           types, model, law.substr(0, code), interface, compiler, law.substr(code + 1), tracker,
-           helpers, test}) {
+           types, model, law.substr(0, code), interface, compiler, law.substr(code + 1), weakening,
+           tracker, helpers, test}) {
     parts.push_back(used_lines(part, coefficients));
   }
   return with_prototypes(parts);
