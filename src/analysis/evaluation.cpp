@@ -1,11 +1,13 @@
 #include "pmsm_synth/analysis/evaluation.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "analysis/advice/advice.hpp"
 #include "control/law.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
 #include "synthesis/true_loop.hpp"
+#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -44,8 +46,38 @@ OtherLaw other_law(Specification spec, const Evaluation& ours) {
     other.checks = judge(other.design, Thoroughness::verdict).checks;
     other.simulated = true;
   }
+  if (spec.follows_supply() && other.design.dc_link <= other.design.supply())
+    other.design = with_link_of_its_envelope(std::move(other.design));
   other.resilience = resilience_of(other.design);
   return other;
+}
+
+/// The mean of i_q over a period less its reference, over i_max, where the torque ripples most.
+double mean_error_of(const Design& design) {
+  const Specification& spec = design.spec;
+  const double i_max = spec.envelope.i_max;
+  if (!spec.envelope.weakens()) {
+    if (!design.true_loop)
+      return mean_torque_error(spec.motor, {spec.omega_max(), i_max}, design.period());
+    const double forwards = true_mean_error(design, spec.envelope.speed_max, {0, i_max});
+    const double backwards = true_mean_error(design, spec.envelope.speed_max, {0, -i_max});
+    return std::abs(backwards) <= std::abs(forwards) ? forwards : backwards;
+  }
+  const SteadyPoint point = roughest_point(spec, spec.motor, design.sampling_frequency());
+  return design.true_loop ? true_mean_error(design, point.omega / spec.motor.n_p, point.current)
+                          : mean_current_error(spec.motor, point, design.period()) /
+                                std::copysign(i_max, point.current.q);
+}
+
+void add_weakening(Evaluation& result) {
+  Design design = result.design;
+  if (!std::isfinite(design.dc_link)) return;
+  if (design.spec.envelope.weakens()) {
+    result.weakening = weakening_of(design);
+  } else if (result.supply_reach && result.supply_reach->needs_field_weakening) {
+    design.spec.envelope.i_d_max = design.spec.envelope.i_max;
+    result.weakening_prospect = weakening_of(design);
+  }
 }
 
 }  // namespace
@@ -69,14 +101,13 @@ Evaluation evaluate(Specification spec, const Progress& progress) {
                     .checks = verdict.checks};
   const Design& design = result.design;
 
-  const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
   result.published = published_figures(design);
-  result.torque_ripple = torque_ripple(spec.motor, top, design.period());
-  result.mean_torque_error = design.true_loop ? true_mean_error(design)
-                                              : mean_torque_error(spec.motor, top, design.period());
+  result.torque_ripple = envelope_ripple(spec, spec.motor, design.sampling_frequency()).value;
+  result.mean_torque_error = mean_error_of(design);
   result.steady_dc_link = design.link_for(design.voltage.steady);
   result.ripple_advice = confirmed_ripple_advice(trials, design, result.checks);
   if (spec.drive.dc_voltage) result.supply_reach = supply_reach(design);
+  add_weakening(result);
   if (result.coefficients && has_current_error(design)) {
     progress("simulating the switching inverter");
     result.current_error =

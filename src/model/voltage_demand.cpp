@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 #include "model/loop_equation.hpp"
@@ -21,7 +22,7 @@ PlanePoint q_column(const Matrix& m) { return {m(0, 1), m(1, 1)}; }
 
 struct VoltageDemand::Peak {
   PlanePoint voltage;
-  double rest = 0;       ///< A
+  Dq rest;
   double frequency = 0;  ///< of the sine, rad/sample
 };
 
@@ -35,6 +36,8 @@ VoltageDemand::VoltageDemand(LinearLoop loop) : loop_(std::move(loop)) {
   const auto G = command_phasors(loop_, 0);
   idle_ = {idle.x(), idle.y()};
   per_amp_ = {G[0].real(), G[1].real()};
+  const auto from_d = SineResponse(loop_.equation(), 0).of(plant_of(loop_).command, 0);
+  per_d_amp_ = {from_d[0].real(), from_d[1].real()};
 }
 
 double VoltageDemand::steady(double current) const {
@@ -44,10 +47,17 @@ double VoltageDemand::steady(double current) const {
 template <typename Farthest>
 VoltageDemand::Peak VoltageDemand::at_worse_rest(const References& references,
                                                  Farthest farthest) const {
-  const double rest = references.current - references.signal;
-  const PlanePoint above = farthest(idle_ + rest * per_amp_);
-  const PlanePoint below = rest == 0 ? above : farthest(idle_ - rest * per_amp_);
-  return std::norm(below) > std::norm(above) ? Peak{below, -rest} : Peak{above, rest};
+  const auto about = [&](Dq rest) {
+    return Peak{farthest(idle_ + rest.q * per_amp_ + rest.d * per_d_amp_), rest};
+  };
+  Peak worst = about(references.first_rest());
+  const auto consider = [&](Dq rest) {
+    const Peak peak = about(rest);
+    if (std::norm(peak.voltage) > std::norm(worst.voltage)) worst = peak;
+  };
+  if (references.rests.empty() && worst.rest.q != 0) consider({0, -worst.rest.q});
+  for (std::size_t k = 1; k < references.rests.size(); ++k) consider(references.rests[k]);
+  return worst;
 }
 
 VoltageDemand::Peak VoltageDemand::sine_peak(const References& references) const {
@@ -93,26 +103,30 @@ VoltageDemand::Peak VoltageDemand::any_peak(const References& references, double
 }
 
 double VoltageDemand::most(const References& references, double floor) const {
-  if (references.signal == 0) return steady(references.current);
+  if (references.signal == 0) return std::abs(at_worse_rest(references, std::identity{}).voltage);
   const bool sine = references.sizing == VoltageSizing::sinusoidal;
   return std::abs((sine ? sine_peak(references) : any_peak(references, floor)).voltage);
 }
 
-std::vector<double> VoltageDemand::worst_reference(const References& references, int count) const {
+std::vector<Dq> VoltageDemand::worst_reference(const References& references, int count) const {
   // Built backwards from the last sample, so that each one pushes the voltage outwards there.
-  std::vector<double> samples;
-  if (references.sizing == VoltageSizing::sinusoidal) {
+  std::vector<Dq> samples;
+  if (references.signal == 0) {
+    samples.assign(static_cast<std::size_t>(count),
+                   at_worse_rest(references, std::identity{}).rest);
+  } else if (references.sizing == VoltageSizing::sinusoidal) {
     const Peak peak = sine_peak(references);
     const auto G = command_phasors(loop_, peak.frequency);
     const double lead = std::arg(peak.voltage.real() * G[0] + peak.voltage.imag() * G[1]);
     for (int k = 0; k < count; ++k)
-      samples.push_back(peak.rest + references.signal * std::cos(k * peak.frequency + lead));
+      samples.push_back(
+          {peak.rest.d, peak.rest.q + references.signal * std::cos(k * peak.frequency + lead)});
   } else {
     const Peak peak = any_peak(references, 0);
     ImpulseResponse impulse(loop_, plant_of(loop_).command);
     for (int k = 0; k < count; ++k) {
       const double outwards = (q_column(impulse.next()) * std::conj(peak.voltage)).real();
-      samples.push_back(peak.rest + std::copysign(references.signal, outwards));
+      samples.push_back({peak.rest.d, peak.rest.q + std::copysign(references.signal, outwards)});
     }
   }
   std::ranges::reverse(samples);

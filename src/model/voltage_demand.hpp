@@ -16,6 +16,12 @@ struct References {
   double current = 0;  ///< i, A
   double signal = 0;   ///< i_s, at most i
   VoltageSizing sizing = VoltageSizing::sinusoidal;
+  /// With field weakening, the currents that they rest at in place of ±(i - i_s) on q.
+  std::vector<Dq> rests;
+
+  [[nodiscard]] Dq first_rest() const {
+    return rests.empty() ? Dq{0, current - signal} : rests.front();
+  }
 };
 
 /// Those of `spec` at the mechanical `speed`.
@@ -36,7 +42,7 @@ class VoltageDemand {
   [[nodiscard]] double most(const References& references, double floor = 0) const;
   /// The samples of a reference that asks for that much at its last one, if there are enough of
   /// them for the loop to settle.
-  [[nodiscard]] std::vector<double> worst_reference(const References& references, int count) const;
+  [[nodiscard]] std::vector<Dq> worst_reference(const References& references, int count) const;
 
  private:
   struct Peak;
@@ -47,7 +53,8 @@ class VoltageDemand {
 
   LinearLoop loop_;
   PlanePoint idle_;     ///< the command for a reference of zero, d + jq
-  PlanePoint per_amp_;  ///< what a steady reference adds to it
+  PlanePoint per_amp_;  ///< what a steady reference on q adds to it
+  PlanePoint per_d_amp_;
 };
 
 }  // namespace pmsm_synth

@@ -61,7 +61,11 @@ void check_hardware(const Design& design, Checks& checks) {
     const double share = 1 - usable_range(drive, timing.pwm_frequency) / usable_range(drive, 0);
     checks.add(CheckId::dead_time, share, 1 - 1e-9);
   }
-  if (drive.dc_voltage) checks.add(CheckId::dc_link, design.dc_link, *drive.dc_voltage);
+  if (drive.dc_voltage) {
+    Check& check = checks.add(CheckId::dc_link, design.dc_link, *drive.dc_voltage);
+    if (design.spec.follows_supply())
+      check.meaning = "DC link that leaves torque at top speed, against the one given";
+  }
   if (design.spec.target.pwm_ripple)
     checks.add(CheckId::pwm_ripple, design.pwm_ripple, design.spec.pwm_ripple_limit());
 }

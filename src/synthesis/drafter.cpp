@@ -9,6 +9,7 @@
 #include "pmsm_synth/synthesis/pwm.hpp"
 #include "synthesis/gain_search.hpp"
 #include "synthesis/true_loop.hpp"
+#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 
@@ -32,6 +33,7 @@ Specification loop_inputs(Specification spec) {
   Target& target = spec.target;
   target.signal_current = target.pwm_ripple = target.max_current_error = std::nullopt;
   target.torque_ripple = Target{}.torque_ripple;
+  target.voltage_reserve = Target{}.voltage_reserve;
   Drive& drive = spec.drive;
   drive.dc_voltage = drive.sampling_frequency = drive.pwm_frequency = std::nullopt;
   drive.angle_counts = drive.angle_tracking = std::nullopt;
@@ -44,6 +46,8 @@ Specification loop_inputs(Specification spec) {
 constexpr long long search_work = 1200;
 constexpr long long settling_work = 1;
 constexpr long long worst_case_work = 10;
+// Likewise of the currents, the ripple and the voltage with field weakening.
+constexpr long long weakening_work = 8000;
 
 long long corner_count(const Specification& spec) { return std::ssize(corners(spec.tolerance)); }
 
@@ -77,6 +81,7 @@ double Drafter::corner_bound(const Specification& spec, double nominal_minimum, 
 void Drafter::size_loop(Design& design) {
   const Specification& spec = design.spec;
   const double f_s = design.sampling_frequency();
+  if (spec.envelope.weakens()) work_ += weakening_work * corner_count(spec);
   if (!needs_search(spec)) {
     design.gains = gains_for(spec, f_s, nominal_gain(spec, f_s));
     design.exact_voltage = exact_voltage(spec, f_s, design.gains.K);
@@ -215,6 +220,15 @@ Design Drafter::draft(const Specification& spec, Bounds bounds) {
 
 Design completed(Design draft) {
   draft.voltage = corner_voltage(draft.spec, draft.sampling_frequency(), draft.gains.K).need;
+  if (draft.spec.envelope.weakens()) {
+    if (draft.spec.follows_supply() && draft.dc_link <= draft.supply())
+      draft = with_link_of_its_envelope(std::move(draft));
+    draft.voltage.steady =
+        std::min(holding_voltage(draft.spec, draft.sampling_frequency(),
+                                 draft.dc_link <= draft.supply() ? HUGE_VAL : 0)
+                     .value,
+                 (1 - draft.spec.target.voltage_reserve) * draft.exact_voltage.value);
+  }
   return draft.true_loop || std::isnan(draft.gains.gain_margin) ? with_margins(std::move(draft))
                                                                 : draft;
 }

@@ -5,7 +5,6 @@
 
 #include "control/law.hpp"
 #include "pmsm_synth/model/requirement.hpp"
-#include "pmsm_synth/model/steady_state.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "pmsm_synth/synthesis/coefficients.hpp"
 #include "pmsm_synth/synthesis/robustness.hpp"
@@ -133,8 +132,7 @@ double search_frequency(const Specification& spec, double nominal_minimum,
   double start = nominal_minimum;
   for (const Deviation& corner : corners(spec.tolerance)) {
     const Motor motor = deviated(spec.motor, corner);
-    const double ripple = torque_ripple(motor, {spec.omega_max(), spec.envelope.i_max}, 1 / start);
-    if (ripple > spec.target.torque_ripple)
+    if (envelope_ripple(spec, motor, start).value > spec.target.torque_ripple)
       start = std::max(start, exact_ripple_bound(spec, motor));
   }
   const double span = search_span_of(spec);

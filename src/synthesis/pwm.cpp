@@ -6,6 +6,7 @@
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/model/switching.hpp"
+#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -32,6 +33,22 @@ std::optional<double> series_inductance(const Design& design, double pwm_frequen
   return least > 0 ? std::optional{round_up(*least, 2)} : std::nullopt;
 }
 
+/// `switching_ripple` at the currents of a design that weakens the field.
+double weakened_ripple(const Specification& spec, const Motor& motor, const Inverter& inverter) {
+  const double limit = (1 - spec.target.voltage_reserve) * inverter.dc_voltage *
+                       usable_range(spec.drive, inverter.pwm_frequency);
+  double worst = 0;
+  for (const double speed : nine_speeds(0, spec.envelope.speed_max)) {
+    const HoldingVoltage holding = continuous_holding(motor, speed * motor.n_p);
+    for (const Dq current :
+         envelope_currents(spec, {motor, spec.envelope, holding, limit}, speed)) {
+      const Vector v = holding.at(current);
+      worst = std::max(worst, switching_ripple(motor, {v.x(), v.y()}, inverter));
+    }
+  }
+  return worst;
+}
+
 }  // namespace
 
 double pwm_ripple(const Specification& spec, double dc_voltage, double pwm_frequency) {
@@ -43,8 +60,11 @@ double pwm_ripple(const Specification& spec, double dc_voltage, double pwm_frequ
     const bool mild = spec.tolerance && corner != Deviation{} &&
                       (corner.L > spec.tolerance->L.low || corner.k_t < spec.tolerance->k_t.high);
     if (mild) continue;
-    worst = std::max(worst, switching_ripple(deviated(spec.motor, corner), spec.omega_max(),
-                                             spec.envelope.i_max, inverter));
+    const Motor motor = deviated(spec.motor, corner);
+    worst = std::max(
+        worst, spec.envelope.weakens()
+                   ? weakened_ripple(spec, motor, inverter)
+                   : switching_ripple(motor, spec.omega_max(), spec.envelope.i_max, inverter));
   }
   return worst;
 }

@@ -5,7 +5,7 @@
 #include "control/law.hpp"
 #include "model/loop_equation.hpp"
 #include "pmsm_synth/model/requirement.hpp"
-#include "pmsm_synth/model/steady_state.hpp"
+#include "pmsm_synth/synthesis/sampling.hpp"
 #include "synthesis/corner_loops.hpp"
 #include "synthesis/gain_search.hpp"
 
@@ -76,11 +76,11 @@ CornerFigures corner_figures(const Specification& spec, const std::vector<Deviat
 }
 
 WorstCase corner_ripple(const Specification& spec, double sampling_frequency) {
-  const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
   WorstCase worst;
   for (const Deviation& corner : corners(spec.tolerance)) {
-    const double ripple = torque_ripple(deviated(spec.motor, corner), top, 1 / sampling_frequency);
-    keep_highest(worst, {ripple, corner, spec.envelope.speed_max});
+    const WorstCase ripple =
+        envelope_ripple(spec, deviated(spec.motor, corner), sampling_frequency);
+    keep_highest(worst, {ripple.value, corner, ripple.speed});
   }
   return worst;
 }

@@ -6,6 +6,7 @@
 #include "control/law.hpp"
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
+#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -36,18 +37,15 @@ std::vector<Bound> law_bounds(const Specification& spec) {
   return bounds;
 }
 
-}  // namespace
-
-double exact_ripple_bound(const Specification& spec, const Motor& motor) {
-  const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
-  if (top.omega == 0) return 0;
+/// Where `ripple_at` a sampling period comes down to the allowed ripple.
+double ripple_edge(const Specification& spec, const Function& ripple_at) {
   // The ripple is close to a power of the period, so the search runs on logarithms. It stops at
   // two samples per electrical period.
   const auto excess = [&](double log_f) {
-    const double ripple = torque_ripple(motor, top, std::exp(-log_f));
+    const double ripple = ripple_at(std::exp(-log_f));
     return std::log(std::max(ripple, 1e-300) / spec.target.torque_ripple);
   };
-  const double floor = std::log(top.omega / pi);
+  const double floor = std::log(spec.omega_max() / pi);
   double low = std::max(std::log(park_ripple_bound(spec)), floor);
   double high = low;
   if (excess(low) > 0) {
@@ -62,6 +60,34 @@ double exact_ripple_bound(const Specification& spec, const Motor& motor) {
     if (excess(low) <= 0) return std::exp(floor);
   }
   return std::exp(find_root(excess, low, high).value_or(high));
+}
+
+}  // namespace
+
+WorstCase envelope_ripple(const Specification& spec, const Motor& motor,
+                          double sampling_frequency) {
+  const double T = 1 / sampling_frequency;
+  const Envelope& envelope = spec.envelope;
+  if (!envelope.weakens())
+    return {torque_ripple(motor, {spec.omega_max(), envelope.i_max}, T), {}, envelope.speed_max};
+  const SteadyPoint point = roughest_point(spec, motor, sampling_frequency);
+  return {current_ripple(motor, point, T) / envelope.i_max, {}, point.omega / motor.n_p};
+}
+
+double exact_ripple_bound(const Specification& spec, const Motor& motor) {
+  if (spec.omega_max() == 0) return 0;
+  if (!spec.envelope.weakens()) {
+    const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
+    return ripple_edge(spec, [&](double T) { return torque_ripple(motor, top, T); });
+  }
+  // The currents depend on the sampling frequency in turn, but so little that two rounds settle it.
+  double bound = park_ripple_bound(spec);
+  for (int round = 0; round < 2; ++round) {
+    const SteadyPoint point = roughest_point(spec, motor, bound);
+    bound = ripple_edge(
+        spec, [&](double T) { return current_ripple(motor, point, T) / spec.envelope.i_max; });
+  }
+  return bound;
 }
 
 std::vector<Bound> loop_bounds(const Specification& spec) {

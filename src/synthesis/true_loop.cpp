@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "control/law.hpp"
+#include "model/allowed_currents.hpp"
 #include "model/loop_equation.hpp"
 #include "model/margins.hpp"
 #include "pmsm_synth/model/requirement.hpp"
@@ -13,9 +14,9 @@
 namespace pmsm_synth {
 namespace {
 
-/// `output` ξ for a steady unit reference on q.
-Vector steady_share(const LinearLoop& loop, const MatrixPolynomial& output) {
-  const auto phasors = SineResponse(loop.equation(), 0).of(output, 1);
+/// `output` ξ for a steady unit reference on `axis`, which is 1 for q.
+Vector steady_share(const LinearLoop& loop, const MatrixPolynomial& output, int axis = 1) {
+  const auto phasors = SineResponse(loop.equation(), 0).of(output, axis);
   return {phasors[0].real(), phasors[1].real()};
 }
 
@@ -90,25 +91,22 @@ Dq settled_current(const LinearLoop& loop, double i_q) {
   return {current.x(), current.y()};
 }
 
-double true_mean_error(const Design& design) {
+double true_mean_error(const Design& design, double speed, Dq reference) {
   // In a periodic state, the means of the voltage and the current obey the steady equations.
   const Motor& motor = design.spec.motor;
-  const LinearLoop loop = nominal_loop(design, design.spec.envelope.speed_max);
+  const LinearLoop loop = nominal_loop(design, speed);
   const DrivePlant& plant = plant_of(loop);
   const double omega = loop.setting().omega;
   const double half_turn = omega * design.period() / 2;
   const Matrix to_mean = (half_turn == 0 ? 1 : std::sin(half_turn) / half_turn) *
                          rotation(-loop.setting().delay_angle() - half_turn);
-  const Matrix admittance =
-      Matrix{{motor.R, -omega * motor.L_q}, {omega * motor.L_d, motor.R}}.inverse();
-  double worst = 0;
-  for (const double i_q : {design.spec.envelope.i_max, -design.spec.envelope.i_max}) {
-    const Vector command = plant.idle_command + i_q * steady_share(loop, plant.command);
-    const double error =
-        (admittance * (to_mean * command - Vector{0, omega * motor.psi})).y() / i_q - 1;
-    if (!(std::abs(error) <= std::abs(worst))) worst = error;
-  }
-  return worst;
+  const HoldingVoltage holding = continuous_holding(motor, omega);
+  const Matrix admittance = holding.Z.inverse();
+  const auto [i_d, i_q] = reference;
+  const Vector command = plant.idle_command + i_q * steady_share(loop, plant.command) +
+                         i_d * steady_share(loop, plant.command, 0);
+  const double unit = std::copysign(design.spec.envelope.i_max, i_q);
+  return (admittance * (to_mean * command - holding.E)).y() / unit - i_q / unit;
 }
 
 double total_delay(const Design& design) {

@@ -26,8 +26,9 @@ LinearLoop nominal_loop(const Design& design, double speed);
 /// The true current at the samples, once `loop` has settled on the reference `i_q`.
 Dq settled_current(const LinearLoop& loop, double i_q);
 
-/// As `mean_torque_error`, but against the reference, and for the design's true loop.
-double true_mean_error(const Design& design);
+/// How far the mean of i_q over a period lies beyond a steady `reference` on the design's true
+/// loop, over i_max.
+double true_mean_error(const Design& design, double speed, Dq reference);
 
 /// From the true current to the middle of the voltage that answers it, filters included, s.
 double total_delay(const Design& design);

@@ -8,6 +8,7 @@
 #include "pmsm_synth/model/steady_state.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "synthesis/corner_loops.hpp"
+#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -51,6 +52,10 @@ std::vector<double> with_falling_part(std::vector<double> speeds, const Envelope
 
 }  // namespace
 
+std::vector<double> envelope_speeds(const Envelope& envelope) {
+  return with_falling_part(nine_speeds(0, envelope.speed_max), envelope);
+}
+
 VoltageNeed voltage_need(const Specification& spec, const Motor& motor, double omega, double period,
                          const VoltageGains& gains) {
   const References references = references_at(spec, omega / motor.n_p);
@@ -85,9 +90,8 @@ CornerVoltage corner_voltage(const Specification& spec, double sampling_frequenc
 }
 
 WorstCase exact_voltage(const Specification& spec, const LoopMaker& loop_at) {
-  const Envelope& envelope = spec.envelope;
-  const std::vector<double> speeds =
-      with_falling_part(nine_speeds(0, envelope.speed_max), envelope);
+  if (spec.envelope.weakens()) return weakened_voltage(spec, loop_at, 0);
+  const std::vector<double> speeds = envelope_speeds(spec.envelope);
   WorstCase worst;
   const auto demand = [&](const Deviation& corner, double speed) {
     const LinearLoop loop = loop_at(corner, speed);

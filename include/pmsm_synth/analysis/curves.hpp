@@ -15,7 +15,7 @@ struct BodeCurve {
   Values phase;  ///< degrees
 };
 
-/// A step to the signal current at top speed, without a voltage limit. A run that diverges ends
+/// A step to `step_size` at top speed, without a voltage limit. A run that diverges ends
 /// early.
 struct StepCurve {
   Values i_q;
@@ -36,6 +36,21 @@ struct TorqueCurves {
   Values full_bandwidth;  ///< with room for the signal current at the target's bandwidth
 };
 
+/// The currents whose steady voltage just leaves the reserve, at one mechanical speed.
+struct VoltageLimit {
+  double speed = 0;
+  std::vector<Dq> outline;  ///< of the whole ellipse, or of its part near the circle of i_max
+};
+
+struct WeakeningCurves {
+  std::vector<TorquePoint>
+      points;  ///< from standstill to beyond top speed; empty without weakening
+  /// From zero to the most torque at standstill, and from there as the speed rises to the top one.
+  std::vector<Dq> driving;
+  std::vector<Dq> braking;
+  std::vector<VoltageLimit> limits;  ///< at the base speed if that is lower, and at top speed
+};
+
 struct Curves {
   Values speed;  ///< mechanical, rad/s; up to the top one, or a little way out from standstill
   std::vector<BoundCurve> bounds;
@@ -54,7 +69,13 @@ struct Curves {
   std::array<StepCurve, variants.size()> conventional_step;
 
   TorqueCurves torque;
+  WeakeningCurves weakening;
 };
+
+/// The signal current, or i_max where none is asked for, A.
+inline double step_size(const Specification& spec) {
+  return spec.signal_current() > 0 ? spec.signal_current() : spec.envelope.i_max;
+}
 
 Curves curves_of(const Evaluation& evaluation);
 

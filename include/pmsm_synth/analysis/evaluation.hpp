@@ -12,6 +12,7 @@
 #include "pmsm_synth/analysis/joint_analysis.hpp"
 #include "pmsm_synth/analysis/resilience.hpp"
 #include "pmsm_synth/analysis/verification.hpp"
+#include "pmsm_synth/analysis/weakening.hpp"
 #include "pmsm_synth/synthesis/pwm.hpp"
 
 namespace pmsm_synth {
@@ -54,7 +55,10 @@ struct Evaluation {
   std::optional<CurrentError> current_error;  ///< where `has_current_error`
   std::optional<Resilience> resilience;       ///< of a stable loop
   std::optional<OtherLaw> other_law;
-  bool ways_out_cut_short = false;  ///< the search gave up early, so there may be more
+  bool ways_out_cut_short = false;     ///< the search gave up early, so there may be more
+  std::optional<Weakening> weakening;  ///< with `envelope.i_d_max`, unless no voltage is left
+  /// Without it, where the supply cannot hold the envelope: what all of i_max on d would give.
+  std::optional<Weakening> weakening_prospect;
 
   [[nodiscard]] bool passed() const { return passes(verification, checks); }
 };

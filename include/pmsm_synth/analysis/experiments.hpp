@@ -62,8 +62,11 @@ class TestBench {
                                  double v_dc = unlimited_dc_link) const;
 
  private:
-  [[nodiscard]] Simulation start_moving(const Motor& motor, const RotorMotion& rotor, double i_q,
+  [[nodiscard]] Simulation start_moving(const Motor& motor, const RotorMotion& rotor, Dq current,
                                         double v_dc) const;
+  [[nodiscard]] Simulation start_at(const Motor& motor, double speed, Dq current) const;
+  /// With field weakening, the ripple at the envelope's currents, A.
+  [[nodiscard]] double weakened_ripple(double speed) const;
   [[nodiscard]] double asked_voltage(double speed) const;
   void reverse_at(double speed, ReversalFigures& figures) const;
   /// The samples in which the loop settles on a motor that is not the nominal one.

@@ -43,6 +43,8 @@ enum class Lever {
   angle_counts,
   angle_tracking,
   acceleration_max,
+  i_d_max,
+  voltage_reserve,
 };
 
 /// The lever's key in a motor file, and the unit of a bare number there.
@@ -61,6 +63,10 @@ struct WayOut {
   std::optional<double> dc_link;
   bool far_fetched = false;           ///< it leaves little of the job, or takes quite another drive
   std::optional<double> tracker_lag;  ///< electrical rad, if it grows
+  /// With field weakening on a given supply: the torque that is then left at top speed, N·m.
+  std::optional<double> top_torque;
+  /// If the way turns weakening on: the largest swing that then gets the full bandwidth, A.
+  std::optional<double> signal_current;
 };
 
 /// An entry for each of the first four levers, and one for each other lever that has a value.

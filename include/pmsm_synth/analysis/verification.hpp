@@ -18,6 +18,18 @@ struct WholeDrive {
   std::int64_t samples = 0;
 };
 
+/// The header's `reference` and `update` through steps of the torque, each figure at its worst.
+struct Manoeuvres {
+  WorstCase torque_loss;     ///< the share of the most allowed torque that the nominal motor misses
+  WorstCase lasting_error;   ///< of the current, over i_max
+  WorstCase peak_current;    ///< A
+  WorstCase corner_current;  ///< the same in the file's tolerance corners
+  WorstCase braking;         ///< after a release at top speed, over the full torque
+  WorstCase start_current;   ///< the peak of a start on a turning motor, A
+  int saturated_samples = 0;
+  std::int64_t samples = 0;
+};
+
 struct Verification {
   std::vector<SpeedFigures> speeds;  ///< nine, from minus to plus top speed
   ReversalFigures reversal;
@@ -27,6 +39,7 @@ struct Verification {
   /// With `target.max_current_error`: the runs that were held against it, one for each point.
   std::vector<ErrorFigures> error_runs;
   std::optional<WholeDrive> whole_drive;  ///< with an angle sensor or a tracker
+  std::optional<Manoeuvres> manoeuvres;   ///< with field weakening; they replace the reversal
 
   /// At standstill, where it is measured on a bench, s.
   [[nodiscard]] double rise_time() const { return speeds.at(speeds.size() / 2).rise_time; }

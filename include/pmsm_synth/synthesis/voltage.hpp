@@ -45,7 +45,8 @@ struct CornerVoltage {
 CornerVoltage corner_voltage(const Specification& spec, double sampling_frequency, double K);
 
 /// The most that the target's references ask for, over the envelope and the corners. Some reference
-/// reaches it, and none exceeds it. The DC link is sized for this one.
+/// reaches it, and none exceeds it. The DC link is sized for this one. With field weakening
+/// it is the least voltage that allows the envelope's torques, the reserve and a stated signal.
 WorstCase exact_voltage(const Specification& spec, double sampling_frequency, double K);
 
 class LinearLoop;

@@ -16,6 +16,9 @@ namespace pmsm_synth {
 /// A joint's corrections take about a tenth of i_max, so that stands for a small signal.
 inline constexpr double small_signal_divisor = 10;
 
+/// With field weakening, the search for a top speed ends at this multiple of the no-load speed.
+inline constexpr double most_weakened_speed = 4;
+
 /// Tries variations of one specification.
 class Trials {
  public:
@@ -76,7 +79,7 @@ RippleAdvice confirmed_ripple_advice(Trials& trials, const Design& design,
 /// As `failing_tolerances`, for a `spec` that is known to pass without them.
 std::vector<std::string_view> blamed_tolerances(Trials& trials, const Specification& spec);
 
-inline constexpr std::size_t lever_count = static_cast<std::size_t>(Lever::acceleration_max) + 1;
+inline constexpr std::size_t lever_count = static_cast<std::size_t>(Lever::voltage_reserve) + 1;
 
 /// The significant digits to which its value is sought; 0 if only whole steps will do.
 int digits_of(Lever lever);

@@ -6,7 +6,7 @@
 
 #include "analysis/advice/advice.hpp"
 #include "control/law.hpp"
-#include "numerics/search.hpp"
+#include "model/allowed_currents.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/model/switching.hpp"
 
@@ -24,10 +24,11 @@ std::optional<double> highest_from(Trials& trials, const Specification& spec, Le
 }
 
 std::optional<double> top_speed(Trials& trials, const Specification& spec) {
-  // No design passes at twice the no-load speed, where the search starts.
+  // Without field weakening, no design passes at twice the no-load speed.
+  const double reach = spec.envelope.weakens() ? most_weakened_speed : 2;
   const double u = spec.drive.dc_voltage.value() * linear_range(spec.drive.modulation);
   const double least = spec.envelope.speed_at_i_max.value_or(0);
-  const double top = std::max(round_down(2 * u / spec.motor.psi / spec.motor.n_p, 4), least);
+  const double top = std::max(round_down(reach * u / spec.motor.psi / spec.motor.n_p, 4), least);
   std::vector<double> path;
   for (const double share : {0.5, 0.25, 0.125, 0.03}) {
     if (share * top > least) path.push_back(round_up(share * top, 4));
@@ -72,14 +73,12 @@ double top_signal(Trials& trials, const Specification& spec) {
 }
 
 /// The least steady voltage at which any negative i_d gives the envelope's torque at `speed`.
-double weakened_voltage(const Specification& spec, double speed) {
-  const Motor& m = spec.motor;
-  const double omega = speed * m.n_p;
-  const Function voltage = [&](double i_d) {
-    const double i_q = spec.envelope.current_at(speed) * m.psi / (m.psi + (m.L_d - m.L_q) * i_d);
-    return std::hypot(m.R * i_d - omega * m.L_q * i_q, m.R * i_q + omega * (m.psi + m.L_d * i_d));
-  };
-  return minimum(voltage, linear_grid(-2 * m.psi / m.L_d, 0, 8)).value;
+double voltage_at_any_i_d(const Specification& spec, double speed) {
+  const Motor& motor = spec.motor;
+  const double i_d = 2 * motor.psi / motor.L_d;
+  return AllowedCurrents(motor, {.i_max = 100 * (i_d + spec.envelope.i_max), .i_d_max = i_d},
+                         continuous_holding(motor, speed * motor.n_p), 0)
+      .least_voltage(spec.envelope.current_at(speed));
 }
 
 }  // namespace
@@ -91,7 +90,12 @@ std::optional<double> highest_speed(const Specification& spec) {
 
 Specification with_highest_values(Trials& trials, Specification spec) {
   Target& target = spec.target;
-  if (target.highest_signal)
+  // With field weakening, only a signal ties the bandwidth to the supply.
+  const Drive& drive = spec.drive;
+  const bool is_endless = target.highest_bandwidth && spec.signal_current() == 0 &&
+                          !drive.sampling_frequency && !drive.pwm_frequency &&
+                          !drive.computation_time;
+  if (target.highest_signal || is_endless)
     target.signal_current = round_down(spec.envelope.i_max / small_signal_divisor, 4);
   if (spec.envelope.speed_from_supply) {
     spec.envelope.speed_max =
@@ -116,11 +120,12 @@ SupplyReach supply_reach(const Design& design) {
     reach.corner_speed = spare /
                          (half_linear + std::sqrt(half_linear * half_linear + quadratic * spare)) /
                          motor.n_p;
-    reach.needs_field_weakening =
-        design.voltage.steady > u && design.spec.envelope.speed_max > *reach.corner_speed;
-    reach.weakening_would_do = reach.needs_field_weakening &&
-                               weakened_voltage(design.spec, design.spec.envelope.speed_max) < u &&
-                               weakened_voltage(design.spec, design.spec.envelope.knee_speed()) < u;
+    reach.needs_field_weakening = (design.spec.envelope.weakens() || design.voltage.steady > u) &&
+                                  design.spec.envelope.speed_max > *reach.corner_speed;
+    reach.weakening_would_do =
+        reach.needs_field_weakening &&
+        voltage_at_any_i_d(design.spec, design.spec.envelope.speed_max) < u &&
+        voltage_at_any_i_d(design.spec, design.spec.envelope.knee_speed()) < u;
   }
   return reach;
 }

@@ -49,7 +49,7 @@ constexpr std::array<LeverEntry, lever_count> lever_table{{
      [](const Spec& s) { return std::max({s.envelope.i_max / 1000, s.target.signal_current.value_or(0),
                                           s.envelope.i_at_speed_max.value_or(0)}); }),
     {"target.signal_current", "A",
-     [](const Spec& s) -> Value { return s.signal_current(); },
+     [](const Spec& s) { return stated(s.signal_current()); },
      [](Spec& s, double v) { s.target.signal_current = v; },
      [](const Spec& s) { return s.signal_current() / 1000; }},
     field<&Spec::envelope, &Envelope::speed_at_i_max>("envelope.speed_at_i_max", "rad/s",
@@ -109,6 +109,14 @@ constexpr std::array<LeverEntry, lever_count> lever_table{{
      [](const Spec& s) { return s.acceleration_max(); },
      [](Spec& s, double v) { s.envelope.acceleration_max = v; },
      [](const Spec& s) { return s.acceleration_max().value() / 1000; }, 2},
+    {"envelope.i_d_max", "A",
+     [](const Spec& s) { return stated(s.envelope.i_d_max); },
+     [](Spec& s, double v) { s.envelope.i_d_max = v; },
+     [](const Spec& s) { return s.envelope.i_max; }, 3},
+    {"target.voltage_reserve", "",  // only ever raised, as a loop without one soon saturates
+     [](const Spec& s) { return s.envelope.weakens() ? Value{s.target.voltage_reserve} : std::nullopt; },
+     [](Spec& s, double v) { s.target.voltage_reserve = v; },
+     [](const Spec& s) { return std::max(s.target.voltage_reserve, 0.5); }, 2},
 }};
 // clang-format on
 
@@ -141,6 +149,7 @@ double eased(Lever lever, const Specification& spec, const Design& design, doubl
                         fails(design.checks, CheckId::dead_time);
   if (too_fast && (lever == Lever::sampling_frequency || lever == Lever::pwm_frequency))
     end = std::min(now, 10.0);
+  if (lever == Lever::voltage_reserve && now == 0) return Target{}.voltage_reserve;
   const int digits = digits_of(lever);
   if (digits == 0)
     return std::max(now, std::min(std::exp2(std::round(std::log2(now * factor))), end));

@@ -6,7 +6,9 @@
 #include "control/law.hpp"
 #include "numerics/search.hpp"
 #include "pmsm_synth/analysis/resilience.hpp"
+#include "pmsm_synth/analysis/weakening.hpp"
 #include "pmsm_synth/model/notation.hpp"
+#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -34,7 +36,7 @@ bool fails_otherwise(const Design& design) {
 /// Whether `lever` changes the voltage and nothing else.
 bool is_about_voltage(Lever lever) {
   return lever == Lever::signal_current || lever == Lever::speed_at_i_max ||
-         lever == Lever::i_at_speed_max || lever == Lever::dc_voltage;
+         lever == Lever::i_at_speed_max || lever == Lever::dc_voltage || lever == Lever::i_d_max;
 }
 
 /// Whether `lever` may mend any of the design's failures.
@@ -48,10 +50,19 @@ bool may_help(Lever lever, const Specification& spec, const Verdict& failing) {
   };
   const bool supply_alone = fails(design.checks, CheckId::dc_link) &&
                             std::ranges::count(design.checks, false, &Check::passed) == 1;
+  const bool fails_at_the_limit =
+      fails_from(CheckId::weakening_torque) && !fails_from(CheckId::current_error);
   switch (lever) {
     case Lever::dc_voltage:
-      return fails(design.checks, CheckId::dc_link);
+      return fails(design.checks, CheckId::dc_link) || fails_at_the_limit;
+    case Lever::i_d_max:
+      return (fails(design.checks, CheckId::dc_link) || fails_at_the_limit) &&
+             spec.envelope.i_d_max < spec.envelope.i_max;
+    case Lever::voltage_reserve:
+      return fails_at_the_limit ||
+             (fails(design.checks, CheckId::dc_link) && spec.signal_current() > 0);
     case Lever::i_max:  // the sensors' errors do not shrink with the current
+      return !fails_from(CheckId::current_error) && !spec.follows_supply();
     case Lever::signal_current:
       return !fails_from(CheckId::current_error);
     case Lever::torque_ripple:
@@ -111,9 +122,38 @@ double calmed(Trials& trials, Specification spec, const Design& failing, Lever l
   return edge != passing && trials.pass(with(spec, lever, value)) ? value : passing;
 }
 
+/// Whether `design` has no field weakening, and a supply too low for its currents at speed.
+bool cannot_hold(const Design& design) {
+  return !design.spec.envelope.weakens() && fails(design.checks, CheckId::dc_link) &&
+         !fails_otherwise(design) && supply_reach(completed(design)).needs_field_weakening;
+}
+
+/// The i_d that lets a design without field weakening pass. An envelope whose torque the supply
+/// would then decide passes with nearly any, so there it has to bring a good deal more torque.
+std::optional<double> weakening_way(Trials& trials, const Specification& spec) {
+  constexpr double least_gain = 0.25;  // of the torque at standstill
+  const double i_max = spec.envelope.i_max;
+  const Specification most = with(spec, Lever::i_d_max, i_max);
+  if (!most.follows_supply()) {
+    const Specification least = with(spec, Lever::i_d_max, round_up(i_max / 100, 2));
+    const Verdict verdict = trials.verdict(least);
+    return verdict.passed() ? std::nullopt
+                            : trials.first_passing(least, verdict, Lever::i_d_max, {i_max});
+  }
+  const Design draft = trials.draft(most);
+  const TorquePoint top = torque_point(draft, spec.envelope.speed_max);
+  if (!top.current || top.torque - top.plain_torque < least_gain * torque_point(draft, 0).torque)
+    return std::nullopt;
+  for (const double i_d : {std::min(round_up(-top.current->d, 2), i_max), i_max}) {
+    if (trials.pass(with(spec, Lever::i_d_max, i_d))) return i_d;
+  }
+  return std::nullopt;
+}
+
 std::optional<double> single_way(Trials& trials, const Specification& spec, const Verdict& failing,
                                  Lever lever) {
   if (is_about_voltage(lever) && fails_otherwise(failing.design)) return std::nullopt;
+  if (lever == Lever::i_d_max && !spec.envelope.weakens()) return weakening_way(trials, spec);
   if (lever == Lever::angle_tracking) return tracker_way(trials, spec, failing);
   // A slightly lower speed would only move the simulated points off an encoder's beat.
   if (lever == Lever::speed_max && spec.drive.angle_counts &&
@@ -144,8 +184,13 @@ WayOut described(WayOut way, const Specification& spec, const Design& failing,
     way.sampling_frequency = if_moved(failing.sampling_frequency(), passing.sampling_frequency());
   if (!passing.spec.drive.pwm_frequency)
     way.pwm_frequency = if_moved(failing.timing.pwm_frequency, passing.timing.pwm_frequency);
-  if (!fails(failing.checks, CheckId::dc_link))
+  if (passing.spec.follows_supply()) {
+    way.top_torque = torque_point(passing, passing.spec.envelope.speed_max).torque;
+  } else if (!fails(failing.checks, CheckId::dc_link)) {
     way.dc_link = if_moved(failing.dc_link, passing.dc_link);
+  }
+  if (way.lever == Lever::i_d_max && !spec.envelope.weakens() && !spec.target.signal_current)
+    way.signal_current = largest_signal(passing).value;
   if (way.lever == Lever::angle_tracking && way.value < value_of(way.lever, spec) &&
       spec.acceleration_max())
     way.tracker_lag = tracker_lag(passing, fit_coefficients(passing));
@@ -213,7 +258,8 @@ std::optional<Specification> within_the_supply(Trials& trials, Specification spe
                                                const Design& design) {
   constexpr double speed_share = 0.8;
   const std::optional<double> base = supply_reach(design).corner_speed;
-  if (!fails(design.checks, CheckId::dc_link) || !base || spec.envelope.falls())
+  if (!fails(design.checks, CheckId::dc_link) || !base || spec.envelope.falls() ||
+      spec.envelope.weakens())
     return std::nullopt;
   Envelope& envelope = spec.envelope;
   if (envelope.speed_from_supply || envelope.speed_max > speed_share * *base)
@@ -291,7 +337,9 @@ WaysOut single_ways(Trials& trials, const Specification& spec, const Verdict& fa
     // Where a file has lags or sensors, their levers are the likeliest cures, and the cheapest.
     const auto lever =
         static_cast<Lever>((k + static_cast<std::size_t>(Lever::current_filter)) % lever_count);
-    if ((lags && lever < Lever::angle_tracking) || !may_help(lever, spec, failing)) continue;
+    const bool turns_on = lever == Lever::i_d_max && cannot_hold(failing.design);
+    if ((lags && lever < Lever::angle_tracking) || !(turns_on || may_help(lever, spec, failing)))
+      continue;
     // A costly search leaves some for the others, but may make one trial while there is no way yet.
     const long long left = end - trials.spent();
     const long long share = left * (lever < Lever::current_filter ? 1 : 3) / 4;
@@ -341,8 +389,10 @@ WaysOut find_ways_out(Trials& trials, Specification spec, const Verdict& failing
   WaysOut ways = single_ways(trials, spec, failing, end);
   trials.ration(std::max(work_for_combination, end - trials.spent()));
   // A higher supply does not tell what this one gives, and the load sets the acceleration.
-  const auto is_no_answer = [](const WayOut& w) {
-    return w.far_fetched || w.lever == Lever::dc_voltage || w.lever == Lever::acceleration_max;
+  // Field weakening takes firmware that the user may not have.
+  const auto is_no_answer = [&](const WayOut& w) {
+    return w.far_fetched || w.lever == Lever::dc_voltage || w.lever == Lever::acceleration_max ||
+           (w.lever == Lever::i_d_max && !spec.envelope.weakens());
   };
   if (ways.together.empty() && std::ranges::all_of(ways.single, is_no_answer))
     ways.together = several_keys(trials, spec, failing, !ways.single.empty());

@@ -116,7 +116,8 @@ Conventional compare_conventional(const Design& design, Variant variant) {
 
   result.minimum_frequency =
       lowest_passing(spec, variant, log_grid(result.searched_up_to, floor, 16));
-  if (result.minimum_frequency)
+  // A supply that decides the envelope is the same for every controller.
+  if (result.minimum_frequency && !spec.follows_supply())
     result.dc_link = dc_link_at(design, variant, *result.minimum_frequency);
 
   const double f_s = design.sampling_frequency();

@@ -8,6 +8,7 @@
 #include "pmsm_synth/model/requirement.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "synthesis/corner_loops.hpp"
+#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -92,7 +93,7 @@ void add_frequency_curves(const Design& design, Curves& curves) {
 
 void add_step_curves(const Design& design, const Coefficients& coefficients, Curves& curves) {
   const Specification& spec = design.spec;
-  const double amplitude = spec.signal_current();
+  const double amplitude = step_size(spec);
   int count = settling_samples(design) * 2 / 3;
   const double cycle = design.sampling_frequency() / design.gains.bandwidth;
   if (design.true_loop) count = std::min(count, 12 + static_cast<int>(2.5 * cycle));
@@ -192,12 +193,59 @@ void add_supply_curves(const Design& design, Curves& curves) {
     curves.torque = torque_curves(design);
 }
 
+/// In place of `add_supply_curves`. The DC links are left out where the supply decides the torque.
+void add_weakening_curves(const Design& design, const Weakening& weakening, Curves& curves) {
+  const Specification& spec = design.spec;
+  const double top = spec.envelope.speed_max;
+  for (std::size_t k = 0; k < curves.speed.size() && !spec.follows_supply(); ++k) {
+    double steady = 0;
+    for (const Deviation& corner : corners(spec.tolerance)) {
+      const double torque = envelope_torque(spec, curves.speed[k]);
+      raise_to(steady, allowed_currents(design, curves.speed[k], corner).least_voltage(torque));
+    }
+    curves.steady_dc_link.push_back(design.link_for(steady));
+    curves.dc_link.push_back(design.link_for(steady / (1 - spec.target.voltage_reserve)));
+  }
+
+  // Far enough to show where the torque ends, unless that is far off or the loop samples too
+  // slowly.
+  const double plain_end = weakening.plain_highest_speed;
+  const double end =
+      std::min({weakening.highest_speed.value_or(HUGE_VAL), std::max(1.5 * top, 2 * plain_end),
+                design.sampling_frequency() / spec.motor.n_p});
+  std::vector<double> speeds = linear_grid(0, std::max(end, top), 96);
+  for (const double corner : {weakening.base_speed.value_or(0), plain_end, top}) {
+    if (corner < speeds.back()) speeds.insert(std::ranges::upper_bound(speeds, corner), corner);
+  }
+  WeakeningCurves& result = curves.weakening;
+  for (const double speed : speeds) result.points.push_back(torque_point(design, speed));
+
+  const AllowedCurrents at_rest = allowed_currents(design, 0);
+  for (const double share : linear_grid(0, at_rest.nearest_torque(HUGE_VAL), 16)) {
+    result.driving.push_back(at_rest.current_for(share));
+    result.braking.push_back(at_rest.current_for(-share));
+  }
+  for (const TorquePoint& point : result.points) {
+    if (point.speed > top || !point.current) break;
+    result.driving.push_back(*point.current);
+    result.braking.push_back(allowed_currents(design, point.speed).current_for(-HUGE_VAL));
+  }
+  for (const double speed : {std::min(weakening.base_speed.value_or(0), top), top}) {
+    if (result.limits.empty() || speed > result.limits.back().speed)
+      result.limits.push_back({speed, allowed_currents(design, speed).voltage_limit(400)});
+  }
+}
+
 }  // namespace
 
 Curves curves_of(const Evaluation& evaluation) {
   Curves curves;
   add_speed_curves(evaluation, curves);
-  add_supply_curves(evaluation.design, curves);
+  if (evaluation.weakening) {
+    add_weakening_curves(evaluation.design, *evaluation.weakening, curves);
+  } else if (!evaluation.design.spec.envelope.weakens()) {
+    add_supply_curves(evaluation.design, curves);
+  }
   add_frequency_curves(evaluation.design, curves);
   if (evaluation.coefficients) add_step_curves(evaluation.design, *evaluation.coefficients, curves);
   return curves;

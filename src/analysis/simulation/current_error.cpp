@@ -33,7 +33,7 @@ ErrorPoint error_point(const ErrorBench& bench, const Design& design, double spe
   };
   const ErrorTrial built = as_built(design);
   ErrorPoint point{.speed = speed,
-                   .i_q = trial_current(design.spec.envelope, speed),
+                   .i_q = trial_reference(design, speed).q,
                    .all = all,
                    .uncompensated = uncompensated(built),
                    .complete = bench.complete(speed)};

@@ -8,6 +8,7 @@
 #include "pmsm_synth/analysis/experiments.hpp"
 #include "pmsm_synth/analysis/shipped_controller.hpp"
 #include "synthesis/true_loop.hpp"
+#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -26,13 +27,13 @@ constexpr int samples_to_event = 50;
 constexpr double intervals_per_averaged_sample = 5;
 
 /// The figures of the next `count` periods.
-ErrorFigures measured_error(FlashedDrive& flashed, double reference, int count, double period) {
+ErrorFigures measured_error(FlashedDrive& flashed, Dq reference, int count, double period) {
   ErrorFigures figures;
   std::vector<double>& errors = figures.trace;
   for (int k = 0; k < count; ++k) {
     const double charge = flashed.drive().motor().charge;
-    figures.saturated += flashed.step({0, reference}).saturated ? 1 : 0;
-    errors.push_back((flashed.drive().motor().charge - charge) / period - reference);
+    figures.saturated += flashed.step(reference).saturated ? 1 : 0;
+    errors.push_back((flashed.drive().motor().charge - charge) / period - reference.q);
     figures.mean += errors.back() / count;
   }
   figures.saturated /= count;
@@ -71,6 +72,12 @@ ErrorTrial as_built(const Design& design) {
 
 double trial_current(const Envelope& envelope, double speed) {
   return std::min(envelope.i_max / 2, envelope.current_at(speed));
+}
+
+Dq trial_reference(const Design& design, double speed, double sign) {
+  const double i_q = sign * trial_current(design.spec.envelope, speed);
+  return design.spec.envelope.weakens() ? allowed_currents(design, speed).current_for(i_q)
+                                        : Dq{0, i_q};
 }
 
 ErrorBench::ErrorBench(const Design& design, const Coefficients& coefficients)
@@ -132,7 +139,7 @@ ErrorFigures ErrorBench::run(const ErrorTrial& trial, double speed) const {
                                    omega * setup.period * (length.settling + samples_to_event),
                           .omega = omega};
   setup.motion = [rotor](double time) { return rotor.after(time); };
-  setup.current.q = trial_current(design_.spec.envelope, speed);
+  setup.current = trial_reference(design_, speed);
   const Coefficients coefficients = coefficients_for(trial);
   const auto with_dead_time = [&](double factor) {
     setup.switching = {
@@ -143,7 +150,7 @@ ErrorFigures ErrorBench::run(const ErrorTrial& trial, double speed) const {
                           intervals_per_averaged_sample);
     FlashedDrive flashed(setup, coefficients);
     for (int k = 0; k < length.settling; ++k) flashed.step(setup.current);
-    return measured_error(flashed, setup.current.q, length.count, setup.period);
+    return measured_error(flashed, setup.current, length.count, setup.period);
   };
   if (!trial.dead_time) return with_dead_time(0);
   ErrorFigures longer = with_dead_time(1 + dead_time_spread);

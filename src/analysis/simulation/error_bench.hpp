@@ -34,6 +34,9 @@ ErrorTrial as_built(const Design& design);
 /// at the mechanical `speed`.
 double trial_current(const Envelope& envelope, double speed);
 
+/// That current with the `sign`, or with field weakening the one that gives its torque.
+Dq trial_reference(const Design& design, double speed, double sign = 1);
+
 /// Runs a design on the switched inverter, for long enough and no longer. It refers to `design`.
 class ErrorBench {
  public:

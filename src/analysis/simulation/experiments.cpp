@@ -11,6 +11,7 @@
 #include "pmsm_synth/model/switching.hpp"
 #include "synthesis/corner_loops.hpp"
 #include "synthesis/true_loop.hpp"
+#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -107,16 +108,31 @@ TestBench::TestBench(const Design& design, ControllerFactory controller)
       settling_(std::min(settling_samples(design), longest_run)) {}
 
 Simulation TestBench::start(const Motor& motor, double speed, double i_q, double v_dc) const {
-  return start_moving(motor, {.omega = speed * motor.n_p}, i_q, v_dc);
+  return start_moving(motor, {.omega = speed * motor.n_p}, {0, i_q}, v_dc);
 }
 
-Simulation TestBench::start_moving(const Motor& motor, const RotorMotion& rotor, double i_q,
+Simulation TestBench::start_at(const Motor& motor, double speed, Dq current) const {
+  return start_moving(motor, {.omega = speed * motor.n_p}, current, unlimited_dc_link);
+}
+
+double TestBench::weakened_ripple(double speed) const {
+  const Specification& spec = design_.spec;
+  double ripple = 0;
+  for (const Dq current : envelope_currents(spec, allowed_currents(design_, speed), speed)) {
+    Simulation simulation = start_at(spec.motor, speed, current);
+    simulation.run(current, settling_);
+    raise_to(ripple, ripple_of(simulation));
+  }
+  return ripple;
+}
+
+Simulation TestBench::start_moving(const Motor& motor, const RotorMotion& rotor, Dq current,
                                    double v_dc) const {
   const Drive& drive = design_.spec.drive;
   const SimulationSetup setup{.motor = motor,
                               .period = design_.period(),
                               .rotor = rotor,
-                              .current = {0, i_q},
+                              .current = current,
                               .update_delay = drive.delay().in_seconds(design_.period()),
                               .sensing = drive.sensing};
   return {setup, controller_(setup.current, v_dc)};
@@ -124,20 +140,21 @@ Simulation TestBench::start_moving(const Motor& motor, const RotorMotion& rotor,
 
 double TestBench::asked_voltage(double speed) const {
   const Specification& spec = design_.spec;
-  const References references = references_at(spec, speed);
+  const References references = references_of(design_, speed);
   const double i_s = references.signal;
-  const double bias = references.current - i_s;
+  const auto [i_d, bias] = references.first_rest();
   const double edge = two_pi * design_.gains.bandwidth * design_.period();
-  Simulation sine = start(spec.motor, speed, bias);
+  Simulation sine = start_at(spec.motor, speed, {i_d, bias});
   const int count = settling_ + static_cast<int>(std::min<double>(two_pi / edge + 12, longest_run));
   double peak = 0;
   for (int k = 0; k < count; ++k) {
-    const Sample sample = sine.step({0, bias + i_s * std::sin(edge * k)});
+    const Sample sample = sine.step({i_d, bias + i_s * std::sin(edge * k)});
     if (k >= settling_) raise_to(peak, size_of(sample.voltage));
   }
   if (spec.target.voltage_sizing == VoltageSizing::worst_case) {
     raise_to(peak,
-             peak_voltage(start(spec.motor, speed, bias - i_s).run({0, bias + i_s}, settling_)));
+             peak_voltage(
+                 start_at(spec.motor, speed, {i_d, bias - i_s}).run({i_d, bias + i_s}, settling_)));
   }
   return peak;
 }
@@ -164,6 +181,7 @@ SpeedFigures TestBench::at_speed(double speed) const {
   };
   const std::vector<Sample> up = step_to(i_max);
   const std::vector<Sample> down = step_to(-i_max);
+  if (spec.envelope.weakens()) figures.ripple = weakened_ripple(speed) / i_max;
 
   const double T = design_.period();
   figures.rise_time = (crossing(up, down, 1.8 * i_max) - crossing(up, down, 0.2 * i_max)) * T;
@@ -187,12 +205,12 @@ double TestBench::worst_reference_voltage() const {
   const VoltageDemand demand(
       unit_loop(spec, place.corner, design_.sampling_frequency(), place.speed)
           .scaled(design_.gains.K));
-  const std::vector<double> reference =
-      demand.worst_reference(references_at(spec, place.speed),
+  const std::vector<Dq> reference =
+      demand.worst_reference(references_of(design_, place.speed, place.corner),
                              place.corner == Deviation{} ? settling_ : corner_settling(motor));
-  Simulation simulation = start(motor, place.speed, reference.front());
+  Simulation simulation = start_at(motor, place.speed, reference.front());
   Sample sample;
-  for (const double i_q : reference) sample = simulation.step({0, i_q});
+  for (const Dq& current : reference) sample = simulation.step(current);
   return size_of(sample.voltage);
 }
 
@@ -277,7 +295,7 @@ std::optional<double> TestBench::sweep_error() const {
   double worst = 0;
   for (const double first : nine_speeds(-omega, last_start)) {
     Simulation simulation =
-        start_moving(spec.motor, {.omega = first, .alpha = alpha}, i_max, unlimited_dc_link);
+        start_moving(spec.motor, {.omega = first, .alpha = alpha}, {0, i_max}, unlimited_dc_link);
     for (int k = 0; k <= count; ++k) {
       raise_to(
           worst,

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/simulation/manoeuvres.hpp"
 #include "analysis/simulation/whole_drive.hpp"
 #include "numerics/search.hpp"
 #include "synthesis/drafter.hpp"
@@ -69,6 +70,13 @@ Verdict simulated(Design design, long long& samples,
   samples += run.samples;
   std::ranges::copy(run.checks, std::back_inserter(verdict.checks));
   const Specification& spec = verdict.design.spec;
+  if (spec.envelope.weakens()) {
+    const Manoeuvres& driven = run.manoeuvres.emplace(run_manoeuvres(verdict.design, coefficients));
+    run.reversal = {.dc_link = verdict.design.supply(),
+                    .saturated_samples = driven.saturated_samples};
+    samples += driven.samples;
+    std::ranges::copy(manoeuvre_checks(verdict.design, driven), std::back_inserter(verdict.checks));
+  }
   if (const std::optional<double> limit = spec.target.max_current_error)
     verdict.checks.push_back(error_check(verdict, *limit, thoroughness, samples));
   if (spec.drive.angle_counts || spec.drive.angle_tracking) {
@@ -129,7 +137,8 @@ bool is_sure_to_fail(const Design& design) {
 long long expected_samples(const Design& design) {
   // A verification takes about this many runs, each until the loop has settled.
   constexpr long long runs = 32;
-  return runs * settling_samples(design);
+  return runs * settling_samples(design) +
+         (design.spec.envelope.weakens() ? expected_manoeuvre_samples(design) : 0);
 }
 
 Verdict judge(Design design, Thoroughness thoroughness, long long most_samples) {

@@ -8,6 +8,7 @@
 #include "pmsm_synth/model/plant.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "synthesis/true_loop.hpp"
+#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -115,6 +116,13 @@ bool can_simulate(const Design& design) {
 }
 
 double least_controlling_supply(const Design& design) {
+  if (design.spec.envelope.weakens()) {
+    // The header gives up torque as the supply falls, so what counts is the voltage without any.
+    Specification coasting = design.spec;
+    coasting.envelope.speed_at_i_max = coasting.envelope.i_at_speed_max = std::nullopt;
+    coasting.drive.dc_voltage = design.supply();
+    return design.link_for(holding_voltage(coasting, design.sampling_frequency(), 0).value);
+  }
   // A motoring current that the supply cannot drive only falls short. A braking one runs away.
   const Specification& spec = design.spec;
   double voltage = 0;
@@ -140,12 +148,13 @@ Verification verify(const Design& design, const ControllerFactory& controller) {
     };
   });
   const double top = design.spec.envelope.speed_max;
-  result.reversal = bench.reversal();
+  const bool weakens = design.spec.envelope.weakens();
+  if (!weakens) result.reversal = bench.reversal();
   for (const double speed : nine_speeds(-top, top)) result.speeds.push_back(bench.at_speed(speed));
   result.worst_reference_voltage = bench.worst_reference_voltage();
 
   result.checks = speed_checks(design, result);
-  check_reversal(design, result.reversal, result.checks);
+  if (!weakens) check_reversal(design, result.reversal, result.checks);
   if (const std::optional<double> error = bench.sweep_error())
     result.checks.push_back(make_check(CheckId::acceleration_tracking, *error, sweep_limit));
   if (design.robustness) check_corners(design, design.robustness->response, bench, result.checks);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/simulation/manoeuvres.hpp"
 #include "numerics/search.hpp"
 #include "pmsm_synth/analysis/shipped_controller.hpp"
 #include "pmsm_synth/model/notation.hpp"
@@ -55,22 +56,19 @@ std::vector<Stretch> stretches_of(const Design& design) {
 void run_stretch(const Design& design, const Coefficients& coefficients, Stretch stretch,
                  double sign, WholeDrive& figures) {
   DriveSetup setup = drive_of(design, as_built(design));
-  const auto reference_at = [&](double omega) -> Dq {
-    return {0, sign * trial_current(design.spec.envelope, omega / design.spec.motor.n_p)};
-  };
-  setup.current = reference_at(stretch.start.omega);
-  setup.motion = [stretch, T = setup.period](double time) {
-    const double sample = std::rint(time / T) - stretch.lead;
-    const double ramped = std::clamp(sample, 0.0, stretch.ramp);
-    RotorMotion rotor = stretch.start.after(ramped * T);
-    if (sample < 0 || sample >= stretch.ramp) rotor.alpha = 0;
-    return rotor.after((sample - ramped) * T);
-  };
+  const Specification& spec = design.spec;
+  setup.current = trial_reference(design, stretch.start.omega / spec.motor.n_p, sign);
+  setup.motion = ramp_motion(stretch.start, stretch.lead, stretch.ramp, setup.period);
   FlashedDrive flashed(setup, coefficients);
   const SimulatedDrive& drive = flashed.drive();
-  for (int k = 0; k < stretch.lead; ++k) flashed.step(setup.current);
+  const auto step_at = [&](double omega) {
+    const double i_q = sign * trial_current(spec.envelope, omega / spec.motor.n_p);
+    return spec.envelope.weakens() ? flashed.step_to_torque(spec.motor.k_t() * i_q)
+                                   : flashed.step({0, i_q});
+  };
+  for (int k = 0; k < stretch.lead; ++k) step_at(stretch.start.omega);
   for (int k = 0; k < stretch.ramp + stretch.hold; ++k, ++figures.samples) {
-    figures.lost += flashed.step(reference_at(drive.rotor().omega)).lost ? 1 : 0;
+    figures.lost += step_at(drive.rotor().omega).lost ? 1 : 0;
     raise_to(figures.peak_current, std::sqrt(std::norm(drive.motor().current)));
   }
 }
@@ -109,8 +107,12 @@ std::vector<Check> whole_drive_checks(const Specification& spec, const WholeDriv
   // design if their error alone is over i_max, and the report warns of any current above i_max.
   constexpr double reference_plus_i_max = 1.5;
   const bool in_motion = spec.drive.angle_tracking || figures.acceleration > 0;
-  const Check peak = make_check(CheckId::peak_current, figures.peak_current,
-                                (in_motion ? 1 : reference_plus_i_max) * spec.envelope.i_max);
+  const double in_motion_limit = spec.envelope.weakens() ? most_weakened_current : 1;
+  Check peak =
+      make_check(CheckId::peak_current, figures.peak_current,
+                 (in_motion ? in_motion_limit : reference_plus_i_max) * spec.envelope.i_max);
+  if (spec.envelope.weakens())
+    peak.meaning = "largest current with the angle sensor, when half of the torque is asked for";
   if (!spec.drive.angle_tracking) return {peak};
   return {make_check(CheckId::tracker_lock, figures.lost, 0),
           make_check(CheckId::tracker_lag, figures.lag / one_degree, most_tracker_lag / one_degree),

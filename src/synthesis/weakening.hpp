@@ -1,0 +1,55 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "model/allowed_currents.hpp"
+#include "model/voltage_demand.hpp"
+#include "pmsm_synth/model/steady_state.hpp"
+#include "pmsm_synth/synthesis/design.hpp"
+
+// The steps of a design with `envelope.i_d_max`, whose currents depend on the voltage. Speeds are
+// mechanical, torques are over k_t, and a `voltage` is the whole phase peak, reserve included.
+namespace pmsm_synth {
+
+/// What the DC link of `design` gives, V.
+double voltage_of(const Design& design);
+
+/// For one tolerance corner, on the design's DC link.
+AllowedCurrents allowed_currents(const Design& design, double speed, const Deviation& corner = {});
+
+/// The torque that the envelope asks for. It is infinite where the supply decides it.
+double envelope_torque(const Specification& spec, double speed);
+
+/// The currents for that torque, forwards and backwards.
+std::array<Dq, 2> envelope_currents(const Specification& spec, const AllowedCurrents& allowed,
+                                    double speed);
+
+/// Those of `motor` where its torque ripples most between samples, and that speed. The DC link is
+/// the one given, or else the least that holds the envelope at this sampling frequency.
+SteadyPoint roughest_point(const Specification& spec, const Motor& motor,
+                           double sampling_frequency);
+
+/// Swings of up to ±`signal` on q, about the currents of torques that leave room for them.
+References weakened_references(const Specification& spec, const AllowedCurrents& allowed,
+                               double speed, double signal);
+
+/// The references that `design` is checked with, whether or not it weakens the field.
+References references_of(const Design& design, double speed, const Deviation& corner = {});
+
+/// The least steady voltage that allows the envelope's torques in every corner, without a reserve.
+/// Where the supply decides those, `open_torque` stands for them.
+WorstCase holding_voltage(const Specification& spec, double sampling_frequency, double open_torque);
+
+/// The least voltage that leaves the reserve above that, and carries a stated signal current.
+WorstCase weakened_voltage(const Specification& spec, const LoopMaker& loop_at, double open_torque);
+
+/// The largest swing that gets the full bandwidth all over the envelope, on the design's DC link,
+/// A.
+WorstCase largest_signal(const Design& design);
+
+/// A passing `design` whose supply decides its envelope, with the DC link that this envelope takes.
+/// A draft has the least one that leaves any torque.
+Design with_link_of_its_envelope(Design design);
+
+}  // namespace pmsm_synth
