@@ -29,6 +29,9 @@ struct CatalogRow {
   std::optional<double> joint_bandwidth;
   std::array<std::optional<double>, variants.size()> conventional_frequency;
   std::array<std::optional<double>, variants.size()> conventional_dc_link;
+  /// With field weakening: the base speed in rad/s, and the most torque at top speed in N·m.
+  std::optional<double> base_speed;
+  std::optional<double> top_torque;
 };
 
 using Catalog = std::vector<CatalogRow>;

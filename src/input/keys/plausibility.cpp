@@ -161,13 +161,21 @@ bool is_bare(const Statements& statements, std::string_view key) {
   return statement != nullptr && !statement->has_unit;
 }
 
+/// The line-to-line back-EMF at top speed, less what field weakening may cancel, V.
+double uncancelled_emf(const Specification& spec) {
+  const Motor& motor = spec.motor;
+  const double left =
+      motor.psi > 0 ? std::max(1 - motor.L_d * spec.envelope.i_d_max / motor.psi, 0.0) : 0;
+  return left * motor.Ke() * spec.envelope.speed_max;
+}
+
 void check_speed(const Statements& statements, const Specification& spec, Sentences& warnings) {
   const double speed = spec.envelope.speed_max;
   const double f_e = spec.omega_max() / two_pi;
   const double back_emf = spec.motor.Ke() * speed;
   const double supply = spec.drive.dc_voltage.value_or(250);
   const bool bare = is_bare(statements, "envelope.speed_max");
-  if (bare && spec.drive.dc_voltage && back_emf > supply && back_emf * rpm <= supply) {
+  if (bare && spec.drive.dc_voltage && uncancelled_emf(spec) > supply && back_emf * rpm <= supply) {
     add_to(warnings,
            "envelope.speed_max has no unit, so it is {}, where the back-EMF of {} is "
            "above the DC link of {}. If it is in rpm, write \"{:g} rpm\".",
@@ -188,7 +196,9 @@ void check_speed(const Statements& statements, const Specification& spec, Senten
 /// it.
 void check_flux(const Statements& statements, const Specification& spec, Sentences& warnings) {
   const Statement& magnet = *statements.magnet();
-  if (magnet.field->key != "flux_linkage" || !spec.drive.dc_voltage) return;
+  if (magnet.field->key != "flux_linkage" || !spec.drive.dc_voltage ||
+      uncancelled_emf(spec) <= *spec.drive.dc_voltage)
+    return;
   const double back_emf = spec.motor.Ke() * spec.envelope.speed_max;
   for (const auto& [factor, unit] : {std::pair{two_pi, "V/Hz"}, {1000.0, "mWb"}}) {
     const double share = back_emf / factor / *spec.drive.dc_voltage;

@@ -20,21 +20,32 @@ std::ptrdiff_t count(const Catalog& catalog, Status status) {
   return std::ranges::count(catalog, status, &CatalogRow::status);
 }
 
+/// The columns of field weakening are there only if a motor has it.
+bool has_weakening(const Catalog& catalog) {
+  return std::ranges::any_of(catalog,
+                             [](const CatalogRow& row) { return row.top_torque.has_value(); });
+}
+
+using Figures = std::vector<std::pair<std::string_view, std::optional<double>>>;
+
 /// The numeric columns of the JSON and the CSV summary.
-std::array<std::pair<std::string_view, std::optional<double>>, 12> figures_of(
-    const CatalogRow& row) {
-  return {{{"sampling_frequency_hz", row.sampling_frequency},
-           {"loop_gain", row.loop_gain},
-           {"bandwidth_hz", row.bandwidth},
-           {"dc_link_v", row.dc_link},
-           {"pwm_frequency_hz", row.pwm_frequency},
-           {"joint_required_bandwidth_hz", row.joint_bandwidth},
-           {"conventional_plain_minimum_hz", row.conventional_frequency[0]},
-           {"conventional_plain_dc_link_v", row.conventional_dc_link[0]},
-           {"conventional_angle_advance_minimum_hz", row.conventional_frequency[1]},
-           {"conventional_angle_advance_dc_link_v", row.conventional_dc_link[1]},
-           {"conventional_complex_vector_minimum_hz", row.conventional_frequency[2]},
-           {"conventional_complex_vector_dc_link_v", row.conventional_dc_link[2]}}};
+Figures figures_of(const CatalogRow& row, bool weakening) {
+  Figures figures{{"sampling_frequency_hz", row.sampling_frequency},
+                  {"loop_gain", row.loop_gain},
+                  {"bandwidth_hz", row.bandwidth},
+                  {"dc_link_v", row.dc_link},
+                  {"pwm_frequency_hz", row.pwm_frequency},
+                  {"joint_required_bandwidth_hz", row.joint_bandwidth},
+                  {"conventional_plain_minimum_hz", row.conventional_frequency[0]},
+                  {"conventional_plain_dc_link_v", row.conventional_dc_link[0]},
+                  {"conventional_angle_advance_minimum_hz", row.conventional_frequency[1]},
+                  {"conventional_angle_advance_dc_link_v", row.conventional_dc_link[1]},
+                  {"conventional_complex_vector_minimum_hz", row.conventional_frequency[2]},
+                  {"conventional_complex_vector_dc_link_v", row.conventional_dc_link[2]}};
+  if (weakening)
+    figures.insert(figures.end(),
+                   {{"base_speed_rad_s", row.base_speed}, {"top_torque_nm", row.top_torque}});
+  return figures;
 }
 
 /// In the CSV summary, the figures from this one on stand last, so that no column ever moves.
@@ -42,10 +53,6 @@ constexpr std::size_t figures_before_message = 10;
 
 std::string shown(const std::optional<double>& value, std::string_view unit) {
   return value ? engineering(*value, unit) : "-";
-}
-
-Table::Row table_head() {
-  return {"File", "Status", "Bandwidth", "Sampling", "Set by", "PWM", "DC link"};
 }
 
 Table::Row table_row(const CatalogRow& row) {
@@ -63,6 +70,17 @@ Table::Row table_row(const CatalogRow& row) {
           row.dc_link ? least_link_text(*row.dc_link) : "-"};
 }
 
+/// What the screen and the documents both show.
+Table main_table(const Catalog& catalog) {
+  Table table{.head = {"File", "Status", "Bandwidth", "Sampling", "Set by", "PWM", "DC link"}};
+  std::ranges::transform(catalog, std::back_inserter(table.rows), table_row);
+  if (!has_weakening(catalog)) return table;
+  table.head.emplace_back("At top speed");
+  for (std::size_t k = 0; k < catalog.size(); ++k)
+    table.rows[k].push_back(shown(catalog[k].top_torque, "N·m"));
+  return table;
+}
+
 Document catalog_document(const Catalog& catalog, std::string_view report_ending) {
   Document document{.title = "Motor catalog"};
   document.paragraph(
@@ -70,12 +88,13 @@ Document catalog_document(const Catalog& catalog, std::string_view report_ending
       ". \"Set by\" is what keeps the sampling frequency from being lower. The last three columns "
       "give the sampling frequency and the DC link that a conventional PI controller would need; "
       "each report states the criteria. All results are simulated.");
-  Table table{.head = table_head()};
+  Table table = main_table(catalog);
   table.head.insert(table.head.begin() + 1, "Motor");
   table.head.insert(table.head.end(),
                     {"Joint needs", "Plain PI", "Angle advance", "Complex vector"});
+  auto next = table.rows.begin();
   for (const CatalogRow& row : catalog) {
-    Table::Row& cells = table.rows.emplace_back(table_row(row));
+    Table::Row& cells = *next++;
     cells.insert(cells.begin() + 1, row.name);
     cells.push_back(shown(row.joint_bandwidth, "Hz"));
     for (std::size_t k = 0; k < variants.size(); ++k) {
@@ -123,6 +142,10 @@ CatalogRow catalog_row(const Report& report, std::string stem) {
                  .pwm_frequency = design.timing.pwm_frequency,
                  .joint_bandwidth = design.joint_bandwidth};
   if (std::isfinite(design.dc_link)) row.dc_link = design.dc_link;
+  if (const std::optional<Weakening>& weakening = report.evaluation.weakening) {
+    row.base_speed = weakening->base_speed;
+    row.top_torque = weakening->points.back().torque;
+  }
   for (std::size_t k = 0; k < variants.size(); ++k) {
     row.conventional_frequency.at(k) = report.evaluation.conventional.at(k).minimum_frequency;
     row.conventional_dc_link.at(k) = report.evaluation.conventional.at(k).dc_link;
@@ -137,9 +160,7 @@ std::string catalog_totals(const Catalog& catalog) {
 }
 
 std::string catalog_text(const Catalog& catalog) {
-  Table table{.head = table_head()};
-  std::ranges::transform(catalog, std::back_inserter(table.rows), table_row);
-  return to_text(std::move(table)) + catalog_totals(catalog) + "\n";
+  return to_text(main_table(catalog)) + catalog_totals(catalog) + "\n";
 }
 
 std::string summary_json(const Catalog& catalog,
@@ -166,9 +187,10 @@ std::string summary_json(const Catalog& catalog,
 }
 
 std::string catalog_json(const Catalog& catalog) {
+  const bool weakening = has_weakening(catalog);
   return summary_json(catalog, [&](JsonWriter& out, std::size_t k) {
     out.text("binding", catalog[k].binding, "");
-    for (const auto& [key, value] : figures_of(catalog[k])) out.nullable(key, value, "");
+    for (const auto& [key, value] : figures_of(catalog[k], weakening)) out.nullable(key, value, "");
   });
 }
 
@@ -182,11 +204,12 @@ std::string catalog_csv(const Catalog& catalog) {
     figures.insert(figures.begin() + figures_before_message, remarks);
     return fmt::format("{},{}\n", first, fmt::join(figures, ","));
   };
+  const bool weakening = has_weakening(catalog);
   std::vector<std::string> cells;
-  for (const auto& figure : figures_of({})) cells.emplace_back(figure.first);
+  for (const auto& figure : figures_of({}, weakening)) cells.emplace_back(figure.first);
   std::string text = line(cells, "file,name,status,binding", "warnings,message");
   for (const CatalogRow& row : catalog) {
-    std::ranges::transform(figures_of(row), cells.begin(), [](const auto& figure) {
+    std::ranges::transform(figures_of(row, weakening), cells.begin(), [](const auto& figure) {
       return figure.second ? fmt::to_string(*figure.second) : "";
     });
     text += line(cells,

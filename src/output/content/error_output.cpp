@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "analysis/simulation/carrier.hpp"
+#include "analysis/simulation/manoeuvres.hpp"
 #include "analysis/simulation/whole_drive.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
@@ -22,6 +23,11 @@ std::string cause_text(ErrorCause cause) {
   constexpr std::array<std::string_view, 5> texts{
       "switching", "dead time", "current filter or delay", "current noise", "angle sensor"};
   return std::string(texts.at(static_cast<std::size_t>(cause)));
+}
+
+/// What the runs with an angle sensor ask for.
+const char* trial_text(const Design& design) {
+  return design.spec.envelope.weakens() ? "half of the torque" : "half of i_max";
 }
 
 /// A current over i_max: "1.20 %".
@@ -244,11 +250,13 @@ Sentences drive_warnings(const Evaluation& evaluation) {
   if (evaluation.passed() && evaluation.current_error)
     add_error_warnings(design, *evaluation.current_error, warnings);
   const Check* peak = find_check(evaluation.checks, CheckId::peak_current);
-  if (evaluation.passed() && peak != nullptr && peak->value > design.spec.envelope.i_max) {
+  if (evaluation.passed() && peak != nullptr &&
+      peak->value >
+          (evaluation.weakening ? most_weakened_current : 1) * design.spec.envelope.i_max) {
     add_to(warnings,
-           "The angle sensor's steps drive the current to {}, over i_max, when only half of i_max "
+           "The angle sensor's steps drive the current to {}, over i_max, when only {} "
            "is asked for. Smooth them with drive.angle_tracking.",
-           amps(peak->value));
+           amps(peak->value), trial_text(design));
   }
   add_timer_warnings(design, warnings);
   return warnings;
@@ -277,9 +285,9 @@ std::string drive_failure(const Evaluation& evaluation, const Check& check,
         value, limit);
   }
   return fmt::format(
-      "{}, errors in the angle drive the current to {}, when only half of i_max is asked for. The "
+      "{}, errors in the angle drive the current to {}, when only {} is asked for. The "
       "limit is {}.",
-      when, value, limit);
+      when, value, trial_text(evaluation.design), limit);
 }
 
 Sentences sensor_lines(const Evaluation& evaluation) {
@@ -326,11 +334,11 @@ void add_drive_runs(Document& document, const Evaluation& evaluation) {
   if (!drive) return;
   document.heading("The whole drive in motion");
   document.paragraph(
-      "The header also ran through the envelope on the angle as the drive reads it, {}, with half "
-      "of i_max as its reference. The largest current was {}.",
+      "The header also ran through the envelope on the angle as the drive reads it, {}, with "
+      "{} as its reference. The largest current was {}.",
       drive->acceleration > 0 ? "accelerating at " + significant(drive->acceleration) + " rad/s²"
                               : "at constant speeds",
-      amps(drive->peak_current));
+      trial_text(evaluation.design), amps(drive->peak_current));
   document.paragraph(framed("The ", tracker_text(evaluation), "."));
 }
 

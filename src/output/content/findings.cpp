@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "analysis/simulation/manoeuvres.hpp"
 #include "control/law.hpp"
 #include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
@@ -198,6 +199,7 @@ std::string failure_of(const Evaluation& evaluation, const Check& check) {
     return fmt::format("The target needs a DC link of {}{}, but drive.dc_voltage is {}.",
                        least_link_text(check.value), corner_clause(design, check), limit);
   }
+  if (is_manoeuvre(check.id)) return manoeuvre_failure(evaluation, check, value, limit);
   if (check.id >= CheckId::current_error) return drive_failure(evaluation, check, value, limit);
   if (check.id == CheckId::loop_stability || check.id == CheckId::corner_stability) {
     const WorstCase& at = design.robustness ? design.robustness->response.unstable
@@ -310,17 +312,7 @@ Sentences design_warnings(const Evaluation& evaluation) {
   warn_of_switching(evaluation, warnings);
   warn_of_the_loop(evaluation, warnings);
   std::ranges::copy(drive_warnings(evaluation), std::back_inserter(warnings));
-  const Envelope& envelope = design.spec.envelope;
-  const std::optional<SupplyReach>& reach = evaluation.supply_reach;
-  // Weakening seldom doubles the speed. A larger gap is likelier a slip in the input.
-  if (reach && reach->weakening_would_do && envelope.speed_max < 2 * reach->no_load_speed) {
-    const bool may_fall = !envelope.falls() && envelope.speed_max < reach->no_load_speed;
-    add_to(warnings,
-           "The DC link cannot hold {}. That would need field weakening, which this tool does not "
-           "design.{}",
-           envelope_text(envelope),
-           may_fall ? " If a lower speed will do for i_max, set envelope.speed_at_i_max." : "");
-  }
+  std::ranges::copy(weakening_warnings(evaluation), std::back_inserter(warnings));
   for (const Sensitivity& row : evaluation.sensitivity) {
     if (evaluation.passed() && row.figures.unstable.value > 0) {
       add_to(warnings,
@@ -338,9 +330,10 @@ Sentences design_failures(const Report& report) {
   const Target& target = design.spec.target;
   Sentences failures;
   if (!evaluation.passed() && (target.highest_bandwidth || target.highest_signal)) {
-    add_to(failures, "No {} passes. The figures are for {} and signals of {}.",
+    const double signal = design.spec.signal_current();
+    add_to(failures, "No {} passes. The figures are for {}{}.",
            target.highest_bandwidth ? "bandwidth" : "signal current",
-           precise(target.bandwidth, "Hz"), amps(design.spec.signal_current()));
+           precise(target.bandwidth, "Hz"), signal > 0 ? " and signals of " + amps(signal) : "");
   }
   const bool joint_impossible = evaluation.joint && !design.joint_bandwidth;
   if (joint_impossible) failures.push_back(joint_obstacle(evaluation));
@@ -348,7 +341,13 @@ Sentences design_failures(const Report& report) {
   for (const Check& check : design.checks) {
     const bool joint = check.id >= CheckId::joint_bandwidth && check.id <= CheckId::joint_damping;
     const bool told = check.id == CheckId::sampling || (joint_impossible && joint);
-    if (!check.passed() && !told) failures.push_back(failure_of(evaluation, check));
+    if (check.passed() || told) continue;
+    if (check.id == CheckId::dc_link && evaluation.weakening) {
+      std::ranges::copy(weakened_link_failure(evaluation, corner_clause(design, check)),
+                        std::back_inserter(failures));
+      continue;
+    }
+    failures.push_back(failure_of(evaluation, check));
     if (check.id == CheckId::dc_link) failures.push_back(need_of_defaults(report));
   }
   const std::vector<std::string_view>& blamed = evaluation.failing_tolerances;
@@ -360,7 +359,7 @@ Sentences design_failures(const Report& report) {
       if (!check.passed()) failures.push_back(failure_of(evaluation, check));
     }
     const auto unexplained = [](const Check& c) {
-      return !c.passed() && c.id < CheckId::current_error;
+      return !c.passed() && c.id < CheckId::weakening_torque;
     };
     if (std::ranges::any_of(evaluation.checks, unexplained))
       failures.emplace_back(simulation_advice(evaluation));

@@ -22,13 +22,16 @@ void describe_target(JsonWriter& out, const Specification& spec) {
   out.number("torque_ripple", target.torque_ripple, "half the peak-to-peak of i_q over i_max");
   out.text("response", name_of(target.response), "no-peak or monotonic");
   out.text("voltage_sizing", name_of(target.voltage_sizing), "sinusoidal or worst-case");
-  out.number("signal_current_a", spec.signal_current(), "the amplitude that gets the bandwidth");
+  out.number("signal_current_a", spec.signal_current(),
+             "the amplitude that has to get the bandwidth; 0 if none has to");
   out.nullable("pwm_ripple", target.pwm_ripple, "if stated, and therefore binding");
   out.number("max_peak_db", target.max_peak, "in the tolerance corners");
   out.if_any("max_current_error", target.max_current_error, "rms, over i_max");
   if (target.controller != Target{}.controller)
     out.later().text("controller", name_of(target.controller), "unless it is cancelling");
   out.if_any("rejection_bandwidth_hz", target.rejection_bandwidth, "if stated");
+  out.if_any("voltage_reserve", only_if(spec.envelope.weakens(), target.voltage_reserve),
+             "with field weakening");
   out.flag_if_set("highest_bandwidth", target.highest_bandwidth, "the file asks for the highest");
   out.flag_if_set("highest_signal_current", target.highest_signal, "likewise");
 }
@@ -90,6 +93,10 @@ void describe_specification(JsonWriter& out, const Specification& spec) {
              "if the current falls");
     o.if_any("i_at_speed_max_a", if_falling(spec.envelope.current_at(spec.envelope.speed_max)),
              "likewise");
+    o.if_any("i_d_max_a", only_if(spec.envelope.weakens(), spec.envelope.i_d_max),
+             "with field weakening: the size of the most negative i_d");
+    o.flag_if_set("torque_from_supply", spec.follows_supply(),
+                  "with it: the torque is what drive.dc_voltage gives");
     o.flag("speed_from_supply", spec.envelope.speed_from_supply,
            "whether drive.dc_voltage decided it");
     o.nullable("acceleration_max_rad_s2", spec.acceleration_max(), "mechanical");

@@ -180,11 +180,14 @@ void describe_verification(Out& out, const Verification& verification) {
            });
   out.later().nullable("worst_reference_v", verification.worst_reference_voltage,
                        "the phase peak that it asks for, to compare with voltage.exact_v");
-  out.object("reversal", "of the envelope's current, on a lowered DC link", [&](Out& o) {
-    o.nullable("dc_link_v", verification.reversal.dc_link, "the one used");
-    o.integer("saturated_samples", verification.reversal.saturated_samples,
-              "in both directions of turning");
-  });
+  out.object(
+      "reversal",
+      "of the envelope's current, on a lowered DC link; with field weakening, of the manoeuvres",
+      [&](Out& o) {
+        o.nullable("dc_link_v", verification.reversal.dc_link, "the one used");
+        o.integer("saturated_samples", verification.reversal.saturated_samples,
+                  "in both directions of turning");
+      });
 }
 
 void describe_corner(Out& out, const Deviation& corner) {
@@ -197,11 +200,8 @@ void describe_tolerance(Out& out, const Evaluation& evaluation, const Robustness
   describe_spreads(out, evaluation.design.spec.tolerance.value_or(Tolerance{}));
   out.object("worst", "each figure in its worst corner", [&](Out& figures) {
     const auto add = [&](std::string_view key, const WorstCase& at, std::string_view help) {
-      (&at == &worst.response.coupling ? figures.later() : figures).object(key, help, [&](Out& o) {
-        o.nullable("value", at.value, "in the unit of the key");
-        describe_corner(o, at.corner);
-        o.number("speed_rad_s", at.speed, "mechanical");
-      });
+      Out writer = &at == &worst.response.coupling ? figures.later() : figures;
+      describe_worst(writer, key, at, help);
     };
     add("unstable_loops", worst.response.unstable, "their number, and the first");
     add("bandwidth_hz", worst.response.bandwidth, "the lowest");
@@ -280,12 +280,15 @@ void describe_report(Out& out, const Report& report) {
              describe_controller, evaluation);
   out.object("voltage", "step 3; with tolerances, the largest over the corners", describe_voltage,
              evaluation);
+  out.object_if("weakening", evaluation.weakening,
+                "with envelope.i_d_max; of the nominal motor in steady state, leaving the reserve",
+                describe_weakening, evaluation);
   out.object("pwm", "step 4", describe_pwm, evaluation);
   out.object_if("output", report.gear_ratio,
                 "after the gear and before its losses, with joint.gear_ratio",
                 [&](Out& o, double ratio) {
                   o.number("gear_ratio", ratio, "turns of the motor to one of the output");
-                  o.number("torque_nm", spec.motor.k_t() * spec.envelope.i_max * ratio, "at i_max");
+                  o.number("torque_nm", peak_torque(spec) * ratio, "at i_max");
                   o.number("speed_rad_s", spec.envelope.speed_max / ratio, "at top speed");
                 });
   out.object("published", "the paper's formulas as printed; nothing is sized from them",
@@ -310,6 +313,15 @@ void describe_report(Out& out, const Report& report) {
 }
 
 }  // namespace
+
+void describe_worst(JsonWriter& out, std::string_view key, const WorstCase& worst,
+                    std::string_view help) {
+  out.object(key, help, [&](Out& o) {
+    o.nullable("value", worst.value, "in the unit of the key");
+    describe_corner(o, worst.corner);
+    o.number("speed_rad_s", worst.speed, "mechanical");
+  });
+}
 
 std::string json_report(const Report& report) {
   return JsonWriter::document([&](Out& out) { describe_report(out, report); });

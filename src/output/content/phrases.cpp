@@ -7,6 +7,8 @@
 
 #include "control/law.hpp"
 #include "input/text/words.hpp"
+#include "model/allowed_currents.hpp"
+#include "output/content/topics.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -44,7 +46,9 @@ std::string highest_text(const Evaluation& evaluation) {
   if (!evaluation.passed() || !(spec.target.highest_bandwidth || spec.target.highest_signal))
     return "";
   const std::string bandwidth = precise(spec.target.bandwidth, "Hz");
-  const std::string signal = precise(spec.signal_current(), "A");
+  const std::string signal = spec.signal_current() > 0
+                                 ? precise(spec.signal_current(), "A")
+                                 : amps(round_down(evaluation.weakening.value().signal.value, 3));
   if (!spec.target.highest_bandwidth)
     return fmt::format("swings of ±{} get the bandwidth of {}", signal, bandwidth);
   return fmt::format("a bandwidth of {}, for swings of up to ±{}", bandwidth, signal);
@@ -107,6 +111,7 @@ std::string gains_text(const Design& design) {
 
 std::string dc_link_text(const Evaluation& evaluation) {
   const Design& design = evaluation.design;
+  if (evaluation.weakening) return weakened_link_text(design, *evaluation.weakening);
   const bool given = design.spec.drive.dc_voltage.has_value();
   const bool all = is_all_for_holding(evaluation);
   return fmt::format("{}{}: {} to hold the current, {} for swings of ±{}",
@@ -117,13 +122,19 @@ std::string dc_link_text(const Evaluation& evaluation) {
                      amps(design.spec.signal_current()));
 }
 
+double peak_torque(const Specification& spec) {
+  return spec.motor.k_t() *
+         (spec.envelope.weakens()
+              ? torque_over_k_t(spec.motor, strongest_current(spec.motor, spec.envelope))
+              : spec.envelope.i_max);
+}
+
 std::string output_text(const Report& report) {
   if (!report.gear_ratio) return "";
   const Specification& spec = report.design().spec;
-  return fmt::format(
-      "up to {} and {} through the {:.4g}:1 gear, before its losses",
-      engineering(spec.motor.k_t() * spec.envelope.i_max * *report.gear_ratio, "N·m"),
-      rpm_text(spec.envelope.speed_max / *report.gear_ratio), *report.gear_ratio);
+  return fmt::format("up to {} and {} through the {:.4g}:1 gear, before its losses",
+                     newton_metres(peak_torque(spec) * *report.gear_ratio),
+                     rpm_text(spec.envelope.speed_max / *report.gear_ratio), *report.gear_ratio);
 }
 
 std::string lags_text(const Design& design) {
@@ -151,11 +162,13 @@ std::string error_place(double speed) {
 }
 
 std::string limits_text(const Envelope& envelope) {
+  const std::string i_d = envelope.weakens() ? "; i_d down to " + amps(-envelope.i_d_max) : "";
   const std::string current = "up to " + amps(envelope.i_max) + " peak";
-  if (envelope.speed_max == 0) return current + " at standstill";
-  if (!envelope.falls()) return current + " and " + rpm_text(envelope.speed_max);
-  return fmt::format("{} until {}, falling to {} at {}", current, rpm_text(envelope.knee_speed()),
-                     amps(envelope.current_at(envelope.speed_max)), rpm_text(envelope.speed_max));
+  if (envelope.speed_max == 0) return current + " at standstill" + i_d;
+  if (!envelope.falls()) return current + " and " + rpm_text(envelope.speed_max) + i_d;
+  return fmt::format("{} until {}, falling to {} at {}{}", current, rpm_text(envelope.knee_speed()),
+                     amps(envelope.current_at(envelope.speed_max)), rpm_text(envelope.speed_max),
+                     i_d);
 }
 
 std::string motor_text(const Motor& motor) {

@@ -14,6 +14,7 @@ inline std::string hertz(double value, int digits = 3) { return engineering(valu
 inline std::string volts(double value, int digits = 3) { return engineering(value, "V", digits); }
 inline std::string amps(double value, int digits = 3) { return engineering(value, "A", digits); }
 inline std::string seconds(double value, int digits = 3) { return engineering(value, "s", digits); }
+inline std::string newton_metres(double value) { return engineering(value, "N·m"); }
 std::string rpm_text(double speed);
 std::string rate_text(const Design& design);  ///< the sampling frequency: "18.4 kHz"
 std::string pwm_text(const Design& design);
@@ -39,6 +40,8 @@ std::string tolerance_text(const Specification& spec);
 std::string lags_text(const Design& design);  ///< the update delay, and the filters
 /// The faults of a real drive that the file does not state: "no dead time or noise".
 std::string absent_text(const Drive& drive);
+/// The most torque that the limits on the current allow, N·m.
+double peak_torque(const Specification& spec);
 /// The torque and the speed after the gear; empty without one.
 std::string output_text(const Report& report);
 

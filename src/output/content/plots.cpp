@@ -31,10 +31,6 @@ constexpr std::array<Style, variants.size()> variant_styles{{{colour::vermilion,
                                                              {colour::orange, Mark::dash_dot},
                                                              {colour::green, Mark::dashed}}};
 
-Axis speed_axis() {
-  return {.quantity = "Speed", .unit = "rpm", .prefixed = false, .spans = {0}, .unit_size = rpm};
-}
-
 Series chosen_point(std::string label, double x, double y) {
   return {std::move(label), colour::black, Mark::point, {x}, {y}};
 }
@@ -122,12 +118,12 @@ Plot step_plot(const Evaluation& evaluation, const Curves& curves) {
   };
   Panel d_axis = panel({.quantity = "i_d", .unit = "A"}, &StepCurve::i_d);
   // Keeps the scale from magnifying rounding noise when no design couples.
-  const double least = design.spec.signal_current() / 10;
+  const double least = step_size(design.spec) / 10;
   d_axis.y.spans = {-least, least};
   return {"step",
           "A simulated step without a voltage limit. A cross ends a run whose current passes three "
           "times the step.",
-          to_svg({fmt::format("Step of {} {}, sampled at {}", amps(design.spec.signal_current()),
+          to_svg({fmt::format("Step of {} {}, sampled at {}", amps(step_size(design.spec)),
                               error_place(design.spec.envelope.speed_max), rate_text(design)),
                   {.quantity = "Time", .unit = "s"},
                   {panel({.quantity = "i_q", .unit = "A"}, &StepCurve::i_q), d_axis,
@@ -139,7 +135,8 @@ Plot voltage_plot(const Design& design, const Curves& curves) {
   Panel panel{.y = {.quantity = "DC link", .unit = "V", .spans = {0}}};
   panel.series = {
       chosen_point("needed: " + volts(design.dc_link), design.exact_voltage.speed, design.dc_link),
-      {"for the target", colour::blue, Mark::solid, curves.speed, curves.dc_link},
+      {design.spec.envelope.weakens() ? "with the reserve" : "for the target", colour::blue,
+       Mark::solid, curves.speed, curves.dc_link},
       {"to hold the current", colour::green, Mark::dashed, curves.speed, curves.steady_dc_link}};
   if (const std::optional<double> supply = design.spec.drive.dc_voltage) {
     panel.series.push_back(level("given: " + precise(*supply, "V"),
@@ -153,17 +150,12 @@ Plot voltage_plot(const Design& design, const Curves& curves) {
 
 Plot torque_plot(const Design& design, const TorqueCurves& curves) {
   const Specification& spec = design.spec;
-  const Envelope& envelope = spec.envelope;
-  const double k_t = spec.motor.k_t();
-  const double top = envelope.speed_max;
-  const Values corners{0, envelope.knee_speed(), top};
-  const Values torques{k_t * envelope.i_max, k_t * envelope.i_max, k_t * envelope.current_at(top)};
   const Panel panel{
       .y = {.quantity = "Torque", .unit = "N·m", .spans = {0}},
       .series = {{fmt::format("full bandwidth, for swings up to {}", amps(spec.signal_current())),
                   colour::blue, Mark::solid, curves.speed, curves.full_bandwidth},
                  {"held in steady state", colour::green, Mark::dashed, curves.speed, curves.held},
-                 {"envelope", colour::orange, Mark::band, corners, torques, {0, 0, 0}}}};
+                 envelope_band(spec)}};
   return {
       "torque",
       fmt::format(
@@ -232,13 +224,31 @@ Plot current_error_plot(const Design& design, const CurrentError& error) {
 
 }  // namespace
 
+Axis speed_axis() {
+  return {.quantity = "Speed", .unit = "rpm", .prefixed = false, .spans = {0}, .unit_size = rpm};
+}
+
+Series envelope_band(const Specification& spec) {
+  const Envelope& envelope = spec.envelope;
+  const double k_t = spec.motor.k_t();
+  const double top = envelope.speed_max;
+  const Values corners{0, envelope.knee_speed(), top};
+  const Values torques{k_t * envelope.i_max, k_t * envelope.i_max, k_t * envelope.current_at(top)};
+  return {"envelope", colour::orange, Mark::band, corners, torques, {0, 0, 0}};
+}
+
 std::vector<Plot> plots_of(const Report& report) {
   const Evaluation& evaluation = report.evaluation;
   const Design& design = evaluation.design;
   const Curves curves = curves_of(evaluation);
   std::vector<Plot> plots{sampling_plot(design, curves), bode_plot(design, curves)};
-  if (std::isfinite(design.dc_link)) plots.push_back(voltage_plot(design, curves));
+  if (std::isfinite(design.dc_link) && !curves.dc_link.empty())
+    plots.push_back(voltage_plot(design, curves));
   if (!curves.torque.speed.empty()) plots.push_back(torque_plot(design, curves.torque));
+  if (evaluation.weakening) {
+    plots.push_back(weakened_torque_plot(design, curves.weakening));
+    plots.push_back(currents_plot(design, curves.weakening));
+  }
   if (!curves.time.empty()) plots.push_back(step_plot(evaluation, curves));
   if (evaluation.resilience) plots.push_back(disturbance_plot(evaluation));
   if (evaluation.current_error)

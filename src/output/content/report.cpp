@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "analysis/advice/advice.hpp"
 #include "output/content/json_input.hpp"
 #include "output/content/topics.hpp"
 
@@ -41,6 +42,9 @@ Report make_report(const MotorFile& file, Evaluation evaluation) {
     add_to(report.assumptions, "envelope.speed_max = {} rad/s, {} on drive.dc_voltage",
            report.design().spec.envelope.speed_max,
            report.passed() ? "the highest that passes" : "as no speed passes");
+    if (file.spec.envelope.weakens())
+      report.assumptions.back() +=
+          fmt::format(", up to {:g} times the no-load speed", most_weakened_speed);
   }
   std::ranges::copy(design_warnings(report.evaluation), std::back_inserter(report.warnings));
   report.failures = design_failures(report);

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -42,6 +42,8 @@ void add_verdict(Document& document, const Report& report) {
                        {"PWM frequency", pwm_text(design)},
                        {"Response", response_text(report.evaluation)},
                        {"Checks", checks_text(report.evaluation)}}};
+  if (report.evaluation.weakening)
+    table.add({"Torque", fmt::to_string(fmt::join(torque_lines(report.evaluation), "; "))});
   if (report.gear_ratio) table.add({"Output", output_text(report)});
   if (std::isfinite(design.dc_link)) document.table(table);
   document.list("Warnings", report.warnings);

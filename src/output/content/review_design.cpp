@@ -27,7 +27,7 @@ void add_motor(Document& document, const Design& design) {
                {"Back-EMF constant Ke", significant(motor.Ke() * 1000 * rpm, 4) + " V/krpm",
                 "peak, line to line"},
                {"Current i_max", amps(spec.envelope.i_max, 4),
-                "phase peak; gives " + engineering(motor.k_t() * spec.envelope.i_max, "N·m")},
+                "phase peak; gives " + newton_metres(peak_torque(spec))},
                {"Top speed", speed_text(spec.envelope.speed_max), "mechanical"}}};
   if (spec.envelope.falls())
     table.add({"Envelope", limits_text(spec.envelope), "in a straight line"});
@@ -48,11 +48,12 @@ void add_input(Document& document, const Report& report) {
   document.paragraph(framed("Source: ", report.source));
   add_motor(document, report.design());
   document.paragraph(
-      "The target is {1} of bandwidth without {0}, for swings of {2}{3}, and at most {4} of torque "
+      "The target is {1} of bandwidth without {0}{2}{3}, and at most {4} of torque "
       "ripple between samples. The drive uses {5} up to {6} of its linear range, with a dead time "
       "of {7}, a delay of {8:.3g} sampling periods inside the loop and a communication delay of "
       "{9}.",
-      unwanted_text(spec), hertz(spec.target.bandwidth), amps(spec.signal_current()),
+      unwanted_text(spec), hertz(spec.target.bandwidth),
+      spec.signal_current() > 0 ? ", for swings of " + amps(spec.signal_current()) : "",
       spec.target.max_delay ? ", a delay of at most " + seconds(*spec.target.max_delay) : "",
       percent(spec.target.torque_ripple),
       spec.drive.modulation == Modulation::svpwm ? "SVPWM" : "SPWM",
@@ -177,10 +178,10 @@ void add_sampling(Document& document, const Evaluation& evaluation) {
                bound.met_by(f_s) ? met : "FAIL", std::string(purpose_of(bound.kind))});
   }
   document.paragraph(
-      "Result: {}. At top speed the torque then ripples by {} between samples. Its mean differs "
+      "Result: {}. {} the torque then ripples by {} between samples. Its mean differs "
       "from the reference by {}, an error that the loop cannot see.",
-      sampling_text(design), percent(evaluation.torque_ripple),
-      signed_percent(evaluation.mean_torque_error));
+      sampling_text(design), evaluation.weakening ? "At its worst speed" : "At top speed",
+      percent(evaluation.torque_ripple), signed_percent(evaluation.mean_torque_error));
   if (const std::optional<double> time = design.spec.drive.computation_time) {
     document.paragraph("The computation time of {} takes {} of the sampling period.",
                        seconds(*time), percent(*time * f_s));
@@ -258,7 +259,7 @@ void add_design_chapters(Document& document, const Report& report) {
   add_gain(document, evaluation.design);
   add_sampling(document, evaluation);
   if (!std::isfinite(evaluation.design.dc_link)) return;  // unstable, or no voltage is left
-  add_voltage(document, evaluation);
+  (evaluation.weakening ? add_weakening : add_voltage)(document, evaluation);
   add_pwm(document, evaluation);
 }
 

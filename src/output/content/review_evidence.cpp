@@ -18,11 +18,13 @@ void add_simulation(Document& document, const Evaluation& evaluation) {
     return document.paragraph("The design fails by too much for a simulation to mean anything.");
   document.paragraph(
       "The header's own controller, in single precision, was simulated against the motor's "
-      "differential equations. The limits include a small allowance for its precision. The torque "
-      "was also reversed at top speed on {}, chosen low enough to saturate the controller. The "
+      "differential equations. The limits include a small allowance for its precision.{} The "
       "model leaves out magnetic saturation, cogging and the sensors' offset and gain errors. Dead "
       "time, noise and the angle's steps have runs of their own, if the file states them.",
-      volts(evaluation.verification->reversal.dc_link));
+      evaluation.weakening ? ""
+                           : fmt::format(" The torque was also reversed at top speed on {}, chosen "
+                                         "low enough to saturate the controller.",
+                                         volts(evaluation.verification->reversal.dc_link)));
   Table& speeds = document.table({.head = {"Speed", "Bandwidth", "Delay", "Overshoot",
                                            "d-axis coupling", "Ripple", "Voltage"}});
   for (const SpeedFigures& at : evaluation.verification->speeds) {
@@ -120,7 +122,7 @@ void add_conventional(Document& document, const Evaluation& evaluation) {
     table.add({variant_text(pi.variant), conventional_frequency(pi) + framed(" (", times, "×)"),
                pi.dc_link ? fmt::format("{} ({:+.1f} %)", volts(*pi.dc_link),
                                         100 * (*pi.dc_link / ours.dc_link - 1))
-                          : "none",
+                          : (design.spec.follows_supply() ? "as given" : "none"),
                reach_text(pi.passes_up_to, design) + framed(", limited by ", limit),
                reach_text(pi.stable_up_to, design)});
   }

@@ -38,6 +38,8 @@ void add_steps(Screen& screen, const Evaluation& evaluation) {
   screen.line("Voltage", "a fast change of current costs up to {} V per amp (G_max)",
               significant(design.voltage.g_max));
   screen.line("DC link", dc_link_text(evaluation));
+  screen.lines("Torque", torque_lines(evaluation));
+  screen.line("", weakening_gain_text(evaluation));
   screen.line("PWM", "{}{}{}, which adds a switching ripple of {} peak to peak{}", pwm_text(design),
               timing.pwm_frequency < audible_limit ? " (audible)" : "",
               timing.double_update ? ", sampled twice a period" : "", amps(design.pwm_ripple),
@@ -87,7 +89,8 @@ void add_comparisons(Screen& screen, const Evaluation& evaluation) {
   screen.line("Loop", "loop gain {}, gain margin {:.1f} dB, equivalent delay {}",
               significant(gains.K, 4), gains.gain_margin, seconds(gains.equivalent_delay));
   if (evaluation.resilience) screen.line("Robustness", resilience_line(*evaluation.resilience));
-  if (evaluation.supply_reach) screen.line("Reach", reach_of_supply(*evaluation.supply_reach));
+  if (evaluation.supply_reach && !evaluation.weakening)
+    screen.line("Reach", reach_of_supply(*evaluation.supply_reach));
   screen.line("Brown-out", lost_control_text(design));
   if (design.robustness && evaluation.nominal) {
     const CornerFigures& worst = design.robustness->response;
@@ -100,6 +103,7 @@ void add_comparisons(Screen& screen, const Evaluation& evaluation) {
   }
   if (evaluation.other_law) screen.line("Other law", other_law_line(*evaluation.other_law));
   screen.line("Usual PI", conventional_line(evaluation));
+  if (evaluation.weakening) return;
   screen.line("Estimate",
               "adding G_max to the back-EMF, as the method's paper does, would ask for {}",
               volts(design.bound_dc_link()));
@@ -124,7 +128,7 @@ std::string summary(const Report& report, bool verbose, bool compact = false) {
   screen.line("Assumed", assumed_line(spec));
   if (verbose) screen.lines("", report.assumptions);
   if (!verbose && !compact && report.passed() && !evaluation.current_error &&
-      std::ranges::count(screen.text, '\n') > most_lines)
+      !evaluation.weakening && std::ranges::count(screen.text, '\n') > most_lines)
     return summary(report, false, true);
   screen.warnings(report.warnings);
   return screen.text;

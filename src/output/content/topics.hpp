@@ -3,8 +3,10 @@
 #include <string>
 #include <vector>
 
+#include "output/render/chart.hpp"
 #include "output/render/document.hpp"
 #include "output/render/json_writer.hpp"
+#include "pmsm_synth/analysis/curves.hpp"
 #include "pmsm_synth/output/report.hpp"
 
 // What each topic of a design gives to the summary, the review and the JSON report. `describe_*`
@@ -47,6 +49,35 @@ void describe_other_law(JsonWriter& out, const OtherLaw& other);
 void add_both_laws(Document& document, const Evaluation& evaluation);
 /// Its name is "disturbance". The evaluation has to have a `resilience`.
 Plot disturbance_plot(const Evaluation& evaluation);
+
+// Field weakening.
+std::string weakened_link_text(const Design& design, const Weakening& weakening);
+/// For the summary: the most torque, and where it ends. Empty without weakening.
+Sentences torque_lines(const Evaluation& evaluation);
+/// That weakening gains this motor little, and why; empty if it gains more.
+std::string weakening_gain_text(const Evaluation& evaluation);
+/// That a bridge which is off brakes at top speed; empty if it does not.
+std::string bridge_off_text(const Design& design);
+/// With it, and of a design that might want it.
+Sentences weakening_warnings(const Evaluation& evaluation);
+/// Why the supply is too low. `corner` is the clause on the tolerance corner that needs the most.
+Sentences weakened_link_failure(const Evaluation& evaluation, const std::string& corner);
+/// As `drive_failure`, for the check of a manoeuvre.
+std::string manoeuvre_failure(const Evaluation& evaluation, const Check& check,
+                              const std::string& value, const std::string& limit);
+void describe_weakening(JsonWriter& out, const Evaluation& evaluation, const Weakening& weakening);
+/// In place of the chapter on the DC link.
+void add_weakening(Document& document, const Evaluation& evaluation);
+Plot weakened_torque_plot(const Design& design, const WeakeningCurves& curves);
+Plot currents_plot(const Design& design, const WeakeningCurves& curves);
+
+// What several topics share.
+/// A figure with the tolerance corner and the speed at which it occurs.
+void describe_worst(JsonWriter& out, std::string_view key, const WorstCase& worst,
+                    std::string_view help);
+Axis speed_axis();
+/// The envelope's torque over the speed.
+Series envelope_band(const Specification& spec);
 
 // The review's other chapters: the input, the joint and the four steps; then the simulation, the
 // off-nominal motors and the comparisons.

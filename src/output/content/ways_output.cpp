@@ -18,6 +18,10 @@ void describe_way_out(JsonWriter& out, const WayOut& way) {
   out.if_any("pwm_frequency_hz", way.pwm_frequency, "what is chosen then, if it moves");
   out.if_any("dc_link_v", way.dc_link, "what is needed then, if it moves");
   out.if_any("tracker_lag_rad", way.tracker_lag, "electrical, if it grows");
+  out.if_any("top_torque_nm", way.top_torque,
+             "with field weakening: what is then left at top speed");
+  out.if_any("signal_current_a", way.signal_current,
+             "if weakening is turned on: the largest swing that then gets the bandwidth");
 }
 
 /// The ways to show. Those that are far-fetched wait in the JSON report, unless there is no other.
@@ -48,7 +52,16 @@ std::string set_option(const WayOut& way, const Specification& spec) {
   return start + fmt::format("{}{}", value, replaced(std::string(unit), "^", ""));
 }
 
-std::string side_effects(const WayOut& way, Sentences parts = {}) {
+std::string side_effects(const WayOut& way, const Specification& spec, Sentences parts = {}) {
+  if (const std::optional<double> torque = way.top_torque) {
+    add_to(parts, "has {} at top speed",
+           *torque < 0.01 * peak_torque(spec)
+               ? "next to no torque"
+               : newton_metres(*torque) + " of its " + newton_metres(peak_torque(spec)));
+  }
+  if (way.signal_current)
+    add_to(parts, "gives swings of ±{} the full bandwidth",
+           amps(round_down(*way.signal_current, 2)));
   if (const auto f_s = way.sampling_frequency) parts.push_back("samples at " + precise(*f_s, "Hz"));
   if (way.pwm_frequency) parts.push_back("switches at " + precise(*way.pwm_frequency, "Hz"));
   if (way.dc_link) parts.push_back("needs a DC link of " + least_link_text(*way.dc_link));
@@ -120,10 +133,10 @@ std::vector<WayOutText> ways_out_texts(const Report& report) {
       reasons = {"tracks the rotor at full acceleration"};
     if (all.back().lever == Lever::pwm_frequency && !spec.drive.pwm_frequency)
       reasons = {"switches above the range of hearing"};
-    texts.push_back({trimmed(options), side_effects(all.back(), reasons)});
+    texts.push_back({trimmed(options), side_effects(all.back(), spec, reasons)});
   }
   for (const WayOut& way : shown_ways(report))
-    texts.push_back({set_option(way, spec), side_effects(way)});
+    texts.push_back({set_option(way, spec), side_effects(way, spec)});
   return texts;
 }
 

@@ -22,11 +22,13 @@ void add_checked(Screen& out, const Evaluation& evaluation) {
   out.text += fmt::format("\nCHECKED in simulation only, never on hardware. All {} checks pass.\n",
                           evaluation.checks.size());
   out.line("Envelope", limits_text(design.spec.envelope) + ", in both directions");
+  out.lines("Torque", torque_lines(evaluation));
   out.line("Response", response_text(evaluation));
   out.line("DC link", "{} delivers that. {}", least_link_text(design.dc_link),
            lost_control_text(design));
   out.lines("Accuracy", sensor_lines(evaluation));
   out.lines("Warning", drive_warnings(evaluation));
+  if (evaluation.weakening) out.line("Warning", bridge_off_text(design));
 }
 
 void add_assumed(Screen& out, const Design& design) {
@@ -51,13 +53,18 @@ void add_calls(Screen& out, const Design& design) {
              "Keep the bridge off until pmsm_locked(&tracker). Wrap the angle before it reaches "
              "PMSM_ANGLE_LIMIT_RAD.");
   }
+  const bool weakens = design.spec.envelope.weakens();
   out.line("Per sample",
-           "duties = pmsm_update(&state, reference, currents, sin_theta, cos_theta, omega_e, "
-           "v_dc). Keep the reference within PMSM_I_MAX_A.");
+           "{}duties = pmsm_update(&state, reference, currents, sin_theta, cos_theta, omega_e, "
+           "v_dc). {}",
+           weakens ? "reference = pmsm_reference(&state, torque, omega_e, v_dc), and then " : "",
+           weakens ? "To coast, ask for zero torque, and not for zero current."
+                   : "Keep the reference within PMSM_I_MAX_A.");
   out.line("Trip",
-           "Nothing here limits the current. Switch the bridge off on overcurrent, on "
-           "PMSM_OVERSPEED{} and if PMSM_BAD_INPUT stays set.",
-           tracks ? ", when the lock is lost," : ",");
+           "Nothing here limits the {}current. Switch the bridge off on overcurrent, on "
+           "PMSM_OVERSPEED{} and if PMSM_BAD_INPUT stays set.{}",
+           weakens ? "measured " : "", tracks ? ", when the lock is lost," : ",",
+           weakens ? " Above PMSM_BRIDGE_OFF_SPEED_RAD_S, that brakes the motor." : "");
   if (const double emf = design.spec.omega_max() * design.spec.motor.psi; emf > 0) {
     out.line("Bad input",
              "A bad angle, speed or v_dc gives zero volts, so pass the last good value instead. At "
@@ -128,7 +135,7 @@ std::string opening_comment(const Evaluation& evaluation) {
   add_calls(out, evaluation.design);
   std::string text = "/* " + replaced(replaced(out.text, "\n", "\n * "), " * \n", " *\n");
   for (const auto& [sign, spelt] :
-       {std::pair{"µ", "u"}, {"Ω", "ohm"}, {"°", " deg"}, {"²", "^2"}, {"±", "+/-"}})
+       {std::pair{"µ", "u"}, {"Ω", "ohm"}, {"°", " deg"}, {"²", "^2"}, {"±", "+/-"}, {"·", " "}})
     text = replaced(text, sign, spelt);
   text.back() = '/';
   return text + "\n";

@@ -4,8 +4,10 @@
 
 #include "analysis/simulation/carrier.hpp"
 #include "control/law.hpp"
+#include "output/content/phrases.hpp"
 #include "output/firmware/header_parts.hpp"
 #include "pmsm_synth/analysis/verification.hpp"
+#include "pmsm_synth/analysis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -126,6 +128,18 @@ void add_motor_macros(MacroList& out, const Specification& spec, const Coefficie
              "of the longest polynomial below");
 }
 
+void add_weakening_macros(MacroList& out, const Design& design, const Coefficients& coefficients) {
+  const Specification& spec = design.spec;
+  out.section("From a torque to the currents. The speeds are mechanical, on the design's DC link.");
+  out.real("I_D_MAX_A", spec.envelope.i_d_max, "pmsm_reference keeps d above minus this");
+  out.real("TORQUE_MAX_NM", peak_torque(spec), "the most that it gives");
+  out.real("VOLTAGE_RESERVE", spec.target.voltage_reserve, "the share of v_dc that it leaves free");
+  out.real("BASE_SPEED_RAD_S", base_speed(design).value_or(0), "the most torque lasts up to here");
+  out.real("BRIDGE_OFF_SPEED_RAD_S", bridge_off_speed(design),
+           "above it, a bridge that is off brakes");
+  out.rounded("VOLTAGES_KEPT", coefficients.voltages_kept, "in the state");
+}
+
 }  // namespace
 
 std::string with_float_suffix(const std::string& number) {
@@ -140,6 +154,7 @@ std::string design_macros(const Design& design, const Coefficients& coefficients
   add_drive_macros(out, design.spec.drive, coefficients);
   add_gain_macros(out, design, coefficients);
   add_motor_macros(out, design.spec, coefficients);
+  if (design.spec.envelope.weakens()) add_weakening_macros(out, design, coefficients);
   return out.text;
 }
 

@@ -246,9 +246,11 @@ std::string to_svg(const Chart& chart) {
   double y = title_height - panel_gap;
   for (const Panel& panel : chart.panels) {
     const double top = y + panel_gap;
-    y = top + panel_height;
-    body += panel_svg({x, fit_scale(panel.y, all_of(panel, {&Series::y, &Series::y_low})), top, y},
-                      panel);
+    const Scale scale = fit_scale(panel.y, all_of(panel, {&Series::y, &Series::y_low}));
+    y = top + (chart.equal_scales
+                   ? std::round((right - left) * (scale.high - scale.low) / (x.high - x.low))
+                   : panel_height);
+    body += panel_svg({x, scale, top, y}, panel);
   }
   for (const Tick& tick : x.ticks) {
     const Point below{std::lerp(left, right, x.share(tick.value)), y + line_height};

@@ -51,6 +51,7 @@ struct Chart {
   std::string title;
   Axis x;
   std::vector<Panel> panels;
+  bool equal_scales = false;  ///< a panel is as high as it takes for a circle to be round
 };
 
 std::string to_svg(const Chart& chart);
