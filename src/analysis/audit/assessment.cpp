@@ -181,6 +181,12 @@ std::vector<Check> calmness_checks(const ExistingDrive& drive, const LoopFamily&
   return checks;
 }
 
+std::vector<Check> target_checks(const ExistingDrive& drive, const LoopFamily& loops) {
+  std::vector<Check> checks = swiftness_checks(drive, loops);
+  std::ranges::copy(calmness_checks(drive, loops), std::back_inserter(checks));
+  return checks;
+}
+
 bool asks_for_speed(const Check& check) {
   return check.id == CheckId::bandwidth || check.id == CheckId::equivalent_delay;
 }

@@ -77,8 +77,10 @@ std::optional<double> unstable_speed_at_full_duty(ExistingDrive drive);
 /// does.
 std::vector<Check> swiftness_checks(const ExistingDrive& drive, const LoopFamily& loops);
 std::vector<Check> calmness_checks(const ExistingDrive& drive, const LoopFamily& loops);
+/// Both kinds.
+std::vector<Check> target_checks(const ExistingDrive& drive, const LoopFamily& loops);
 
-/// Whether `check` is one of the former.
+/// Whether `check` is one of the `swiftness_checks`.
 bool asks_for_speed(const Check& check);
 
 /// The rms voltage for each amp rms of white noise in the sampled current, at standstill. Empty for

@@ -15,8 +15,7 @@ std::vector<Check> audit_checks(const ExistingDrive& drive) {
   if (reach == 0) return checks;
   checks.push_back({"stable_speed", "electrical speed up to which the loop is stable", reach,
                     at_least, speed_judged(drive), "rad/s"});
-  std::ranges::copy(swiftness_checks(drive, loops), std::back_inserter(checks));
-  std::ranges::copy(calmness_checks(drive, loops), std::back_inserter(checks));
+  std::ranges::copy(target_checks(drive, loops), std::back_inserter(checks));
   return checks;
 }
 
@@ -35,8 +34,8 @@ Audit audit(const ExistingDrive& drive) {
                .present = assess(drive, pi_loops(drive)),
                .checks = audit_checks(drive),
                .findings = examine(drive),
-               .proposal = propose(drive),
                .own = own_controller(drive)};
+  result.proposal = propose(drive, result.findings);
   result.hangs_on = deciding_doubts(drive, all_pass(result.checks));
   return result;
 }

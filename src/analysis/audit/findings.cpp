@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <span>
 
 #include "model/margins.hpp"
@@ -107,13 +108,6 @@ std::vector<Misreading> likely_misreadings(const ExistingDrive& drive) {
   return forms;
 }
 
-std::vector<Check> target_checks(const ExistingDrive& drive) {
-  const LoopFamily loops = pi_loops(drive);
-  std::vector<Check> checks = swiftness_checks(drive, loops);
-  std::ranges::copy(calmness_checks(drive, loops), std::back_inserter(checks));
-  return checks;
-}
-
 }  // namespace
 
 bool Damping::holds_for(const LinearLoop& loop) const {
@@ -125,6 +119,8 @@ bool Finding::asks_for_change() const {
   if (kind == Kind::other_form || kind == Kind::fades) return false;
   return binding ? (hangs_on & (doubt::speed | doubt::observer)) == 0 : hangs_on == 0;
 }
+
+bool rings(const ExistingDrive& drive) { return ringing(drive).has_value(); }
 
 bool has_slow_integrator(const ExistingDrive& drive) {
   const Motor& motor = drive.spec.motor;
@@ -165,10 +161,14 @@ std::vector<Finding> examine(const ExistingDrive& drive) {
   if (!runs) return findings;
 
   look(ringing);
-  const std::vector<Check> checks = target_checks(drive);
-  for (std::size_t k = 0; k < checks.size(); ++k) {
+  std::map<const ExistingDrive*, std::vector<Check>> checked;
+  const auto checks_of = [&](const ExistingDrive& other) -> const std::vector<Check>& {
+    if (!checked.contains(&other)) checked[&other] = target_checks(other, pi_loops(other));
+    return checked[&other];
+  };
+  for (std::size_t k = 0; k < checks_of(drive).size(); ++k) {
     look([&](const ExistingDrive& other) -> std::optional<Finding> {
-      const Check check = target_checks(other).at(k);
+      const Check& check = checks_of(other).at(k);
       if (check.passed() && pi_loops(other)({}, 0).stable()) return std::nullopt;
       return Finding{.kind = FindingKind::missed_target, .binding = true, .check = check};
     });

@@ -57,6 +57,9 @@ std::vector<Alternative> excuses(const ExistingDrive& drive);
 /// The gravest first; empty for a sound drive.
 std::vector<Finding> examine(const ExistingDrive& drive);
 
+/// Whether a step at standstill is badly damped, for the nominal motor or in a stated corner.
+bool rings(const ExistingDrive& drive);
+
 /// Whether ki is so low that the current stays well short of its reference for long.
 bool has_slow_integrator(const ExistingDrive& drive);
 

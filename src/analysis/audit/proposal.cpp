@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "analysis/audit/standards.hpp"
 #include "analysis/audit/tuning.hpp"
@@ -26,18 +27,24 @@ ExistingDrive starting_point(ExistingDrive drive) {
   return drive.has_gains || drive.carries_gains ? as_written(drive, drive) : drive;
 }
 
+/// Whether the `starting_point` of `drive` is that very loop, to the last digit.
+bool starts_as_it_is(const ExistingDrive& drive, const ExistingDrive& start) {
+  const auto numbers = [](const PiGains& g) {
+    return std::tie(g.kp.d, g.kp.q, g.ki.d, g.ki.q, g.bandwidth, g.resistance_feedforward);
+  };
+  return numbers(drive.gains) == numbers(start.gains);
+}
+
 class Adviser {
  public:
-  explicit Adviser(const ExistingDrive& drive) : drive_(drive), start_(starting_point(drive)) {
+  Adviser(const ExistingDrive& drive, std::optional<std::vector<Finding>> findings)
+      : drive_(drive), start_(starting_point(drive)) {
     if (!start_.has_gains) return;
-    findings_ = examine(start_);
-    const ExistingDrive settable = without_fixed_feedforward(start_);
-    const bool may_ring =
-        same_settings(settable, start_) || has(examine(settable), Finding::Kind::rings);
-    for (const Finding& finding : findings_) {
-      if (finding.asks_for_change() && (may_ring || finding.kind != Finding::Kind::rings))
-        pressing_.push_back(finding);
-    }
+    findings_ = findings && starts_as_it_is(drive, start_) ? std::move(*findings) : examine(start_);
+    std::ranges::copy_if(findings_, std::back_inserter(pressing_), [&](const Finding& finding) {
+      return finding.asks_for_change() &&
+             (finding.kind != Finding::Kind::rings || rings(without_fixed_feedforward(start_)));
+    });
   }
 
   [[nodiscard]] std::optional<Proposal> advice() const {
@@ -161,14 +168,19 @@ class Adviser {
     };
     const bool same = drive_.has_gains && close(start_.gains.kp, drive_.gains.kp) &&
                       close(start_.gains.ki, drive_.gains.ki);
-    return proposing(start_, same ? reason : Reason::carried);
+    return proposal_of(start_, same ? reason : Reason::carried, findings_);
   }
 
   [[nodiscard]] Proposal proposing(const ExistingDrive& settings, Reason reason) const {
+    return proposal_of(settings, reason, examine(settings));
+  }
+
+  [[nodiscard]] Proposal proposal_of(const ExistingDrive& settings, Reason reason,
+                                     std::vector<Finding> findings) const {
     Proposal proposal{.drive = settings,
                       .reason = reason,
                       .figures = assess(settings, pi_loops(settings)),
-                      .findings = examine(settings),
+                      .findings = std::move(findings),
                       .stable_below = surely_stable_below(settings),
                       .raises = start_.has_gains && raises_gains(settings, start_)};
     for (const Finding& finding : proposal.findings) {
@@ -192,6 +204,9 @@ class Adviser {
 
 }  // namespace
 
-std::optional<Proposal> propose(const ExistingDrive& drive) { return Adviser(drive).advice(); }
+std::optional<Proposal> propose(const ExistingDrive& drive,
+                                std::optional<std::vector<Finding>> findings) {
+  return Adviser(drive, std::move(findings)).advice();
+}
 
 }  // namespace pmsm_synth

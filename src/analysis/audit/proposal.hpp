@@ -42,6 +42,8 @@ struct Proposal {
 /// that can be done, and instability with the nearest gains that hold. The fastest gains are for a
 /// drive that asks for them, or has neither gains nor a target. No cure costs speed that the motor
 /// is known to reach. Empty if there are no present gains, and none is safe even at standstill.
-std::optional<Proposal> propose(const ExistingDrive& drive);
+/// A caller that has examined the drive passes its `findings`, which saves doing so again.
+std::optional<Proposal> propose(const ExistingDrive& drive,
+                                std::optional<std::vector<Finding>> findings = std::nullopt);
 
 }  // namespace pmsm_synth

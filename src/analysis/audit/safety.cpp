@@ -42,13 +42,17 @@ ExistingDrive without_fixed_feedforward(ExistingDrive drive) {
 
 Trial pi_trial(const ExistingDrive& drive, const ExistingDrive& present) {
   const Firmware& firmware = *drive.firmware;
-  Trial trial{.as_read = pi_loops(drive), .raises = raises_gains(drive, present)};
+  const ExistingDrive settable = without_fixed_feedforward(drive);
+  Trial trial{.as_read = pi_loops(drive),
+              .has_fixed_feedforward =
+                  settable.gains.resistance_feedforward != drive.gains.resistance_feedforward,
+              .raises = raises_gains(drive, present)};
   const double crossover = drive.gains.kp.q / drive.gains.model_L.q / two_pi;
   const bool capped = firmware.bandwidth_cap > 0 &&
                       crossover > firmware.bandwidth_cap * drive.sampling_frequency() * (1 + 1e-9);
   trial.allowed = !trial.raises || !(capped || stays_gentle(present));
 
-  for (const Alternative& other : alternatives(without_fixed_feedforward(drive), doubts_on_poles)) {
+  for (const Alternative& other : alternatives(settable, doubts_on_poles)) {
     // Half the rate doubles the loop gain, which would ring badly even where it is stable.
     const bool judged = (other.doubts & ~doubt::rate) == 0;
     (judged ? trial.judged : trial.doubted).push_back(pi_loops(other.drive));
@@ -80,7 +84,7 @@ bool Safety::calm(const Trial& trial) const {
 
 bool Safety::swift(const Trial& trial) const {
   return all_pass(swiftness_checks(drive_, trial.judged.front())) &&
-         all_pass(swiftness_checks(drive_, trial.as_read));
+         (!trial.has_fixed_feedforward || all_pass(swiftness_checks(drive_, trial.as_read)));
 }
 
 bool Safety::stable(const Trial& trial) const {

@@ -29,7 +29,8 @@ struct Trial {
   LoopFamily as_read;
   /// The first is the same `without_fixed_feedforward`. The others have to be as calm.
   std::vector<LoopFamily> judged;
-  std::vector<LoopFamily> doubted;  ///< these need only be stable
+  std::vector<LoopFamily> doubted;     ///< these need only be stable
+  bool has_fixed_feedforward = false;  ///< if not, the first of `judged` is `as_read`
   bool raises = false;
   bool allowed = true;  ///< false for gains that are raised beyond the maker's cap, or on halls
 };
