@@ -272,7 +272,7 @@ void make_stems_unique(std::vector<Found>& files) {
 
 bool is_table(const fs::path& path, const Source& content, const std::vector<ColumnRule>& rules) {
   const std::string ending = ending_of(path);
-  return ending != ".json" && !is_drive_file(content) && !is_header(content) &&
+  return ending != ".json" && !is_drive_file_or_header(content) &&
          is_csv_table(content, ending == ".csv" || ending == ".tsv", rules);
 }
 

@@ -18,7 +18,7 @@ std::vector<OutputFile> report_files(const fs::path& base, const OutputKind& jso
   const auto add = [&](const OutputKind& kind, const fs::path& start, std::string content) {
     files.push_back({kind.path_for(start), std::move(content), kind});
   };
-  files.push_back({kinds::json_report.path_for(base), std::move(json), json_kind});
+  add(json_kind, base, std::move(json));
   add(kinds::markdown_report, base, std::move(reviews.markdown));
   if (!plots.empty()) add(kinds::html_report, base, std::move(reviews.html));
   for (const Plot& plot : plots) add(kinds::plot, base.native() + "." + plot.name, plot.svg);
@@ -41,8 +41,7 @@ MotorReader reader_for(const Options& options) {
     return {shared, options.settings};
   } catch (const InputError&) {
     std::ranges::for_each(shared, refuse_log);
-    const auto drive = std::ranges::find_if(
-        shared, [](const Source& file) { return is_drive_file(file) || is_header(file); });
+    const auto drive = std::ranges::find_if(shared, is_drive_file_or_header);
     if (drive == shared.end()) throw;
     throw InputError({drive->origin + ": --spec takes no drive's configuration; make a motor file "
                                       "of it with \"pmsm-synth import\""});

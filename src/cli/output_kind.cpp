@@ -2,7 +2,11 @@
 
 #include <algorithm>
 
+#include "output/identify/identify_report.hpp"
+
 namespace pmsm_synth::cli {
+
+static_assert(kinds::measured.mark.ends_with(measured_mark));
 
 fs::path OutputKind::path_for(const fs::path& base) const {
   return base.native() + std::string(ending);

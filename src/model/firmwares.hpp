@@ -74,6 +74,9 @@ struct Firmware {
   [[nodiscard]] constexpr bool sets_filter() const { return !filter_setting.empty(); }
 };
 
+/// The delay of `Loading::before_sample`. It and `pwm_period` are in sampling periods.
+constexpr double delay_before_sample(double pwm_period) { return 1 - pwm_period / 2; }
+
 // clang-format off
 inline constexpr std::array<Firmware, 8> firmwares{{
     {.name = "vesc", .title = "VESC 6.00 or later", .loading = Firmware::Loading::carrier_ends,

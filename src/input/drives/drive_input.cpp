@@ -58,7 +58,7 @@ void settle_delay(DriveInput& input, const Statements& statements) {
   const double rate = drive.sampling_frequency();
   const double pwm = drive.spec.drive.pwm_frequency.value_or(rate);
   if (loading == Loading::before_sample) {
-    drive.spec.drive.update_delay_periods = 1 - rate / std::max(pwm, rate) / 2;
+    drive.spec.drive.update_delay_periods = delay_before_sample(rate / std::max(pwm, rate));
     input.file.assumptions.emplace_back(
         "drive.update_delay = until half a period of the PWM before the next sample");
   }

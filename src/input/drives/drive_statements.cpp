@@ -61,8 +61,7 @@ bool bears_on_loop(std::string_view key) {
   constexpr std::string_view keys =
       "R R_ll L L_ll L_d L_q n_p poles envelope.speed_max drive.sampling_frequency "
       "drive.dc_voltage drive.update_delay drive.current_filter drive.dq_filter "
-      "drive.current_delay tolerance.R "
-      "tolerance.L";
+      "drive.current_delay tolerance.R tolerance.L";
   return is_among(key, keys);
 }
 

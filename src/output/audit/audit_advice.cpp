@@ -18,6 +18,8 @@ constexpr std::string_view hall_advice =
     "Only higher gains would cure it, and they amplify the steps of the halls. To get them all the "
     "same, add --set target.bandwidth=highest.";
 
+constexpr const char* form_advice = "Nothing, until it is clear which form the gains are in.";
+
 std::string cap_remark(const ExistingDrive& drive) {
   const double cap = drive.firmware->bandwidth_cap * drive.sampling_frequency();
   if (cap == 0 || drive.gains.kp.q / drive.gains.model_L.q / two_pi < 0.99 * cap) return "";
@@ -27,8 +29,7 @@ std::string cap_remark(const ExistingDrive& drive) {
 /// Why a proposal cannot be used, and what can be done; empty if it can.
 std::string obstacle_text(const ExistingDrive& drive, const std::optional<Proposal>& proposal) {
   if (proposal && proposal->usable()) return "";
-  if (proposal && proposal->reason == Proposal::Reason::other_form)
-    return "Nothing, until it is clear which form the gains are in.";
+  if (proposal && proposal->reason == Proposal::Reason::other_form) return form_advice;
   if (!proposal || !proposal->figures.worst.points.front().stable ||
       !all_pass(calmness_checks(drive, pi_loops(proposal->drive)))) {
     return fmt::format(
@@ -61,7 +62,7 @@ std::string keeping_text(const Proposal& proposal) {
     case Proposal::Reason::fast_already:
       return "Nothing: no faster gains are safe.";
     case Proposal::Reason::other_form:
-      return "Nothing, until it is clear which form the gains are in.";
+      return form_advice;
     case Proposal::Reason::hall:
       return fmt::format("Nothing. {}", hall_advice);
     case Proposal::Reason::doubted:
@@ -75,8 +76,7 @@ std::string keeping_text(const Proposal& proposal) {
           proposal.drive.gains.resistance_feedforward > 0)
         return "Nothing: the feedforward cannot be switched off, and no safe gains clear it.";
       return "Nothing: no gains clear it and are safe up to the top speed. That takes a lower "
-             "speed "
-             "limit, or a faster loop.";
+             "speed limit, or a faster loop.";
     default:
       return "";
   }

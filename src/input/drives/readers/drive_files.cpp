@@ -26,6 +26,8 @@ struct Recognised {
   DriveFormat format = DriveFormat::none;
   std::string text;
   Configuration json;
+
+  [[nodiscard]] bool is_header() const { return format >= DriveFormat::vesc_header; }
 };
 
 DriveFormat header_format(std::string_view text) {
@@ -69,6 +71,17 @@ Recognised recognise(const Source& file) {
   return result;
 }
 
+bool holds_drive(const Recognised& found) {
+  // These are also taken for other XML, and for a few settings, so as to explain what is missing.
+  if (found.format == DriveFormat::vesc_header) return contains(found.text, "MCCONF_FOC_MOTOR_R");
+  if (found.format == DriveFormat::st_header)
+    return contains(found.text, "POLE_PAIR_NUM") && contains(found.text, "TF_KPDIV");
+  if (found.format == DriveFormat::other_header) return false;
+  if (found.format == DriveFormat::vesc) return contains(found.text, "<foc_motor_r");
+  if (found.format == DriveFormat::moteus_dump) return contains(found.text, "motor.");
+  return found.format != DriveFormat::none;
+}
+
 }  // namespace
 
 std::optional<DriveFile> read_drive_file(const Source& file, std::optional<int> axis) {
@@ -107,7 +120,7 @@ bool is_project_header(const Source& file) {
          (found.format == DriveFormat::other_header && !is_own_header(found.text));
 }
 
-bool is_header(const Source& file) { return recognise(file).format >= DriveFormat::vesc_header; }
+bool is_header(const Source& file) { return recognise(file).is_header(); }
 
 std::vector<int> drive_axes(const Source& file) {
   try {
@@ -118,16 +131,11 @@ std::vector<int> drive_axes(const Source& file) {
   }
 }
 
-bool is_drive_file(const Source& file) {
+bool is_drive_file(const Source& file) { return holds_drive(recognise(file)); }
+
+bool is_drive_file_or_header(const Source& file) {
   const Recognised found = recognise(file);
-  // These are also taken for other XML, and for a few settings, so as to explain what is missing.
-  if (found.format == DriveFormat::vesc_header) return contains(found.text, "MCCONF_FOC_MOTOR_R");
-  if (found.format == DriveFormat::st_header)
-    return contains(found.text, "POLE_PAIR_NUM") && contains(found.text, "TF_KPDIV");
-  if (found.format == DriveFormat::other_header) return false;
-  if (found.format == DriveFormat::vesc) return contains(found.text, "<foc_motor_r");
-  if (found.format == DriveFormat::moteus_dump) return contains(found.text, "motor.");
-  return found.format != DriveFormat::none;
+  return found.is_header() || holds_drive(found);
 }
 
 }  // namespace pmsm_synth

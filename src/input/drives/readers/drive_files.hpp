@@ -38,4 +38,7 @@ std::vector<int> drive_axes(const Source& file);
 /// Whether `file` is a drive's configuration, be it usable or not.
 bool is_drive_file(const Source& file);
 
+/// The same, or any C header. Neither can be a motor file or a table.
+bool is_drive_file_or_header(const Source& file);
+
 }  // namespace pmsm_synth

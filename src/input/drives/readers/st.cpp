@@ -94,7 +94,7 @@ class StReader {
     out_.add("drive.sampling_frequency", fmt::to_string(pwm / periods),
              "PWM_FREQUENCY / REGULATION_EXECUTION_RATE");
     out_.add("drive.pwm_frequency", pwm, "PWM_FREQUENCY");
-    out_.add("drive.update_delay", fmt::format("{:.9g} %", 100 * (1 - 0.5 / periods)),
+    out_.add("drive.update_delay", fmt::format("{:.9g} %", 100 * delay_before_sample(1 / periods)),
              "the duties load half a period of the PWM before the next sample", Trust::derived);
     if (const double supply = detail("NOMINAL_BUS_VOLTAGE_V"); supply > 0) {
       out_.add("drive.dc_voltage", supply,

@@ -352,6 +352,16 @@ class VescReader {
   double sampling_frequency_ = 0;
 };
 
+void note_assumed_version(DriveFile& file) {
+  for (Reading& reading : file.readings) {
+    if (reading.key == "gains.firmware") reading.from = "nothing in the header marks a version";
+    if (reading.key != "R") continue;
+    reading.warning =
+        "The header does not tell the firmware's version, and was read as 6.00 or later. Before "
+        "5.03, the true R is 1.5 times the stored one, and L 2 to 3 times; state those with --set.";
+  }
+}
+
 }  // namespace
 
 DriveFile read_vesc(const std::string& text, const std::string& origin) {
@@ -389,14 +399,7 @@ DriveFile read_vesc_header(std::string_view text, const std::string& origin) {
       generation != nullptr && (generation->number >= 503 || header.has("foc_f_sw"));
   const auto* const assumed = std::ranges::find(vesc_generations, 600, &VescGeneration::number);
   DriveFile file = VescReader(header, is_known ? *generation : *assumed, true).run();
-  for (Reading& reading : file.readings) {
-    if (is_known) break;
-    if (reading.key == "gains.firmware") reading.from = "nothing in the header marks a version";
-    if (reading.key != "R") continue;
-    reading.warning =
-        "The header does not tell the firmware's version, and was read as 6.00 or later. Before "
-        "5.03, the true R is 1.5 times the stored one, and L 2 to 3 times; state those with --set.";
-  }
+  if (!is_known) note_assumed_version(file);
   std::ranges::copy(macros.doubts(), std::back_inserter(file.warnings));
   return file;
 }
