@@ -37,6 +37,18 @@ bool looks_like_option(const std::string& argument) {
   return argument.size() > 1 && argument[0] == '-' && !is_digit(argument[1]);
 }
 
+[[noreturn]] void refuse_command(const std::vector<const CLI::App*>& commands,
+                                 const std::string& typed) {
+  const auto distance = [&](const CLI::App* command) {
+    return edit_distance(lowered(typed), command->get_name());
+  };
+  const CLI::App* nearest = std::ranges::min(commands, {}, distance);
+  throw CLI::ArgumentMismatch(
+      fmt::format("{} is not a command; {}", quoted_excerpt(as_utf8(typed)),
+                  distance(nearest) <= 2 ? fmt::format("did you mean \"{}\"?", nearest->get_name())
+                                         : "start with one, as in \"pmsm-synth synthesize FILE\""));
+}
+
 }  // namespace
 
 std::vector<std::string> screened(const CLI::App& program,
@@ -44,7 +56,15 @@ std::vector<std::string> screened(const CLI::App& program,
   if (arguments.empty()) return {};
   const std::vector<const CLI::App*> commands = program.get_subcommands({});
   const auto command = std::ranges::find(commands, arguments.front(), &CLI::App::get_name);
-  if (command == commands.end()) return arguments;
+  if (command == commands.end()) {
+    // With --help or --version, the rest does not matter.
+    const auto is_own_option = [&](const std::string& argument) {
+      return program.get_option_no_throw(argument) != nullptr;
+    };
+    if (looks_like_option(arguments.front()) || std::ranges::any_of(arguments, is_own_option))
+      return arguments;
+    refuse_command(commands, arguments.front());
+  }
   const bool takes_list = std::ranges::any_of((*command)->get_options(), [](const auto* option) {
     return option->get_positional() && option->get_expected_max() > 1;
   });

@@ -8,9 +8,9 @@
 namespace pmsm_synth::cli {
 
 /// `arguments`, with the operands of a command that takes a list of them disguised. Throws
-/// CLI::ArgumentMismatch for an option whose value is empty or missing, as an unset variable leaves
-/// it. CLI11 would take an option for the value of the one before it, and read a syntax of its own
-/// into operands such as "[old]".
+/// CLI::ArgumentMismatch for an unknown command, and for an option whose value is empty or missing,
+/// as an unset variable leaves it. CLI11 would take an option for the value of the one before it,
+/// and read a syntax of its own into operands such as "[old]".
 std::vector<std::string> screened(const CLI::App& program,
                                   const std::vector<std::string>& arguments);
 

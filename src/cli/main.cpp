@@ -111,9 +111,9 @@ Exit run(int argc, char** argv) {
   app.require_subcommand(0, 1);
   app.footer(
       "Exit code 0 means that the design or the drive passes. 1 means that it fails, that no "
-      "settings are safe, that a log cannot decide or disagrees, or that --check found a "
-      "difference or --strict a warning. 2 means bad "
-      "input or a file that cannot be read or written.");
+      "settings are safe, that a log cannot decide or disagrees, that --check found a "
+      "difference, or that --strict found a warning. 2 means bad usage, bad input, or a file that "
+      "cannot be read or written.");
   bool manual = false;
   app.add_flag("--manual", manual, "Print the manual page, in roff, and exit");
   Options options;

@@ -89,6 +89,13 @@ int main(void) { printf("%d %d %a", M2_TIMER_PERIOD, M2_PWM_PERIODS_PER_SAMPLE, 
   EXPECT_EQ(std::stof(out.substr(7)), static_cast<float>(design.gains.q.ki));
 }
 
+TEST_F(Commands, AnUnknownCommandIsNamed) {
+  EXPECT_TRUE(contains(box.run("pmsm-synth synthesise m2.json").err,
+                       R"("synthesise" is not a command; did you mean "synthesize"?)"));
+  EXPECT_TRUE(contains(box.run("pmsm-synth m2.json").err, "pmsm-synth synthesize FILE"));
+  EXPECT_TRUE(contains(box.expect("pmsm-synth design --help"), "Subcommands"));
+}
+
 TEST_F(Commands, BadUsageAndBadInputExitWith2AndWriteNothing) {
   box.write("bad.json", "{}");
   for (const std::string arguments :
