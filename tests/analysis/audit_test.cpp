@@ -191,6 +191,27 @@ TEST(Audit, JudgesAtASpeedThatTheMotorCanReach) {
   EXPECT_TRUE(near(top(replaced(hub, "current_max>30", "current_max>200")), 1e5 * rpm, 1e-9));
 }
 
+TEST(Audit, TakesTheEnvelopesDCurrentForTheTopSpeedAlone) {
+  const std::string motor = R"({"R": 1, "L": 1e-3, "n_p": 4, "flux_linkage": 0.01,
+    "envelope": {"i_max": 4}, "drive": {"sampling_frequency": 1e4, "dc_voltage": 24},
+    "gains": {"kp": 2, "ki": 2000}})";
+  for (const auto& [settings, current] : std::vector<std::pair<Settings, double>>{
+           {{}, 0},
+           {{"envelope.i_d_max=2"}, 2},
+           {{"envelope.i_d_max=-2"}, 2},
+           {{"envelope.i_d_max=50%"}, 2},
+           {{"envelope.i_d_max=5"}, 5},
+           {{"envelope.i_d_max=2", "gains.weakening_current=3"}, 3},
+           {{"envelope.i_d_max=2", "gains.weakening_current=null"}, 0}}) {
+    SCOPED_TRACE(lines_of(settings));
+    const DriveInput input = existing(motor, settings);
+    EXPECT_TRUE(
+        near(input.drive.omega_max.value_or(0), 24 / std::sqrt(3) / (0.01 - 1e-3 * current), 1e-9));
+    EXPECT_FALSE(input.drive.spec.envelope.weakens());
+    EXPECT_FALSE(contains(lines_of(input.file.assumptions), "i_d_max"));
+  }
+}
+
 TEST(Audit, DoubtsTheStableSpeedOfAVescWithoutAnEncoder) {
   const std::string car = drive_case("vesc_rc_car_3s.xml");
   const AuditReport report = audited(car, {"drive.dc_voltage=12.6"});

@@ -101,6 +101,26 @@ TEST_F(DriveCommands, ImportGivesAFileThatIsJudgedAndDesignedAlike) {
       contains(box.run("pmsm-synth import drives/knee.log").err, "--set \"envelope.i_max="));
 }
 
+TEST_F(DriveCommands, ImportCarriesTheWeakeningCurrentOver) {
+  box.write("hub", drive_case("vesc_hub_field_weakening.xml"));
+  const nlohmann::json motor = nlohmann::json::parse(box.run("pmsm-synth import hub").out);
+  EXPECT_EQ(motor["envelope"]["i_d_max"], 30);
+  EXPECT_EQ(motor["provenance"]["envelope.i_d_max"], "foc_fw_current_max");
+  EXPECT_FALSE(motor["gains"].contains("weakening_current"));
+  EXPECT_TRUE(contains(box.run("pmsm-synth export hub").out, "<foc_current_kp>0.15<"));
+
+  // Files that have the current among their gains are judged alike.
+  nlohmann::json among_gains = motor;
+  among_gains["envelope"].erase("i_d_max");
+  among_gains["gains"]["weakening_current"] = 30;
+  box.write("a.json", motor.dump());
+  box.write("b.json", among_gains.dump());
+  EXPECT_EQ(report("audit a.json"), report("audit b.json"));
+
+  for (const std::string file : {"scooter.xml", "gantry.json", "knee.cfg", "pump"})
+    EXPECT_FALSE(contains(box.run("pmsm-synth import drives/" + file).out, "i_d_max")) << file;
+}
+
 TEST_F(DriveCommands, SynthesizeFindsTheHighestBandwidthOfTheDrive) {
   // Without a peak, one sample of delay allows a twelfth of the loop's rate.
   for (const auto& [file, rate] :

@@ -20,6 +20,43 @@ std::string design_refusal(const std::string& text) {
   return "";
 }
 
+TEST(DriveFiles, GiveADCurrentOnlyIfTheyWeakenTheField) {
+  const auto vesc = [](const std::string& current) {
+    return scooter(
+        {{"<l_max_vin>", "<foc_fw_current_max>" + current + "</foc_fw_current_max><l_max_vin>"}});
+  };
+  const auto odrive = [](const std::string& on) {
+    return gantry(odrive_06_edits({{"\"dc_calib", "\"fw_enable\": " + on + ", \"dc_calib"}}));
+  };
+  const auto moteus = [](const std::string& on) {
+    return knee_dump() + "servo.fw.max_current_ratio 0.5\nservo.fw.enable " + on + "\n";
+  };
+  const std::string st = st_headers() + "#define ID_DEMAG_A -3\n";
+  const std::string reference = "#define FW_VOLTAGE_REF 985\n";
+  const std::string st_switch = st + reference + "#define FLUX_WEAKENING_ENABLING ";
+  const std::vector<std::pair<std::string, double>> cases{
+      {vesc("0"), 0},
+      {vesc("12"), 12},
+      {vesc("500"), 36},  // its i_max
+      {odrive("false"), 0},
+      {odrive("true"), 25},
+      {moteus("0"), 0},
+      {moteus("1"), 9},
+      {st, 0},
+      {st + reference, 3},
+      {st_switch + "ENABLE\n", 3},
+      {st_switch + "DISABLE\n", 0},
+      // The full scale of 32768 counts is 13.2 A.
+      {st_headers() + reference + "#define ID_DEMAG -8192\n", 3.3}};
+  const MotorReader reader({{"board", R"({"drive": {"sampling_frequency": 8000}})"}}, {});
+  for (const auto& [text, current] : cases)
+    EXPECT_NEAR(read_for_design(reader, any_file(text)).spec.envelope.i_d_max, current, 1e-6)
+        << text;
+
+  const MotorReader without({}, {"envelope.i_d_max=0"});
+  EXPECT_FALSE(read_for_design(without, any_file(vesc("12"))).spec.envelope.weakens());
+}
+
 TEST(VescFile, GivesTheMotorAndNotItsDecoys) {
   const MotorFile file =
       read_for_design(MotorReader({}, {"target.torque_ripple=5 %"}), any_file(scooter()));

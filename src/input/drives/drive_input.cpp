@@ -166,6 +166,8 @@ DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
   DriveInput input{.file = any.finish(file)};
   ExistingDrive& drive = input.drive;
   drive.spec = input.file.spec;
+  // Weakening only raises the top speed. Every loop on this drive is linear, our own included.
+  drive.spec.envelope.i_d_max = 0;
   drive.knows_poles = statements.has("n_p") || statements.has("poles");
   drive.targets = stated_targets(statements, drive.spec.target);
   settle_corners(drive, statements);

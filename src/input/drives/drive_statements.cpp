@@ -59,7 +59,8 @@ void yield_to_rate(Statements& statements, const DriveFile& drive) {
 
 bool bears_on_loop(std::string_view key) {
   constexpr std::string_view keys =
-      "R R_ll L L_ll L_d L_q n_p poles envelope.speed_max drive.sampling_frequency "
+      "R R_ll L L_ll L_d L_q n_p poles envelope.speed_max envelope.i_d_max "
+      "drive.sampling_frequency "
       "drive.dc_voltage drive.update_delay drive.current_filter drive.dq_filter "
       "drive.current_delay tolerance.R tolerance.L";
   return is_among(key, keys);
@@ -137,8 +138,10 @@ bool AnyStatements::matters(std::string_view key) const {
 
 MotorFile AnyStatements::finish(const AnyFile& any) {
   const bool designs = purpose == Purpose::design;
-  // A reading explains itself.
   const auto lists = [&](std::string_view key) {
+    // Only a design cuts it to i_max.
+    if (key == "envelope.i_d_max" && !designs) return false;
+    // A reading explains itself.
     return matters(key) && std::ranges::none_of(readings, [&](const Reading* reading) {
              return reading->key == key && !is_absent(*reading);
            });

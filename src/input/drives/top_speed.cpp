@@ -6,13 +6,22 @@
 namespace pmsm_synth {
 namespace {
 
+/// In A, without its sign. It is taken as stated, since i_max need not limit a firmware's d
+/// current.
+double weakening_current(const Statements& statements) {
+  constexpr std::string_view own_key = "gains.weakening_current";
+  // Even a null under the firmware's own key overrides the envelope.
+  const Statement* current =
+      statements.find(statements.by_key.contains(own_key) ? own_key : "envelope.i_d_max");
+  return current == nullptr ? 0 : std::abs(current->number);
+}
+
 /// Lowers a speed limit to the no-load speed on the supply, the `battery` or the `trip` voltage.
 void lower_to_reach(DriveInput& input, const Statement* battery, const Statement* trip,
-                    const Statement* weakening) {
+                    double weakening) {
   ExistingDrive& drive = input.drive;
   const Specification& spec = drive.spec;
-  const double flux =
-      spec.motor.psi - spec.motor.L_d * (weakening == nullptr ? 0 : weakening->number);
+  const double flux = spec.motor.psi - spec.motor.L_d * weakening;
   if (!(flux > 0)) return;
   const double limit = drive.omega_max.value_or(HUGE_VAL);
   const auto lower_to = [&](double supply, std::string_view key) {
@@ -20,7 +29,7 @@ void lower_to_reach(DriveInput& input, const Statement* battery, const Statement
     if (reach >= limit) return false;
     drive.omega_max = reach;
     add_to(input.file.assumptions, "envelope.speed_max = the no-load speed on {}{}", key,
-           weakening == nullptr ? "" : ", with the field weakened");
+           weakening == 0 ? "" : ", with the field weakened");
     return true;
   };
   if (spec.drive.dc_voltage || battery != nullptr) {
@@ -51,7 +60,7 @@ void settle_top_speed(DriveInput& input, const Statements& statements, const Any
   const Statement* battery = bound("gains.battery_voltage");
   const Statement* trip = bound("gains.trip_voltage");
   if (is_open || battery != nullptr || trip != nullptr)
-    lower_to_reach(input, battery, trip, statements.find("gains.weakening_current"));
+    lower_to_reach(input, battery, trip, weakening_current(statements));
 
   // A limit of more than a radian to a sample was set to be out of the way, and says nothing.
   if (drive.doubts_any(doubt::speed) && drive.omega_max > drive.sampling_frequency()) {

@@ -128,7 +128,7 @@ void add_moteus_limits(Readings& out, const Configuration& dump, double Kv,
 
   if (dump.on("servo.fw.enable")) {
     const std::string share = "servo.fw.max_current_ratio";
-    out.add_detail("gains.weakening_current",
+    out.add_detail("envelope.i_d_max",
                    current.value_or(0) * (dump.has(share) ? dump.detail(share) : 1),
                    share + " of servo.max_current_A");
   }

@@ -158,8 +158,8 @@ class OdriveReader {
                           .trip_key = "config.dc_bus_overvoltage_trip_level",
                           .sampling_frequency = firmware_.sampling_frequency.value_or(0)});
     if (json_.on(axis_.motor("fw_enable"))) {
-      out_.add_detail("gains.weakening_current", limit.value_or(0),
-                      "fw_enable, up to the current limit", Trust::derived);
+      out_.add_detail("envelope.i_d_max", limit.value_or(0), "fw_enable, up to the current limit",
+                      Trust::derived);
     }
     const std::string slew = axis_.motor("current_slew_rate_limit");
     out_.add_detail("gains.slew_limit", json_.detail(slew), slew);

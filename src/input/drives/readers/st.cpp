@@ -140,9 +140,12 @@ class StReader {
     }
     out_.add_detail("gains.trip_voltage", detail("OV_VOLTAGE_THRESHOLD_V"),
                     "OV_VOLTAGE_THRESHOLD_V");
-    if (macros_.has("FW_VOLTAGE_REF")) {
+    // Every project has ID_DEMAG. Workbench writes FW_VOLTAGE_REF only if flux weakening is on,
+    // except in older headers, which have a switch beside it.
+    if (macros_.has("FW_VOLTAGE_REF") &&
+        !is_among(macros_.text("FLUX_WEAKENING_ENABLING"), "DISABLE 0")) {
       const auto [weakening, source] = current("ID_DEMAG");
-      out_.add_detail("gains.weakening_current", weakening, source);
+      out_.add_detail("envelope.i_d_max", weakening, source);
     }
   }
 

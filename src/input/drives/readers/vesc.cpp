@@ -287,8 +287,7 @@ class VescReader {
                           .flux_linkage = xml_.on("foc_fw_current_max") ? 0 : flux_linkage_,
                           .trip_key = "l_max_vin",
                           .sampling_frequency = sampling_frequency_});
-    out_.add_detail("gains.weakening_current", xml_.detail("foc_fw_current_max"),
-                    "foc_fw_current_max");
+    out_.add_detail("envelope.i_d_max", xml_.detail("foc_fw_current_max"), "foc_fw_current_max");
   }
 
   /// The count of cells is only for the display, so it is believed as far as the limits bear it
