@@ -57,6 +57,16 @@ TEST(DriveFiles, GiveADCurrentOnlyIfTheyWeakenTheField) {
   EXPECT_FALSE(read_for_design(without, any_file(vesc("12"))).spec.envelope.weakens());
 }
 
+TEST(DriveFiles, TakeALimitBeyondAnyMotorForNone) {
+  const std::string unlimited = gantry({{"\"vel_limit\": 40.0", "\"vel_limit\": 2e6"},
+                                        {"\"dc_calib", "\"fw_enable\": true, \"dc_calib"}});
+  // Weakening leaves the speed to the supply.
+  EXPECT_TRUE(near(existing(unlimited, {"drive.dc_voltage=12"}).drive.omega_max.value_or(0),
+                   12 * 0.8 / std::sqrt(3) / (0.033 / 16.5 - 25 * 2.1e-5), 1e-6));
+  EXPECT_TRUE(contains(design_refusal(unlimited), "add --set \"envelope.speed_max="));
+  EXPECT_FALSE(existing(replaced(unlimited, "0.033", "0.04")).drive.omega_max);
+}
+
 TEST(VescFile, GivesTheMotorAndNotItsDecoys) {
   const MotorFile file =
       read_for_design(MotorReader({}, {"target.torque_ripple=5 %"}), any_file(scooter()));

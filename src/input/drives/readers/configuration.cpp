@@ -113,6 +113,13 @@ void Readings::add_speed_limit(const SpeedLimit& limit) {
     reading.value = fmt::format("{:.4g} rad/s electrical", reach);
     reading.from = fmt::format("the no-load speed at the trip level of {:.4g} V, in place of {}",
                                trip_voltage, reading.from);
+  } else if (limit.speed > find_field(reading.key)->max) {
+    // No motor file holds such a speed, and nothing here can stand in for it.
+    reading.value.clear();
+    reading.from = fmt::format("the limit ({}) is too high to be meant", limit.from);
+    reading.trust = Trust::absent;
+    reading.least_supply = 0;
+    return;
   }
   reading.trust = Trust::fallback;
   reading.unconfirmed = true;

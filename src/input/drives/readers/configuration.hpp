@@ -49,6 +49,7 @@ bool is_about(double value, double constant);
 struct SpeedLimit {
   std::string value;  ///< as it would be typed
   double omega = 0;   ///< electrical, rad/s
+  double speed = 0;   ///< mechanical, rad/s; 0 if the limit is an electrical one
   std::string from;
   bool is_default = false;
   /// With these two, a speed that no allowed supply reaches can be told. The first is 0 if it is

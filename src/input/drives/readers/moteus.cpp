@@ -147,6 +147,7 @@ void add_moteus_limits(Readings& out, const Configuration& dump, double Kv,
   const double flux_linkage = 1 / (std::numbers::sqrt3 * pole_pairs * Kv * rpm);
   out.add_speed_limit({.value = fmt::format("{:.7g} rpm", 60 * output / ratio),
                        .omega = two_pi * output / ratio * pole_pairs,
+                       .speed = two_pi * output / ratio,
                        .from = "servo.max_velocity over " + gear,
                        .is_default = output == 500,
                        .flux_linkage = dump.on("servo.fw.enable") ? 0 : flux_linkage,

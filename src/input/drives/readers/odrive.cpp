@@ -152,6 +152,7 @@ class OdriveReader {
     const double turns = counts > 0 ? stored / counts : 0;
     out_.add_speed_limit({.value = fmt::format("{:.7g} rpm", 60 * turns),
                           .omega = two_pi * turns * pole_pairs_,
+                          .speed = two_pi * turns,
                           .from = speed_key + (has_turns() ? " in turns/s" : " in counts/s"),
                           .is_default = stored == (has_turns() ? 2 : 20000),
                           .flux_linkage = json_.on(axis_.motor("fw_enable")) ? 0 : flux_linkage_,
