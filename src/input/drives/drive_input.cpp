@@ -58,7 +58,7 @@ void settle_delay(DriveInput& input, const Statements& statements) {
   const double rate = drive.sampling_frequency();
   const double pwm = drive.spec.drive.pwm_frequency.value_or(rate);
   if (loading == Loading::before_sample) {
-    drive.spec.drive.update_delay_periods = 1 - rate / std::max(pwm, rate) / 2;
+    drive.spec.drive.update_delay_periods = delay_before_sample(rate / std::max(pwm, rate));
     input.file.assumptions.emplace_back(
         "drive.update_delay = until half a period of the PWM before the next sample");
   }
@@ -166,6 +166,8 @@ DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
   DriveInput input{.file = any.finish(file)};
   ExistingDrive& drive = input.drive;
   drive.spec = input.file.spec;
+  // Weakening only raises the top speed. Every loop on this drive is linear, our own included.
+  drive.spec.envelope.i_d_max = 0;
   drive.knows_poles = statements.has("n_p") || statements.has("poles");
   drive.targets = stated_targets(statements, drive.spec.target);
   settle_corners(drive, statements);

@@ -152,14 +152,15 @@ class OdriveReader {
     const double turns = counts > 0 ? stored / counts : 0;
     out_.add_speed_limit({.value = fmt::format("{:.7g} rpm", 60 * turns),
                           .omega = two_pi * turns * pole_pairs_,
+                          .speed = two_pi * turns,
                           .from = speed_key + (has_turns() ? " in turns/s" : " in counts/s"),
                           .is_default = stored == (has_turns() ? 2 : 20000),
                           .flux_linkage = json_.on(axis_.motor("fw_enable")) ? 0 : flux_linkage_,
                           .trip_key = "config.dc_bus_overvoltage_trip_level",
                           .sampling_frequency = firmware_.sampling_frequency.value_or(0)});
     if (json_.on(axis_.motor("fw_enable"))) {
-      out_.add_detail("gains.weakening_current", limit.value_or(0),
-                      "fw_enable, up to the current limit", Trust::derived);
+      out_.add_detail("envelope.i_d_max", limit.value_or(0), "fw_enable, up to the current limit",
+                      Trust::derived);
     }
     const std::string slew = axis_.motor("current_slew_rate_limit");
     out_.add_detail("gains.slew_limit", json_.detail(slew), slew);

@@ -94,7 +94,7 @@ class StReader {
     out_.add("drive.sampling_frequency", fmt::to_string(pwm / periods),
              "PWM_FREQUENCY / REGULATION_EXECUTION_RATE");
     out_.add("drive.pwm_frequency", pwm, "PWM_FREQUENCY");
-    out_.add("drive.update_delay", fmt::format("{:.9g} %", 100 * (1 - 0.5 / periods)),
+    out_.add("drive.update_delay", fmt::format("{:.9g} %", 100 * delay_before_sample(1 / periods)),
              "the duties load half a period of the PWM before the next sample", Trust::derived);
     if (const double supply = detail("NOMINAL_BUS_VOLTAGE_V"); supply > 0) {
       out_.add("drive.dc_voltage", supply,
@@ -140,9 +140,12 @@ class StReader {
     }
     out_.add_detail("gains.trip_voltage", detail("OV_VOLTAGE_THRESHOLD_V"),
                     "OV_VOLTAGE_THRESHOLD_V");
-    if (macros_.has("FW_VOLTAGE_REF")) {
+    // Every project has ID_DEMAG. Workbench writes FW_VOLTAGE_REF only if flux weakening is on,
+    // except in older headers, which have a switch beside it.
+    if (macros_.has("FW_VOLTAGE_REF") &&
+        !is_among(macros_.text("FLUX_WEAKENING_ENABLING"), "DISABLE 0")) {
       const auto [weakening, source] = current("ID_DEMAG");
-      out_.add_detail("gains.weakening_current", weakening, source);
+      out_.add_detail("envelope.i_d_max", weakening, source);
     }
   }
 
