@@ -76,9 +76,12 @@ void set_reading_correction(Coefficients& coefficients, const Sensing& sensing) 
 void set_advance(Coefficients& coefficients, const Specification& spec, double sampling_frequency) {
   const double T = 1 / sampling_frequency;
   const double lead = (spec.drive.delay_periods(T) + 0.5) * T;
-  // Neither of its uses needs it closer than a quarter of a degree.
+  // To time the dead time's change of sign, a quarter of a degree will do. Field weakening takes
+  // the size of the turned voltage too, and near the highest speed its last 0.1 % decides the
+  // torque.
+  const double goal = spec.envelope.weakens() ? 2e-5 : 4e-3;
   const auto [re, im] = fit_factor([&](double omega) { return rotation(omega * lead); },
-                                   coefficients.speed_range(), 4e-3);
+                                   coefficients.speed_range(), goal);
   coefficients.advance_re = re.terms;
   coefficients.advance_im = im.terms;
 }

@@ -1,32 +1,3 @@
-#if PMSM_USES_WEAKENING
-/* The reference for a torque at the motor's shaft, in N m. Call it once per sample, before
- * pmsm_update or a step, with the same omega_e and v_dc, and also when the torque is zero. It gives
- * the least current for that torque, or else the most torque that the limits and v_dc allow.
- * A torque that is not finite counts as 0. Without a usable speed or v_dc, it repeats its latest
- * answer. Both set PMSM_BAD_INPUT, which the step that follows leaves set. */
-PMSM_FUNCTION pmsm_dq pmsm_reference(pmsm_state* state, float torque, float omega_e, float v_dc) {
-  unsigned status = 0U;
-  const pmsm_speed at = pmsm_fitted(omega_e, &status);
-  float limit = v_dc * pmsm_design.steady_per_dc;
-  int usable = pmsm_is_finite(at.u);
-  if (pmsm_bits(limit) - 1U >= pmsm_bits(pmsm_design.ample)) {
-    usable = usable && pmsm_bits(limit) - 1U < PMSM_BITS_OF_INFINITY - 1U;
-    limit = pmsm_design.ample;
-  }
-  if (!pmsm_is_finite(torque)) {
-    status |= PMSM_BAD_INPUT;
-    torque = 0.0F;
-  }
-  if (usable) {
-    const pmsm_dq i = pmsm_weakened(&state->field, torque, at, limit);
-    usable = pmsm_is_finite(i.d + i.q);
-    if (usable) state->field.reference = pmsm_copy(i);
-  }
-  state->status = state->field.status = usable ? status : status | PMSM_BAD_INPUT;
-  return pmsm_copy(state->field.reference);
-}
-
-#endif
 /* The whole interrupt. Call it once per sample, after pmsm_reset or pmsm_reset_to.
  *   reference              A
  *   currents               of the phases as they are read, A
@@ -62,6 +33,19 @@ PMSM_FUNCTION pmsm_abc pmsm_update(pmsm_state* state, pmsm_dq reference, pmsm_ab
   return pmsm_limited(duty, &state->status);
 }
 
+#if PMSM_USES_WEAKENING
+/* The reference for a torque at the motor's shaft, in N m. Call it once per sample, before
+ * pmsm_update or a step, with the same omega_e and v_dc, and also when the torque is zero. It gives
+ * the least current for that torque, or else the most torque that the limits and v_dc allow.
+ * A torque that is not finite counts as 0. Without a usable speed or v_dc, it repeats its latest
+ * answer. Both set PMSM_BAD_INPUT, which the step that follows leaves set. */
+PMSM_FUNCTION pmsm_dq pmsm_reference(pmsm_state* state, float torque, float omega_e, float v_dc) {
+  pmsm_choose(&state->field, torque, omega_e, v_dc);
+  state->status = state->field.status;
+  return pmsm_copy(state->field.reference);
+}
+
+#endif
 #if PMSM_USES_DQ_FILTER
 /* Unlike pmsm_update, the two steps below take `measured` after the dq filter, which the caller
  * applies: y = a y + (1 - a) i, with a = PMSM_DQ_FILTER_POLE. */

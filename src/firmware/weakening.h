@@ -53,7 +53,9 @@ PMSM_INLINE float pmsm_crossing(pmsm_ellipse e, pmsm_dq near) {
     const float c = PMSM_MUL_ADD(e.h + e.h, near.q, offset);
     const float square = PMSM_MUL_ADD(b, b, -bend * c);
     if (pmsm_design.saliency > 0.0F && square <= 0.0F) return -pmsm_design.i_max;
-    const float d = pmsm_smaller(-c / (b + PMSM_SQRT(PMSM_ABS(square))), pmsm_design.strongest_d);
+    /* At standstill, only the last term keeps this above 0. */
+    const float divisor = b + PMSM_SQRT(PMSM_ABS(square)) + 1e-9F;
+    const float d = pmsm_smaller(-c / divisor, pmsm_design.strongest_d);
     normal.d = PMSM_MUL_ADD(bend, d, b);
     normal.q = PMSM_MUL_ADD(e.m, d, e.h);
     offset = PMSM_MUL_ADD(-d, normal.d + b - e.g - e.g, offset);
@@ -73,7 +75,7 @@ PMSM_INLINE float pmsm_peak(pmsm_ellipse e, pmsm_dq near) {
   const float c = PMSM_MUL_ADD(PMSM_MUL_ADD(e.m, near.d, e.h), near.q + near.q, e.c);
   const float pull =
       2.0F * pmsm_design.saliency * pmsm_positive(PMSM_MUL_ADD(middle, middle, -c / e.a));
-  const float k = PMSM_MUL_ADD(pmsm_design.saliency, middle, 1.0F);
+  const float k = PMSM_ABS(PMSM_MUL_ADD(pmsm_design.saliency, middle, 1.0F));
   return middle + pull / (k + PMSM_SQRT(PMSM_MUL_ADD(4.0F * pmsm_design.saliency, pull, k * k)));
 }
 
@@ -127,7 +129,7 @@ PMSM_INLINE pmsm_dq pmsm_reactances(pmsm_speed at, float* emf) {
   return X;
 }
 
-/* The body of pmsm_reference, for a finite speed and torque and a voltage above 0. */
+/* The reference for a finite speed and torque and a voltage above 0. */
 PMSM_INLINE pmsm_dq pmsm_weakened(pmsm_field* field, float torque, pmsm_speed at, float limit) {
   float emf = 0.0F;
   const pmsm_dq X = pmsm_reactances(at, &emf);
@@ -149,6 +151,28 @@ PMSM_INLINE pmsm_dq pmsm_weakened(pmsm_field* field, float torque, pmsm_speed at
   return i;
 }
 
+/* The same for any input. It leaves the reference and its status in `field`. */
+PMSM_INLINE void pmsm_choose(pmsm_field* field, float torque, float omega_e, float v_dc) {
+  unsigned status = 0U;
+  const pmsm_speed at = pmsm_fitted(omega_e, &status);
+  float limit = v_dc * pmsm_design.steady_per_dc;
+  int usable = pmsm_is_finite(at.u);
+  if (pmsm_bits(limit) - 1U >= pmsm_bits(pmsm_design.ample)) {
+    usable = usable && pmsm_bits(limit) - 1U < PMSM_BITS_OF_INFINITY - 1U;
+    limit = pmsm_design.ample;
+  }
+  if (!pmsm_is_finite(torque)) {
+    status |= PMSM_BAD_INPUT;
+    torque = 0.0F;
+  }
+  if (usable) {
+    const pmsm_dq i = pmsm_weakened(field, torque, at, limit);
+    usable = pmsm_is_finite(i.d + i.q);
+    if (usable) field->reference = pmsm_copy(i);
+  }
+  field->status = usable ? status : status | PMSM_BAD_INPUT;
+}
+
 /* A voltage v beyond the limit, cut back towards the voltage `hold` that keeps the current as it
  * is. The current then moves straight to its reference, and stays within i_max. Towards zero, it
  * would swerve outwards. A `hold` at the limit is shortened first, so that there is room. One
@@ -162,7 +186,7 @@ PMSM_INLINE pmsm_dq pmsm_straight(pmsm_dq v, pmsm_dq hold, float limit) {
   const float part = pmsm_root(PMSM_MUL_ADD(from.d, way.d, from.q * way.q) / a,
                                PMSM_MUL_ADD(-limit, limit, pmsm_norm2(from)) / a);
   const pmsm_dq cut = {PMSM_MUL_ADD(part, way.d, from.d), PMSM_MUL_ADD(part, way.q, from.q)};
-  return cut;
+  return pmsm_times(cut, limit / PMSM_SQRT(pmsm_norm2(cut)), 0.0F); /* against rounding */
 }
 
 /* Starts afresh from `current`. Until it has a better one, its answer is that without torque. */
@@ -170,9 +194,7 @@ PMSM_INLINE void pmsm_forget(pmsm_field* field, pmsm_dq current) {
   const pmsm_dq zero = {0.0F, 0.0F};
   field->reference.d = pmsm_larger(pmsm_smaller(current.d, 0.0F), -pmsm_design.i_d_max);
   field->reference.q = 0.0F;
-  field->strongest.d = pmsm_design.strongest_d;
-  field->strongest.q = 0.5F * pmsm_design.strongest_q;
-  field->error = zero;
+  field->strongest = field->error = zero;
   field->current = current;
   for (int k = 0; k < PMSM_VOLTAGES_KEPT; ++k) field->voltages[k] = zero;
   field->oldest = field->known = 0;

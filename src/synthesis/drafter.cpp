@@ -47,7 +47,7 @@ constexpr long long search_work = 1200;
 constexpr long long settling_work = 1;
 constexpr long long worst_case_work = 10;
 // Likewise of the currents, the ripple and the voltage with field weakening.
-constexpr long long weakening_work = 8000;
+constexpr long long weakening_work = 3000;
 
 long long corner_count(const Specification& spec) { return std::ssize(corners(spec.tolerance)); }
 

@@ -72,6 +72,11 @@ struct WaysOut {
 /// `failing` is the verdict of `spec`.
 WaysOut find_ways_out(Trials& trials, Specification spec, const Verdict& failing);
 
+/// For a `spec` without field weakening: an i_d_max with which it passes, if that helps.
+std::optional<double> weakening_way(Trials& trials, const Specification& spec);
+/// The same where its stated signal is more than the reserve allows, with the signal that fits.
+std::optional<Specification> weakened_with_less_signal(Trials& trials, const Specification& spec);
+
 /// `ripple_advice`, less what would make a check fail that passes among `checks`.
 RippleAdvice confirmed_ripple_advice(Trials& trials, const Design& design,
                                      const std::vector<Check>& checks);

@@ -165,6 +165,7 @@ std::vector<WayOut> changes(const Specification& before, const Specification& af
     if (lever == Lever::signal_current && !after.target.signal_current) continue;
     if (lever == Lever::rejection_bandwidth && !after.target.rejection_bandwidth) continue;
     if (lever == Lever::acceleration_max && !after.envelope.acceleration_max) continue;
+    if (lever == Lever::voltage_reserve && !before.envelope.weakens()) continue;
     const Value value = value_of(lever, after);
     // A filter's cutoff has been through its time constant, which may leave a stray last digit.
     if (value != value_of(lever, before))

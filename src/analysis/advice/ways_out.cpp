@@ -33,6 +33,12 @@ bool fails_otherwise(const Design& design) {
   });
 }
 
+/// Whether `design` has no field weakening, and fails for a supply too low to hold its currents.
+bool may_weaken(const Design& design) {
+  return !design.spec.envelope.weakens() && fails(design.checks, CheckId::dc_link) &&
+         !fails_otherwise(design) && supply_reach(completed(design)).needs_field_weakening;
+}
+
 /// Whether `lever` changes the voltage and nothing else.
 bool is_about_voltage(Lever lever) {
   return lever == Lever::signal_current || lever == Lever::speed_at_i_max ||
@@ -122,34 +128,6 @@ double calmed(Trials& trials, Specification spec, const Design& failing, Lever l
   return edge != passing && trials.pass(with(spec, lever, value)) ? value : passing;
 }
 
-/// Whether `design` has no field weakening, and a supply too low for its currents at speed.
-bool cannot_hold(const Design& design) {
-  return !design.spec.envelope.weakens() && fails(design.checks, CheckId::dc_link) &&
-         !fails_otherwise(design) && supply_reach(completed(design)).needs_field_weakening;
-}
-
-/// The i_d that lets a design without field weakening pass. An envelope whose torque the supply
-/// would then decide passes with nearly any, so there it has to bring a good deal more torque.
-std::optional<double> weakening_way(Trials& trials, const Specification& spec) {
-  constexpr double least_gain = 0.25;  // of the torque at standstill
-  const double i_max = spec.envelope.i_max;
-  const Specification most = with(spec, Lever::i_d_max, i_max);
-  if (!most.follows_supply()) {
-    const Specification least = with(spec, Lever::i_d_max, round_up(i_max / 100, 2));
-    const Verdict verdict = trials.verdict(least);
-    return verdict.passed() ? std::nullopt
-                            : trials.first_passing(least, verdict, Lever::i_d_max, {i_max});
-  }
-  const Design draft = trials.draft(most);
-  const TorquePoint top = torque_point(draft, spec.envelope.speed_max);
-  if (!top.current || top.torque - top.plain_torque < least_gain * torque_point(draft, 0).torque)
-    return std::nullopt;
-  for (const double i_d : {std::min(round_up(-top.current->d, 2), i_max), i_max}) {
-    if (trials.pass(with(spec, Lever::i_d_max, i_d))) return i_d;
-  }
-  return std::nullopt;
-}
-
 std::optional<double> single_way(Trials& trials, const Specification& spec, const Verdict& failing,
                                  Lever lever) {
   if (is_about_voltage(lever) && fails_otherwise(failing.design)) return std::nullopt;
@@ -185,7 +163,13 @@ WayOut described(WayOut way, const Specification& spec, const Design& failing,
   if (!passing.spec.drive.pwm_frequency)
     way.pwm_frequency = if_moved(failing.timing.pwm_frequency, passing.timing.pwm_frequency);
   if (passing.spec.follows_supply()) {
-    way.top_torque = torque_point(passing, passing.spec.envelope.speed_max).torque;
+    const auto at_top = [](const Design& d) {
+      return torque_point(d, d.spec.envelope.speed_max).torque;
+    };
+    const double torque = at_top(passing);
+    const bool is_news =
+        !spec.envelope.weakens() || torque == 0 || if_moved(at_top(failing), torque);
+    if (is_news && if_moved(torque_point(passing, 0).torque, torque)) way.top_torque = torque;
   } else if (!fails(failing.checks, CheckId::dc_link)) {
     way.dc_link = if_moved(failing.dc_link, passing.dc_link);
   }
@@ -337,7 +321,7 @@ WaysOut single_ways(Trials& trials, const Specification& spec, const Verdict& fa
     // Where a file has lags or sensors, their levers are the likeliest cures, and the cheapest.
     const auto lever =
         static_cast<Lever>((k + static_cast<std::size_t>(Lever::current_filter)) % lever_count);
-    const bool turns_on = lever == Lever::i_d_max && cannot_hold(failing.design);
+    const bool turns_on = lever == Lever::i_d_max && may_weaken(failing.design);
     if ((lags && lever < Lever::angle_tracking) || !(turns_on || may_help(lever, spec, failing)))
       continue;
     // A costly search leaves some for the others, but may make one trial while there is no way yet.
@@ -396,6 +380,15 @@ WaysOut find_ways_out(Trials& trials, Specification spec, const Verdict& failing
   };
   if (ways.together.empty() && std::ranges::all_of(ways.single, is_no_answer))
     ways.together = several_keys(trials, spec, failing, !ways.single.empty());
+  if (ways.together.empty() && spec.target.signal_current &&
+      std::ranges::count(ways.single, Lever::i_d_max, &WayOut::lever) == 0 &&
+      may_weaken(failing.design)) {
+    if (const std::optional<Specification> both = weakened_with_less_signal(trials, spec)) {
+      ways.together = changes(spec, *both);
+      ways.together.back() =
+          described(ways.together.back(), spec, failing.design, trials.latest_pass());
+    }
+  }
   for (const Lever lever :
        {Lever::bandwidth, Lever::speed_max, Lever::i_max, Lever::signal_current}) {
     if (std::ranges::count(ways.single, lever, &WayOut::lever) == 0) ways.single.push_back({lever});

@@ -286,7 +286,8 @@ std::string need_of_defaults(const Report& report) {
 /// That easing keys which the file leaves out is enough, if it is.
 std::string defaults_at_fault(const Report& report) {
   const auto is_default = [&](const WayOut& way) {
-    return way.value && !way.far_fetched && report.is_default(key_of(way.lever));
+    return way.value && !way.far_fetched && way.lever != Lever::voltage_reserve &&
+           report.is_default(key_of(way.lever));
   };
   const std::vector<WayOut>& together = report.evaluation.ways_out_together;
   const bool all = !together.empty() && std::ranges::all_of(together, is_default);
@@ -348,7 +349,10 @@ Sentences design_failures(const Report& report) {
       continue;
     }
     failures.push_back(failure_of(evaluation, check));
-    if (check.id == CheckId::dc_link) failures.push_back(need_of_defaults(report));
+    if (check.id == CheckId::dc_link) {
+      failures.push_back(need_of_defaults(report));
+      failures.push_back(vain_weakening_text(evaluation));
+    }
   }
   const std::vector<std::string_view>& blamed = evaluation.failing_tolerances;
   failures.push_back(framed("The nominal motor would pass. The cause is ",

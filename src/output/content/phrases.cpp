@@ -95,6 +95,11 @@ std::string least_frequency_text(const Bound& bound) {
 
 std::string least_link_text(double dc_link) { return volts(round_up(dc_link, 4), 4); }
 
+std::string supply_text(const Design& design) {
+  return design.spec.drive.dc_voltage ? precise(design.supply(), "V")
+                                      : least_link_text(design.dc_link);
+}
+
 std::string gains_text(const Design& design) {
   const Specification& spec = design.spec;
   const Gains& gains = design.gains;
@@ -162,13 +167,13 @@ std::string error_place(double speed) {
 }
 
 std::string limits_text(const Envelope& envelope) {
-  const std::string i_d = envelope.weakens() ? "; i_d down to " + amps(-envelope.i_d_max) : "";
-  const std::string current = "up to " + amps(envelope.i_max) + " peak";
-  if (envelope.speed_max == 0) return current + " at standstill" + i_d;
-  if (!envelope.falls()) return current + " and " + rpm_text(envelope.speed_max) + i_d;
-  return fmt::format("{} until {}, falling to {} at {}{}", current, rpm_text(envelope.knee_speed()),
-                     amps(envelope.current_at(envelope.speed_max)), rpm_text(envelope.speed_max),
-                     i_d);
+  const std::string i_d =
+      envelope.weakens() ? " (i_d down to " + amps(-envelope.i_d_max) + ")" : "";
+  const std::string current = "up to " + amps(envelope.i_max) + " peak" + i_d;
+  if (envelope.speed_max == 0) return current + " at standstill";
+  if (!envelope.falls()) return current + " and " + rpm_text(envelope.speed_max);
+  return fmt::format("{} until {}, falling to {} at {}", current, rpm_text(envelope.knee_speed()),
+                     amps(envelope.current_at(envelope.speed_max)), rpm_text(envelope.speed_max));
 }
 
 std::string motor_text(const Motor& motor) {

@@ -23,6 +23,8 @@ std::string check_figure(const Check& check, double figure, int digits = 4);
 /// These two round up, so that the very figure passes when it is typed back.
 std::string least_frequency_text(const Bound& bound);
 std::string least_link_text(double dc_link);
+/// The DC link that is given, or else that least one.
+std::string supply_text(const Design& design);
 /// "a, b and c".
 std::string listed(const std::vector<std::string>& items, std::string_view last = "and");
 

@@ -128,8 +128,9 @@ std::string summary(const Report& report, bool verbose, bool compact = false) {
   screen.line("Assumed", assumed_line(spec));
   if (verbose) screen.lines("", report.assumptions);
   if (!verbose && !compact && report.passed() && !evaluation.current_error &&
-      !evaluation.weakening && std::ranges::count(screen.text, '\n') > most_lines)
+      std::ranges::count(screen.text, '\n') > most_lines)
     return summary(report, false, true);
+  screen.width = Screen{}.width;
   screen.warnings(report.warnings);
   return screen.text;
 }

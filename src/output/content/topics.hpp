@@ -58,7 +58,9 @@ Sentences torque_lines(const Evaluation& evaluation);
 std::string weakening_gain_text(const Evaluation& evaluation);
 /// That a bridge which is off brakes at top speed; empty if it does not.
 std::string bridge_off_text(const Design& design);
-/// With it, and of a design that might want it.
+/// For a design without it, where no i_d would hold the whole envelope: what weakening would give.
+std::string vain_weakening_text(const Evaluation& evaluation);
+/// With it, and for a design whose envelope some i_d would hold.
 Sentences weakening_warnings(const Evaluation& evaluation);
 /// Why the supply is too low. `corner` is the clause on the tolerance corner that needs the most.
 Sentences weakened_link_failure(const Evaluation& evaluation, const std::string& corner);

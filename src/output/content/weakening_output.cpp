@@ -16,11 +16,8 @@ namespace {
 constexpr double scant_torque = 0.05;
 /// Weakening that adds less than this share to the highest speed is hardly worth its heat.
 constexpr double scant_speed_gain = 0.15;
-
-std::string supply_text(const Design& design) {
-  return design.spec.drive.dc_voltage ? precise(design.supply(), "V")
-                                      : least_link_text(design.dc_link);
-}
+/// The same for the torque at top speed, over that of standstill.
+constexpr double scant_torque_gain = 0.1;
 
 /// The speeds at which the torque ends are rounded down, so that they are true.
 std::string reached_text(double speed) { return rpm_text(round_down(speed / rpm, 4) * rpm); }
@@ -47,13 +44,15 @@ std::string prospect_text(const Evaluation& evaluation, const Weakening& best) {
   const Specification& spec = evaluation.design.spec;
   const Envelope& envelope = spec.envelope;
   const std::string start = fmt::format("The DC link cannot hold {}", envelope_text(envelope));
-  const auto way = std::ranges::find(evaluation.ways_out, Lever::i_d_max, &WayOut::lever);
+  const auto is_offered = [](const std::vector<WayOut>& ways) {
+    return std::ranges::count(ways, Lever::i_d_max, &WayOut::lever) > 0;
+  };
   const double no_load = evaluation.supply_reach.value().no_load_speed;
   const bool may_fall = !envelope.falls() && envelope.speed_max < no_load;
   const char* fall =
       may_fall ? " If a lower speed will do for i_max, set envelope.speed_at_i_max." : "";
-  if (way != evaluation.ways_out.end())
-    return start + ". Field weakening helps this motor; envelope.i_d_max turns it on." + fall;
+  if (is_offered(evaluation.ways_out) || is_offered(evaluation.ways_out_together))
+    return start + ", but field weakening helps this motor: envelope.i_d_max turns it on." + fall;
   // Weakening seldom doubles the speed. A larger gap is likelier a slip in the input.
   if (envelope.speed_max >= 2 * no_load) return "";
   if (speed_gain(best) < scant_speed_gain) {
@@ -66,9 +65,23 @@ std::string prospect_text(const Evaluation& evaluation, const Weakening& best) {
         "{}, and field weakening is not enough: even with it, the motor reaches only {}.{}", start,
         reached_text(best.highest_speed.value_or(0)), fall);
   }
+  if (top.torque - top.plain_torque < scant_torque_gain * best.points.front().torque) {
+    return fmt::format(
+        "{}, and field weakening does not help much: it would give {} at top speed, against {} "
+        "without.{}",
+        start, newton_metres(top.torque), newton_metres(top.plain_torque), fall);
+  }
+  const auto wanted = [&](const TorquePoint& at) {
+    return spec.motor.k_t() * envelope.current_at(at.speed);
+  };
+  const TorquePoint& worst = *std::ranges::min_element(
+      best.points, {}, [&](const TorquePoint& at) { return at.torque - wanted(at); });
+  if (worst.torque >= (1 - 1e-9) * wanted(worst))
+    return start +
+           ". With field weakening it could, but the design would then miss something else." + fall;
   return fmt::format(
-      "{}, and field weakening is not enough: at top speed it would give {} of the motor's {}.{}",
-      start, newton_metres(top.torque), newton_metres(best.points.front().torque), fall);
+      "{}, and field weakening is not enough: {} it would give {} of the envelope's {}.{}", start,
+      error_place(worst.speed), newton_metres(worst.torque), newton_metres(wanted(worst)), fall);
 }
 
 /// What it takes to reach a top speed that is beyond the highest one.
@@ -153,7 +166,7 @@ std::string weakened_link_text(const Design& design, const Weakening& weakening)
                ? given + " as given"
                : least_link_text(design.dc_link) + " of the given " + given;
   }
-  return fmt::format("{}; a reserve of {:.3g} % gives swings of ±{} the full bandwidth", link,
+  return fmt::format("{}, with {:.3g} % in reserve; swings of ±{} get the full bandwidth", link,
                      100 * design.spec.target.voltage_reserve,
                      amps(round_down(weakening.signal.value * (1 + 1e-6), 3)));
 }
@@ -165,18 +178,19 @@ Sentences torque_lines(const Evaluation& evaluation) {
   const TorquePoint& first = weakening.points.front();
   const TorquePoint& top = weakening.points.back();
   std::string most = newton_metres(first.torque);
-  if (weakening.base_speed >= top.speed) {
+  if (weakening.base_speed >= (1 - 1e-6) * top.speed) {
     most += top.speed > 0 ? " up to top speed" : "";
   } else {
     most += weakening.base_speed ? " up to " + rpm_text(*weakening.base_speed) : " at standstill";
     most += fmt::format(", {} at {}", newton_metres(top.torque), rpm_text(top.speed));
   }
-  if (top.current && top.current->d < 0) most += " with i_d = " + amps(top.current->d);
+  if (top.current && top.current->d < -1e-3 * spec.envelope.i_max)
+    most += " with i_d = " + amps(top.current->d);
   if (spec.tolerance) most += " (worst " + newton_metres(top.worst_torque) + ")";
   const std::optional<double> highest = weakening.highest_speed;
   const bool has_reluctance = first.plain_torque < 0.995 * first.torque;
-  return {most, fmt::format("{}; with i_d = 0 it would stop at {}{}",
-                            highest ? "without load the motor reaches " + reached_text(*highest)
+  return {most, fmt::format("{}; i_d = 0 would give only {}{}",
+                            highest ? "without load it reaches " + reached_text(*highest)
                                     : "the supply sets no highest speed",
                             reached_text(weakening.plain_highest_speed),
                             has_reluctance ? " and " + newton_metres(first.plain_torque) : "")};
@@ -195,7 +209,7 @@ std::string bridge_off_text(const Design& design) {
 Sentences weakening_warnings(const Evaluation& evaluation) {
   const Specification& spec = evaluation.design.spec;
   Sentences warnings;
-  if (evaluation.weakening_prospect)
+  if (evaluation.weakening_prospect && evaluation.supply_reach.value().weakening_would_do)
     warnings.push_back(prospect_text(evaluation, *evaluation.weakening_prospect));
   if (!spec.envelope.weakens() && spec.target.voltage_reserve != Target{}.voltage_reserve) {
     warnings.emplace_back(
@@ -203,17 +217,24 @@ Sentences weakening_warnings(const Evaluation& evaluation) {
   }
   if (evaluation.weakening && evaluation.passed()) {
     const Weakening& weakening = *evaluation.weakening;
-    const double left = weakening.points.back().torque / weakening.points.front().torque;
+    const double left = weakening.points.back().worst_torque / weakening.points.front().torque;
     warnings.push_back(bridge_off_text(evaluation.design));
     if (spec.follows_supply() && left < scant_torque && !spec.envelope.speed_from_supply) {
-      add_to(warnings,
-             "Only {:.1f} % of the torque is left at top speed, so a load will keep the motor from "
-             "reaching it.",
-             100 * left);
+      add_to(
+          warnings,
+          "Only {:.1f} % of the torque is left at top speed{}, so a load will keep the motor from "
+          "reaching it.",
+          100 * left, spec.tolerance ? " in the weakest tolerance corner" : "");
     }
   }
   std::erase(warnings, "");
   return warnings;
+}
+
+std::string vain_weakening_text(const Evaluation& evaluation) {
+  const bool is_vain =
+      evaluation.weakening_prospect && !evaluation.supply_reach.value().weakening_would_do;
+  return is_vain ? prospect_text(evaluation, *evaluation.weakening_prospect) : "";
 }
 
 std::string weakening_gain_text(const Evaluation& evaluation) {
@@ -221,8 +242,11 @@ std::string weakening_gain_text(const Evaluation& evaluation) {
   const Weakening& weakening = *evaluation.weakening;
   const TorquePoint& first = weakening.points.front();
   const Specification& spec = evaluation.design.spec;
-  if (speed_gain(weakening) >= scant_speed_gain || first.torque > 1.02 * first.plain_torque)
-    return "";
+  if (first.torque > 1.02 * first.plain_torque) return "";
+  if (!spec.drive.dc_voltage && !spec.envelope.falls() && spec.envelope.speed_max > 0)
+    return "the full torque at top speed leaves no current for weakening; state drive.dc_voltage "
+           "or envelope.speed_at_i_max";
+  if (speed_gain(weakening) >= scant_speed_gain) return "";
   return "weakening gains little: " +
          replaced(scant_gain(spec, weakening, spec.envelope.i_d_max), "would add", "add");
 }
@@ -252,6 +276,7 @@ Sentences weakened_link_failure(const Evaluation& evaluation, const std::string&
            need, amps(spec.envelope.i_d_max), 100 * spec.target.voltage_reserve,
            supply_text(design));
   }
+  failures.push_back(framed("On this motor, ", weakening_gain_text(evaluation), "."));
   return failures;
 }
 

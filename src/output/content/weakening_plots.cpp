@@ -12,8 +12,8 @@ namespace pmsm_synth {
 namespace {
 
 /// The plot of the currents reaches this far, over i_max.
-constexpr double least_d = -1.95;
-constexpr double most_d = 0.95;
+constexpr double least_d = -1.9;
+constexpr double most_d = 1.05;
 constexpr double most_q = 1.1;
 
 /// Adds `path` in the manner of `line`, in as many pieces as lie within the plot.
@@ -68,7 +68,7 @@ Plot weakened_torque_plot(const Design& design, const WeakeningCurves& curves) {
   return {"torque",
           "The most torque in steady state, with and without a negative i_d. Both leave the "
           "voltage reserve.",
-          to_svg({"Torque against speed on " + volts(design.supply(), 4), speed_axis(), {panel}})};
+          to_svg({"Torque against speed on " + supply_text(design), speed_axis(), {panel}})};
 }
 
 Plot currents_plot(const Design& design, const WeakeningCurves& curves) {
@@ -99,7 +99,7 @@ Plot currents_plot(const Design& design, const WeakeningCurves& curves) {
       "currents",
       "From zero, the current follows the path of the least current for its torque up to i_max. "
       "As the speed then rises to the top one, the shrinking voltage limit pushes it to the left.",
-      to_svg({.title = "The path of the currents on " + volts(design.supply(), 4),
+      to_svg({.title = "The path of the currents on " + supply_text(design),
               .x = {.quantity = "i_d", .unit = "A", .spans = {least_d * i_max, most_d * i_max}},
               .panels = {panel},
               .equal_scales = true})};
