@@ -52,6 +52,7 @@ BENCHMARK_CAPTURE(whole_job, salient, "mj5208", {})->Unit(benchmark::kMillisecon
 BENCHMARK_CAPTURE(whole_job, predictive, "m2", {"target.controller=predictive"})
     ->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(whole_job, as_built, "m2-as-built", {})->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(whole_job, weakened, "ipmsm-2kw-weakened", {})->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(whole_job, given_hardware, "ilm70x18-48v", {})->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(whole_job, tolerances_and_joint, "m2-joint", tolerances)
     ->Unit(benchmark::kMillisecond);

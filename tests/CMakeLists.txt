@@ -28,6 +28,10 @@ pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/m2.json PREFIX quick
   SET target.controller=predictive)
 pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/mj5208.json PREFIX slow
   SET target.controller=predictive drive.update_delay=250% drive.current_filter=20kHz)
+pmsm_synth_add_header(pmsm_synth_tests MOTOR ${motors}/ipmsm-2kw-weakened.json PREFIX ipm)
+pmsm_synth_add_header(pmsm_synth_tests MOTOR data/cases/hub_weakening.json PREFIX hub
+  SET envelope.i_d_max=12 envelope.speed_max=560rpm target.bandwidth=500
+    drive.sampling_frequency=16kHz target.controller=predictive)
 
 # Under the sanitizers, each random case takes thirty times as long.
 set(cases 100)

@@ -137,6 +137,29 @@ TEST(Properties, EveryRunEndsInAFiniteCheckedDesignOrARefusal) {
   EXPECT_GT(refused, 0);
 }
 
+TEST(Properties, EveryRunWithFieldWeakeningEndsInADesignOrARefusal) {
+  int passed = 0;
+  EXPECT_TRUE(rc::check([&] {
+    Settings settings = joined(plausible_motor(),
+                               {"J=null", fmt::format("envelope.i_d_max={} %", decades(5, 150))});
+    const Specification free = spec_of("m2", settings);
+    if (one_in(2))
+      settings.push_back(fmt::format("drive.dc_voltage={}",
+                                     free.motor.Ke() * free.envelope.speed_max * decades(0.5, 3)));
+    if (one_in(2)) settings.push_back(fmt::format("envelope.i_at_speed_max={} %", decades(1, 100)));
+    RC_LOG() << fmt::to_string(fmt::join(settings, " ")) << '\n';
+    const Design design = design_of("m2", settings);
+    // Nearly all of a failure's time would go into its ways out.
+    if (!all_pass(design.checks) || settling_samples(design) > 120) return;
+    const Report report = report_of("m2", settings);
+    RC_ASSERT(report.passed() == report.failures.empty());
+    RC_ASSERT(!contains(markdown_report(report, plots_of(report)) + summary_text(report), "nan "));
+    RC_ASSERT(!fails(report.evaluation.checks, CheckId::weakening_torque));
+    passed += report.passed() ? 1 : 0;
+  }));
+  EXPECT_GT(passed, 0);
+}
+
 TEST(Properties, WhateverTheToolIsFreeToChoosePasses) {
   int raised = 0;
   EXPECT_TRUE(rc::check([&] {

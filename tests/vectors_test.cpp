@@ -23,7 +23,10 @@ void expect_reports_match(const char* kind) {
     const Json report = Json::parse(json_report(make_report(file, evaluate(file.spec))));
     EXPECT_EQ(report.at("status"), "pass");
     for (const auto& item : entry.at("expect").items()) {
-      const Json::json_pointer path("/" + replaced(item.key(), ".", "/"));
+      std::string key = item.key();
+      if (report.contains("weakening"))
+        key = replaced(key, "-1", std::to_string(report.at("weakening").at("points").size() - 1));
+      const Json::json_pointer path("/" + replaced(key, ".", "/"));
       EXPECT_TRUE(near(report.at(path), item.value(), entry.at("relative_tolerance")))
           << item.key();
     }
@@ -34,6 +37,7 @@ TEST(Vectors, Synthesis) { expect_reports_match("synthesis"); }
 TEST(Vectors, DcLink) { expect_reports_match("dc_link"); }
 TEST(Vectors, Predictive) { expect_reports_match("predictive"); }
 TEST(Vectors, Conventional) { expect_reports_match("conventional"); }
+TEST(Vectors, Weakening) { expect_reports_match("weakening"); }
 TEST(Vectors, Joint) { expect_reports_match("joint"); }
 
 TEST(Vectors, Acceleration) {

@@ -15,6 +15,9 @@ motor_abc synthesised_update(motor_state* state, motor_dq reference, motor_abc c
 #ifdef MOTOR_ANGLE_TRACKING_HZ
 void synthesised_track(motor_tracker* tracker, float theta);
 #endif
+#ifdef MOTOR_I_D_MAX_A
+motor_dq synthesised_reference(motor_state* state, float torque, float omega_e, float v_dc);
+#endif
 motor_dq textbook_step(motor_dq* integral, motor_dq reference, motor_dq measured, float omega_e,
                        float v_dc);
 

@@ -26,5 +26,15 @@ int main(void) {
     status |= tracker.status;
 #endif
   }
+#ifdef MOTOR_I_D_MAX_A
+  /* On the design's own DC link, with all torques, and at speeds beyond the fitted range too. */
+  for (int k = -12; k <= 12; ++k) {
+    for (int n = -4; n <= 4; ++n) {
+      synthesised_reference(&state, (float)(n * n * n) * (MOTOR_TORQUE_MAX_NM / 60.0F),
+                            (float)(k * MOTOR_POLE_PAIRS) * MOTOR_SPEED_MAX_RAD_S / 8.0F,
+                            MOTOR_DC_LINK_MIN_V);
+    }
+  }
+#endif
   return (int)status;
 }

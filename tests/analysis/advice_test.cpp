@@ -70,7 +70,7 @@ TEST(WaysOut, SupplyALittleTooLow) {
 
 TEST(WaysOut, SupplyBelowTheBackEmf) {
   EXPECT_EQ(working_ways_out("m2", {"drive.dc_voltage=24"}),
-            "envelope.speed_max drive.dc_voltage ");
+            "envelope.speed_max drive.dc_voltage envelope.i_d_max ");
 }
 
 TEST(WaysOut, SlowProcessor) {
@@ -151,7 +151,7 @@ TEST(WaysOut, ASupplyFarTooSmallForTheDefaultsSaysWhatItGives) {
     const Report report = report_of(case_file(name));
     const std::string summary = summary_text(report);
     EXPECT_TRUE(contains(summary, ": FAIL\n  Reachable  all at once: a bandwidth of "));
-    EXPECT_TRUE(contains(report.failures.back(), "(the default of target.bandwidth)"));
+    EXPECT_TRUE(contains(report.failures.at(1), "(the default of target.bandwidth)"));
     EXPECT_EQ(static_cast<bool>(contains(summary, "above the range of hearing")),
               static_cast<bool>(contains(summary, "--set drive.pwm_frequency")));
     ASSERT_EQ(printed_options(report).size(), 1U);

@@ -28,20 +28,20 @@ TEST(Supply, AFallingEnvelopeIsSuggestedOnlyWhereItPasses) {
   }
 }
 
-TEST(Supply, FieldWeakeningIsNamedOnlyWhereItCouldHoldTheTorque) {
-  const auto is_named = [](double supply) {
+TEST(Supply, ReachTellsWhetherAnyNegativeIdCouldHoldTheTorque) {
+  const auto would_do = [](double supply) {
     const Report report =
         report_of(case_file("drone"), {"drive.dc_voltage=" + std::to_string(supply)});
     EXPECT_TRUE(report.evaluation.supply_reach.value().needs_field_weakening);
-    return contains(summary_text(report), "field weakening");
+    return report.evaluation.supply_reach.value().weakening_would_do;
   };
   // Over all i_d, a surface motor's least voltage is |Z| i_q + ω ψ R / |Z|.
   const Specification drone = spec_of(case_file("drone"));
   const double Z = std::hypot(drone.motor.R, drone.omega_max() * drone.motor.L_q);
   const double least =
       std::sqrt(3) * (Z * 25 + drone.omega_max() * drone.motor.psi * drone.motor.R / Z);
-  EXPECT_TRUE(is_named(1.001 * least));
-  EXPECT_FALSE(is_named(0.999 * least));
+  EXPECT_TRUE(would_do(1.001 * least));
+  EXPECT_FALSE(would_do(0.999 * least));
   EXPECT_TRUE(report_of(case_file("drone")).warnings.empty());
 }
 

@@ -28,8 +28,11 @@ TEST(Verification, WholeCatalogPasses) {
   for (const std::string& stem : catalog_stems()) {
     const Report report = report_of(stem);
     EXPECT_TRUE(report.passed()) << stem << ": " << failing(report.evaluation.checks);
-    // The drive as built shows the warning of a mean error.
-    EXPECT_EQ(report.warnings.size(), stem == "m2-as-built" ? 1U : 0U) << stem;
+    // The drive as built shows the warning of a mean error, and the weakened motor that of a bridge
+    // that is off.
+    EXPECT_EQ(report.warnings.size(),
+              stem == "m2-as-built" || report.evaluation.weakening ? 1U : 0U)
+        << stem;
     EXPECT_EQ(report.evaluation.verification.value().speeds.size(), 9U);
   }
   EXPECT_GT(report_of("m2").evaluation.verification.value().reversal.saturated_samples, 0);

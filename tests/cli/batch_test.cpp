@@ -21,7 +21,7 @@ TEST_F(Batch, GivesTheSameBytesForAnyJobsAndAnyPlace) {
     diff -r one many
     diff one.txt many.txt)");
   EXPECT_FALSE(contains(box.read("one.txt"), "\r"));
-  EXPECT_TRUE(contains(box.read("one.txt"), "17 motors: 17 pass"));
+  EXPECT_TRUE(contains(box.read("one.txt"), "18 motors: 18 pass"));
   EXPECT_TRUE(contains(box.read("one/index.html"), "href=\"m2.report.html\""));
 }
 

@@ -42,7 +42,8 @@ INSTANTIATE_TEST_SUITE_P(Pages, Manual,
                          testing::Values("README.md", "docs/tutorial.md", "docs/audit.md",
                                          "docs/catalogs.md", "docs/conventional.md",
                                          "docs/hardware.md", "docs/identify.md", "docs/joint.md",
-                                         "docs/laws.md", "docs/real-drive.md"));
+                                         "docs/laws.md", "docs/real-drive.md",
+                                         "docs/weakening.md"));
 
 }  // namespace
 }  // namespace pmsm_synth::test

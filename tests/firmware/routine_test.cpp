@@ -1,5 +1,6 @@
 #include <sstream>
 
+#include "pmsm_synth/input/text.hpp"
 #include "support/sandbox.hpp"
 #include "support/testing.hpp"
 
@@ -28,17 +29,20 @@ struct BoardRun {
 
 class Routine : public testing::TestWithParam<const char*> {
  protected:
-  void SetUp() override {
-    const std::string page = source_file("docs/firmware.md");
-    const auto listing = [&](const char* start) {
-      const std::size_t at = page.find(start);
-      return page.substr(at, page.find("```", at) - at);
-    };
-    box_.write("routine.c", listing("#include <math.h>"));
+  static std::string listing(const char* file, const char* start) {
+    const std::string page = source_file(file);
+    const std::size_t at = page.find(start);
+    return page.substr(at, page.find("```", at) - at);
+  }
+
+  void SetUp() override { build(listing("docs/firmware.md", "#include <math.h>"), ""); }
+
+  void build(const std::string& routine, const std::string& options) const {
+    box_.write("routine.c", routine);
     box_.expect(
         std::string("pmsm-synth header \"$MOTORS\"/m2.json -o m2.h --set drive.angle_counts=16384 "
                     "--set drive.angle_tracking=300 --set target.controller=") +
-        GetParam() + R"(
+        GetParam() + options + R"(
       gcc -std=c99 -O2 -Wall -Wextra -pedantic -Wdouble-promotion -Werror -c routine.c
       gcc -std=c99 -O2 -I. routine.o "$SOURCE"/tests/firmware/target/interrupt_board.c -lm -o board)");
   }
@@ -88,6 +92,23 @@ TEST_P(Routine, TripsBeforeTheCurrentRunsAway) {
     EXPECT_FALSE(run.bridge_on.back()) << scene;
     EXPECT_LT(run.worst(0, event), peak) << scene;
   }
+}
+
+TEST_P(Routine, WithFieldWeakeningCatchesAMotorThatBrakesThroughTheDiodes) {
+  std::string routine = listing("docs/firmware.md", "#include <math.h>");
+  const std::size_t from = routine.find("  m2_dq reference");
+  routine.replace(from, routine.find("  const m2_abc next") - from,
+                  listing("docs/weakening.md", "  if (mode == WAITING)"));
+  build(replaced(routine, "state.status != 0", "(state.status & ~M2_SATURATED) != 0"),
+        " --set envelope.i_d_max=100% --set drive.dc_voltage=23");
+  const BoardRun run = play("reversal");
+  EXPECT_FALSE(run.bridge_on.at(50));
+  EXPECT_LT(run.current.at(50).q, -0.5);
+  EXPECT_TRUE(run.bridge_on.at(300) && run.bridge_on.back());
+  EXPECT_NEAR(run.current.at(torque_from - 1).q, 0, 0.2);
+  EXPECT_LT(run.current.at(torque_from - 1).d, -5);
+  EXPECT_GT(run.current.at(event - 1).q, 4);
+  EXPECT_LT(run.worst(0, 0), 11);
 }
 
 INSTANTIATE_TEST_SUITE_P(Docs, Routine, testing::Values("cancelling", "predictive"));

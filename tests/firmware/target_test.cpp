@@ -63,10 +63,15 @@ float use_@(@_state* s, @_dq i, @_abc p) {
   }
   add("full", full_header("mj5208", "full"));
   add("ahead", full_header("m2", "ahead", "predictive"));
+  add("weak",
+      c_header(report_of("m2-as-built", {"envelope.i_d_max=8", "drive.dc_voltage=26"}), "weak"));
   add("late",
       c_header(report_of("m1", {"target.controller=predictive", "drive.delay_samples=4"}), "late"));
   box.write("all.c", source + R"(
 void follow(full_tracker* t, float theta) { full_track(t, theta); }
+float field(weak_state* s, ipmsm_2kw_weakened_state* t, float x) {
+  return weak_reference(s, x, x, x).d + ipmsm_2kw_weakened_reference(t, x, x, x).q;
+}
 int trusted(const full_tracker* t) { return full_locked(t) && !full_self_test() && !late_self_test(); }
 #if M2_SAMPLING_FREQUENCY_HZ_INT != 18400 || M1_PWM_FREQUENCY_HZ_INT != 60000 || M1_REPETITION_COUNT != 9
 #error
@@ -105,8 +110,9 @@ TEST(Header, HoldsOnlyWhatItsDesignUses) {
 TEST(Header, NoPrefixTakesTheNamesOfAnother) {
   // With "knee" and "knee_matrix", that would happen if one name were another behind a word.
   const std::string header = full_header("m2", "knee");
+  const std::string weakened = c_header(report_of("ipmsm-2kw-weakened"), "knee");
   for (const char* prefix : {"knee_", "KNEE_"}) {
-    const std::set<std::string> names = names_after(header, prefix);
+    const std::set<std::string> names = names_after(header + weakened, prefix);
     EXPECT_GT(names.size(), 30U);
     for (const std::string& name : names) {
       for (const std::string& other : names) EXPECT_FALSE(name.ends_with("_" + other)) << name;

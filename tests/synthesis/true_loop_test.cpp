@@ -45,7 +45,8 @@ TEST(TrueLoop, IsTheIdealOneWhereTheDelayIsWhole) {
     }
     EXPECT_TRUE(near(searched.dc_link, ideal.dc_link, 1e-5));
     EXPECT_LT(searched.true_loop->step_coupling.value, 1e-9);
-    EXPECT_NEAR(true_mean_error(searched), evaluate(ideal.spec).mean_torque_error, 1e-9);
+    EXPECT_NEAR(evaluate(searched.spec).mean_torque_error, evaluate(ideal.spec).mean_torque_error,
+                1e-9);
   }
 }
 

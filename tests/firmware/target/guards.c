@@ -6,7 +6,15 @@
 
 enum { REF_D, REF_Q, CURRENT_A, CURRENT_B, OMEGA, V_DC, EXTRA, COSINE, INPUTS };
 
-static const float usual[INPUTS] = {0.0F, 5.0F, 1.0F, 2.0F, 3000.0F, 48.0F, 0.6F, 0.8F};
+/* The supply is ample, so that no usual sample saturates. */
+static const float usual[INPUTS] = {0.0F,
+                                    5.0F,
+                                    1.0F,
+                                    2.0F,
+                                    0.4F * MOTOR_POLE_PAIRS* MOTOR_SPEED_MAX_RAD_S,
+                                    10.0F * MOTOR_DC_LINK_MIN_V,
+                                    0.6F,
+                                    0.8F};
 static const volatile uint32_t spoilt[4] = {0x7FC00000U, 0xFFC00000U, 0x7F800000U, 0xFF800000U};
 
 static uint32_t bits_of(float x) {
@@ -71,8 +79,36 @@ static int starts_despite(float bad) {
   return holds;
 }
 
+#ifdef MOTOR_I_D_MAX_A
+/* A bad torque counts as zero, and a bad speed or v_dc repeats the answer before. The step that
+ * follows shows the flag, and the one after it does not. */
+static int reference_survives(int slot, float bad) {
+  const float good[3] = {0.2F * MOTOR_TORQUE_MAX_NM, MOTOR_POLE_PAIRS * MOTOR_SPEED_MAX_RAD_S,
+                         MOTOR_DC_LINK_MIN_V};
+  float in[3];
+  for (int k = 0; k < 3; ++k) in[k] = k == slot ? bad : good[k];
+  motor_state state;
+  motor_reset(&state);
+  const motor_dq before = motor_reference(&state, good[0], good[1], good[2]);
+  const motor_dq i = motor_reference(&state, in[0], in[1], in[2]);
+  const int too_fast = MOTOR_SPEED_MAX_RAD_S > MOTOR_BRIDGE_OFF_SPEED_RAD_S;
+  const int right = slot == 0
+                        ? bits_of(i.q) << 1 == 0U && is_number(i.d) && (i.d < 0.0F || !too_fast)
+                        : bits_of(i.d) == bits_of(before.d) && bits_of(i.q) == bits_of(before.q);
+  if (!right || !(state.status & MOTOR_BAD_INPUT)) return 0;
+  (void)motor_step(&state, i, i, good[1], good[2]);
+  if (!(state.status & MOTOR_BAD_INPUT)) return 0;
+  (void)motor_step(&state, motor_reference(&state, good[0], good[1], good[2]), i, good[1], good[2]);
+  return !(state.status & MOTOR_BAD_INPUT);
+}
+#endif
+
 int main(void) {
   int failures = 0;
+#ifdef MOTOR_I_D_MAX_A
+  failures += !reference_survives(2, 0.0F) + !reference_survives(2, -48.0F);
+  for (int k = 0; k < 12; ++k) failures += !reference_survives(k / 4, float_of(spoilt[k % 4]));
+#endif
   for (int function = 0; function < 3; ++function) {
     failures += !survives(function, V_DC, 0.0F) + !survives(function, V_DC, -48.0F);
     for (int slot = 0; slot < EXTRA + function; ++slot) {
