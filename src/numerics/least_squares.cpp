@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "numerics/autoregression.hpp"
+
 // Eigen gets a namespace of its own here, for the reason that polynomial.cpp gives.
 #define Eigen PmsmSynthEigen  // NOLINT(readability-identifier-naming)
 
@@ -42,6 +44,13 @@ Eigen::MatrixXd equilibrated(const Eigen::MatrixXd& gram, Eigen::VectorXd& lengt
   return unit;
 }
 
+/// The lower triangular L with L Lᵀ = `m`. Eigen's LLT does just this for so small a matrix, but it
+/// would also compile the kernels for large ones.
+Eigen::MatrixXd cholesky_factor(Eigen::MatrixXd m) {
+  Eigen::internal::llt_inplace<double, Eigen::Lower>::unblocked(m);
+  return m.triangularView<Eigen::Lower>();
+}
+
 /// The problem as Eigen sees it. The rows are turned so that the residuals r lie along the first
 /// axis and the Jacobian J in as many more as it has columns. That changes no step of the search,
 /// and spares it copies of J.
@@ -65,11 +74,12 @@ class CompressedProblem : public Eigen::DenseFunctor<double> {
   int df(const Eigen::VectorXd& x, Eigen::MatrixXd& jacobian) {
     differentiate(x);
     Eigen::VectorXd lengths;
-    const Eigen::MatrixXd root = equilibrated(gram_of(columns), lengths).llt().matrixU();
-    jacobian = (root * lengths.asDiagonal()).rightCols(inputs());
-    // A parameter without effect stays where it is.
+    const Eigen::MatrixXd factor = cholesky_factor(equilibrated(gram_of(columns), lengths));
+    jacobian.resize(values(), inputs());
     for (Eigen::Index k = 0; k < inputs(); ++k) {
-      if (lengths[k + 1] < 1e-99) jacobian.col(k).setZero();
+      // A parameter without effect stays where it is.
+      const double length = lengths[k + 1] < 1e-99 ? 0 : lengths[k + 1];
+      for (Eigen::Index j = 0; j < values(); ++j) jacobian(j, k) = factor(k + 1, j) * length;
     }
     return 0;
   }
@@ -107,47 +117,37 @@ class CompressedProblem : public Eigen::DenseFunctor<double> {
   Eigen::VectorXd moved_;
 };
 
-/// r[k] = Σ weights[j] r[k-1-j] + white noise
-struct Autoregression {
-  Eigen::VectorXd weights;
-  double innovation = 0;  ///< the sum of the squares of that noise
-};
-
-/// By Levinson's recursion, with the order that Akaike's criterion prefers.
-Autoregression autoregression_of(const Eigen::VectorXd& r, double count) {
+/// Of the residuals `r`, of which `count` are not missing. Its innovation is a sum of squares.
+Autoregression noise_of(const Eigen::VectorXd& r, double count) {
   const Eigen::Index most = std::min<Eigen::Index>(24, static_cast<Eigen::Index>(count / 10));
-  Eigen::VectorXd lagged(most + 1);
+  std::vector<double> lagged;
   for (Eigen::Index lag = 0; lag <= most; ++lag)
-    lagged[lag] = r.head(r.size() - lag).dot(r.tail(r.size() - lag));
-  Autoregression model{{}, lagged[0]};
-  Autoregression best = model;
-  const auto criterion = [&](const Autoregression& m) {
-    return count * std::log(m.innovation) + 2 * static_cast<double>(m.weights.size());
-  };
-  for (Eigen::Index order = 0; order < most && model.innovation > 1e-12 * lagged[0]; ++order) {
-    const double reflection =
-        (lagged[order + 1] - model.weights.dot(lagged.segment(1, order).reverse())) /
-        model.innovation;
-    Eigen::VectorXd weights(order + 1);
-    weights << model.weights - reflection * model.weights.reverse(), reflection;
-    model = {weights, model.innovation * (1 - reflection * reflection)};
-    if (criterion(model) < criterion(best)) best = model;
-  }
-  return best;
+    lagged.push_back(r.head(r.size() - lag).dot(r.tail(r.size() - lag)));
+  return autoregression_of(lagged, count);
+}
+
+/// The upper triangular W with W Wᵀ = (JᵀJ)⁻¹, for a J whose columns are divided by their
+/// `lengths`. The columns of J W are orthonormal.
+Eigen::MatrixXd whitening_of(const CompressedProblem& at, Eigen::VectorXd& lengths) {
+  const Eigen::Index n = at.inputs();
+  const Eigen::MatrixXd upper =
+      cholesky_factor(equilibrated(gram_of(at.columns).bottomRightCorner(n, n), lengths))
+          .transpose();
+  Eigen::MatrixXd inverse = Eigen::MatrixXd::Identity(n, n);
+  for (Eigen::Index k = 0; k < n; ++k)
+    upper.triangularView<Eigen::Upper>().solveInPlace(inverse.col(k));
+  return inverse;
 }
 
 /// (JᵀJ)⁻¹ JᵀΣJ (JᵀJ)⁻¹, where Σ is the covariance of an autoregression fitted to the residuals.
 /// With Σ = σ² H Hᵀ, the product HᵀJ is J filtered backwards in time.
 Eigen::MatrixXd covariance_of(const CompressedProblem& at, double count, double unknowns) {
   const Eigen::Index n = at.inputs();
-  Eigen::VectorXd lengths;
-  const Eigen::MatrixXd unit = equilibrated(gram_of(at.columns).bottomRightCorner(n, n), lengths);
-  const Eigen::MatrixXd inverse = unit.llt().solve(Eigen::MatrixXd::Identity(n, n));
-
   // The columns are made orthonormal first, which keeps the digits of those that nearly agree.
-  const Eigen::MatrixXd whitening = inverse.llt().matrixL();
-  const Autoregression noise = autoregression_of(at.residuals, count);
-  const Eigen::Index order = noise.weights.size();
+  Eigen::VectorXd lengths;
+  const Eigen::MatrixXd whitening = whitening_of(at, lengths);
+  const Autoregression noise = noise_of(at.residuals, count);
+  const Eigen::Index order = std::ssize(noise.weights);
   const Eigen::MatrixXd mixing = lengths.cwiseInverse().asDiagonal() * whitening;
   Eigen::MatrixXd recent = Eigen::MatrixXd::Zero(n, std::max<Eigen::Index>(order, 1));
   Eigen::MatrixXd coloured = Eigen::MatrixXd::Zero(n, n);
@@ -157,7 +157,7 @@ Eigen::MatrixXd covariance_of(const CompressedProblem& at, double count, double 
     row = at.columns.row(k).tail(n).cast<double>();
     filtered.noalias() = mixing.transpose().lazyProduct(row);
     for (Eigen::Index j = 0; j < order; ++j)
-      filtered += noise.weights[j] * recent.col((k + 1 + j) % order);
+      filtered += noise.weights[static_cast<std::size_t>(j)] * recent.col((k + 1 + j) % order);
     recent.col(k % recent.cols()) = filtered;
     coloured.noalias() += filtered.lazyProduct(filtered.transpose());
   }
@@ -166,12 +166,13 @@ Eigen::MatrixXd covariance_of(const CompressedProblem& at, double count, double 
 
   // No variance is taken to be less than white residuals give. Correlation also leaves fewer
   // independent residuals, which widens Student's t.
-  const Eigen::MatrixXd white = inverse * at.residuals.squaredNorm();
+  const double cost = at.residuals.squaredNorm();
   Eigen::MatrixXd covariance = sandwich;
   Eigen::VectorXd widening(n);
   for (Eigen::Index k = 0; k < n; ++k) {
-    covariance(k, k) = std::max(sandwich(k, k), white(k, k));
-    const double inflation = white(k, k) > 0 ? covariance(k, k) / white(k, k) : 1;
+    const double white = whitening.row(k).squaredNorm() * cost;
+    covariance(k, k) = std::max(sandwich(k, k), white);
+    const double inflation = white > 0 ? covariance(k, k) / white : 1;
     const double independent = count / inflation;
     const double freedom = std::max(independent - unknowns, 1.0) / (order > 0 ? 3 : 1);
     const double student = 1 + 1.21 / freedom + 1.44 / (freedom * freedom);
@@ -240,6 +241,20 @@ Fitted least_squares(const LeastSquares& problem) {
   for (const auto& row : covariance.rowwise())
     fitted.covariance.emplace_back(row.begin(), row.end());
   return fitted;
+}
+
+std::vector<Parameters> standard_moves(const LeastSquares& problem) {
+  CompressedProblem at(problem);
+  const Eigen::Index n = at.inputs();
+  at.differentiate(Eigen::VectorXd::Map(problem.start.data(), n));
+  Eigen::VectorXd lengths;
+  const Eigen::MatrixXd whitening = whitening_of(at, lengths);
+  std::vector<Parameters> moves;
+  for (Eigen::Index k = 0; k < n; ++k) {
+    Parameters& move = moves.emplace_back();
+    for (Eigen::Index j = 0; j < n; ++j) move.push_back(whitening(j, k) / lengths[j]);
+  }
+  return moves;
 }
 
 }  // namespace pmsm_synth

@@ -42,4 +42,8 @@ struct Fitted {
 /// each parameter and once or twice more. A row takes 16 bytes, and 4 for each parameter.
 Fitted least_squares(const LeastSquares& problem);
 
+/// Independent changes of the parameters around the start, each by one standard deviation. It is
+/// for residuals that are known to be white and of variance 1, whose covariance is (JᵀJ)⁻¹.
+std::vector<Parameters> standard_moves(const LeastSquares& problem);
+
 }  // namespace pmsm_synth

@@ -1,8 +1,8 @@
 #include "analysis/identify/loop_model.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 #include "numerics/search.hpp"
@@ -16,18 +16,27 @@ Parameters with_free(const LoopModel& model, const Parameters& values) {
   return x;
 }
 
-/// The whitened errors, and then each parameter's distance from its centre.
-void model_residuals(const Trace& trace, const LoopModel& model, const Parameters& x,
-                     std::span<double> residuals) {
-  const std::span<double> errors = residuals.first(residuals.size() - model.free.size());
-  trace.left_over(predictor_of(model.transfer(x), model.shift), errors);
-  const bool diverges = std::ranges::any_of(errors, [](double error) { return std::isinf(error); });
-  trace.whiten(errors);
-  if (diverges) errors.front() = HUGE_VAL;
-  for (std::size_t k = 0; k < model.free.size(); ++k) {
-    const auto& [index, centre, spread] = model.free[k];
-    residuals[errors.size() + k] = (x[index] - centre) / spread;
-  }
+/// The fit of the free parameters. The residuals are the whitened errors over √`inflation`, and
+/// then each parameter's distance from its centre. It refers to `trace` and `model`.
+LeastSquares problem_of(const Trace& trace, const LoopModel& model, double inflation = 1) {
+  const auto residuals = [&trace, &model, inflation](const Parameters& values,
+                                                     std::span<double> all) {
+    const std::span<double> errors = all.first(all.size() - values.size());
+    trace.whitened_errors(predictor_of(model.transfer(with_free(model, values)), model.shift),
+                          errors);
+    if (inflation != 1) {
+      for (double& error : errors) error /= std::sqrt(inflation);
+    }
+    for (std::size_t k = 0; k < values.size(); ++k)
+      all[errors.size() + k] = (values[k] - model.free[k].centre) / model.free[k].spread;
+  };
+  LeastSquares problem{.residuals = residuals,
+                       .rows = trace.rows() + model.free.size(),
+                       .most_iterations = 25,
+                       .with_covariance = false};
+  for (const LoopModel::Free& parameter : model.free)
+    problem.start.push_back(model.x[parameter.index]);
+  return problem;
 }
 
 /// How unlikely a model is before the log is seen, in units of what one parameter costs. Columns
@@ -57,23 +66,13 @@ LoopModel LoopModel::freeing(Free parameter, double start) const {
 }
 
 double cost_of(const Trace& trace, const Predictor& predict) {
-  std::vector<double> errors = trace.left_over(predict);
-  if (std::ranges::any_of(errors, [](double error) { return std::isinf(error); })) return HUGE_VAL;
-  trace.whiten(errors);
+  std::vector<double> errors(trace.rows());
+  trace.whitened_errors(predict, errors);
   return std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0);
 }
 
 LoopModel fitted(const Trace& trace, LoopModel model) {
-  LeastSquares problem{.residuals =
-                           [&](const Parameters& values, std::span<double> residuals) {
-                             model_residuals(trace, model, with_free(model, values), residuals);
-                           },
-                       .rows = trace.rows() + model.free.size(),
-                       .most_iterations = 25,
-                       .with_covariance = false};
-  for (const LoopModel::Free& parameter : model.free)
-    problem.start.push_back(model.x[parameter.index]);
-  const Fitted result = least_squares(problem);
+  const Fitted result = least_squares(problem_of(trace, model));
   model.x = with_free(model, result.x);
   model.cost =
       std::isfinite(result.cost) && model.transfer(model.x).stable() ? result.cost : HUGE_VAL;
@@ -94,31 +93,8 @@ double Evidence::score(const LoopModel& model) const {
   return model.cost + price * burden_of(model);
 }
 
-// The residuals are white and of variance 1, so the covariance is (JᵀJ)⁻¹.
 WeighedModel::WeighedModel(const Trace& trace, LoopModel fitted_model, double inflation)
-    : model(std::move(fitted_model)) {
-  constexpr double step = 1e-6;
-  const auto count = std::ssize(model.free);
-  const std::size_t rows = trace.rows() + model.free.size();
-  Eigen::VectorXd at_fit(rows);
-  model_residuals(trace, model, model.x, {at_fit.data(), rows});
-  Eigen::MatrixXd slopes(at_fit.size(), count);
-  for (Eigen::Index k = 0; k < count; ++k) {
-    Parameters x = model.x;
-    x[model.free[static_cast<std::size_t>(k)].index] += step;
-    model_residuals(trace, model, x, {slopes.col(k).data(), rows});
-    slopes.col(k) = (slopes.col(k) - at_fit) / step;
-  }
-  slopes.topRows(at_fit.size() - count) /= std::sqrt(inflation);
-  Eigen::MatrixXd gram = slopes.transpose().lazyProduct(slopes);
-  gram.diagonal() *= 1 + 1e-12;
-  const Eigen::MatrixXd root = gram.llt().matrixU().solve(Eigen::MatrixXd::Identity(count, count));
-  for (Eigen::Index k = 0; k < count; ++k) {
-    Parameters& move = moves_.emplace_back(model.x.size());
-    for (Eigen::Index j = 0; j < count; ++j)
-      move[model.free[static_cast<std::size_t>(j)].index] = root(j, k);
-  }
-}
+    : model(std::move(fitted_model)), moves_(standard_moves(problem_of(trace, model, inflation))) {}
 
 std::vector<Estimate> WeighedModel::spread(
     const std::function<std::vector<double>(const Parameters&)>& figures) const {
@@ -128,7 +104,7 @@ std::vector<Estimate> WeighedModel::spread(
   for (const double value : figures(model.x)) estimates.push_back({value});
   for (const Parameters& move : moves_) {
     Parameters x = model.x;
-    for (std::size_t k = 0; k < x.size(); ++k) x[k] += share * move[k];
+    for (std::size_t k = 0; k < move.size(); ++k) x[model.free[k].index] += share * move[k];
     const std::vector<double> moved = figures(x);
     for (std::size_t k = 0; k < moved.size(); ++k)
       estimates[k].half_width += std::pow((moved[k] - estimates[k].value) / share, 2);

@@ -91,7 +91,7 @@ class WeighedModel {
   double weight = 1;
 
  private:
-  /// Independent changes of the parameters, each by one standard deviation.
+  /// Independent changes of the free parameters, each by one standard deviation.
   std::vector<Parameters> moves_;
 };
 

@@ -66,16 +66,12 @@ LimitedFit fit_limited_from(const Trace& trace, const Parameters& start, int shi
   const auto residuals = [&](const Parameters& x, std::span<double> all) {
     const std::span<double> errors = all.first(all.size() - 3);
     most = 0;
-    trace.left_over(
+    trace.whitened_errors(
         [&](const Stretch& stretch, std::span<double> current) {
           most = std::max(most, run_limited(Limited(x, windup), shift, stretch, current));
         },
         errors);
-    const bool diverges =
-        std::ranges::any_of(errors, [](double error) { return std::isinf(error); });
-    trace.whiten(errors);
-    std::ranges::copy(std::array{diverges ? HUGE_VAL : (x[2] - start[2]) / 3, x[3] / 2, x[5] / 3},
-                      all.last(3).begin());
+    std::ranges::copy(std::array{(x[2] - start[2]) / 3, x[3] / 2, x[5] / 3}, all.last(3).begin());
   };
   const Fitted fit = least_squares({.residuals = residuals,
                                     .rows = trace.rows() + 3,

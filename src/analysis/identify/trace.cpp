@@ -4,6 +4,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
+
+#include "numerics/autoregression.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -112,7 +115,13 @@ void Trace::whiten(std::span<double> errors) const {
   for (double& error : errors) error = std::isnan(error) ? 0 : error * scale;
 }
 
-/// By Levinson's recursion, up to the order that Akaike's criterion prefers.
+void Trace::whitened_errors(const Predictor& predict, std::span<double> errors) const {
+  left_over(predict, errors);
+  const bool diverges = std::ranges::any_of(errors, [](double error) { return std::isinf(error); });
+  whiten(errors);
+  if (diverges) std::ranges::fill(errors, HUGE_VAL);
+}
+
 void Trace::learn_noise(const std::vector<double>& errors) {
   const double samples = count();
   std::vector<double> lagged(std::min<std::size_t>(12, static_cast<std::size_t>(samples / 20)) + 1);
@@ -122,26 +131,10 @@ void Trace::learn_noise(const std::vector<double>& errors) {
       lagged[j] += std::isnan(both) ? 0 : both / samples;
     }
   }
-  double variance = lagged[0] += least_noise() * least_noise();
-  double best = variance;
-  std::vector<double> weights;
-  colour.clear();
-  for (std::size_t order = 1; order < lagged.size(); ++order) {
-    double reflection = lagged[order];
-    for (std::size_t j = 0; j < weights.size(); ++j)
-      reflection -= weights[j] * lagged[order - 1 - j];
-    reflection /= variance;
-    const std::vector<double> before = weights;
-    for (std::size_t j = 0; j < before.size(); ++j)
-      weights[j] -= reflection * before[before.size() - 1 - j];
-    weights.push_back(reflection);
-    variance *= 1 - reflection * reflection;
-    if (samples * std::log(best / variance) > 2 * static_cast<double>(order - colour.size())) {
-      best = variance;
-      colour = weights;
-    }
-  }
-  noise = std::sqrt(best);
+  lagged[0] += least_noise() * least_noise();
+  Autoregression model = autoregression_of(lagged, samples);
+  colour = std::move(model.weights);
+  noise = std::sqrt(model.innovation);
 }
 
 double rms_of(std::span<const double> values) {

@@ -63,6 +63,8 @@ struct Trace {
   [[nodiscard]] std::vector<double> left_over(const Predictor& predict) const;
   /// Makes such errors white and of variance 1, as far as they are noise. NaN becomes 0.
   void whiten(std::span<double> errors) const;
+  /// Both in turn. All are infinite if the model diverges.
+  void whitened_errors(const Predictor& predict, std::span<double> errors) const;
   /// Takes `errors` for noise.
   void learn_noise(const std::vector<double>& errors);
   /// The model's current alone.
