@@ -13,6 +13,7 @@
 namespace pmsm_synth {
 namespace {
 
+using Json = nlohmann::ordered_json;
 using Type = RawValue::Type;
 
 /// Text made ready for a strict JSON parser, with every line still where it was.
@@ -152,7 +153,7 @@ std::string diagnosis(std::string_view text, std::size_t position, std::string_v
 }
 
 /// Collects the entries from the parser's events.
-class Collector final : public nlohmann::json_sax<nlohmann::json> {
+class Collector final : public Json::json_sax_t {
  public:
   Collector(const StrictJson& json, std::string_view origin, bool flat)
       : json_(json), origin_(origin), flat_(flat) {}
@@ -187,7 +188,7 @@ class Collector final : public nlohmann::json_sax<nlohmann::json> {
   }
 
   bool parse_error(std::size_t position, const std::string& /*token*/,
-                   const nlohmann::json::exception& error) override {
+                   const Json::exception& error) override {
     const std::string_view text = json_.text;
     const std::size_t at = std::min(std::max<std::size_t>(position, 1) - 1, text.size());
     throw InputError({fmt::format("{}: line {}: broken JSON: {}", origin_,
@@ -254,7 +255,7 @@ std::vector<Entry> collect_entries(const Source& file, bool flat) {
     throw InputError({file.origin + ": this is not readable text; save the file as UTF-8"});
   const StrictJson json = to_strict_json(*text, file.origin);
   Collector collector(json, file.origin, flat);
-  nlohmann::json::sax_parse(json.text, &collector);
+  Json::sax_parse(json.text, &collector);
   return std::move(collector.entries);
 }
 

@@ -7,6 +7,19 @@ namespace pmsm_synth {
 
 using Json = nlohmann::ordered_json;
 
+namespace {
+
+/// For any value of the same type. A list is one of texts.
+Json schema_of(const Json& value, bool or_null) {
+  const char* type = value.is_number_integer() ? "integer" : value.type_name();
+  Json schema;
+  schema["type"] = or_null ? Json::array({type, "null"}) : Json(type);
+  if (value.is_array()) schema["items"]["type"] = "string";
+  return schema;
+}
+
+}  // namespace
+
 JsonWriter::JsonWriter(Json& target, bool is_schema) : target_(target), is_schema_(is_schema) {}
 
 std::string JsonWriter::document(const Fill& fill, int indent) {
@@ -36,21 +49,19 @@ void JsonWriter::declare(std::string_view key, std::string_view help, Json schem
   if (!is_later_) target_["required"].push_back(key);
 }
 
-template <typename T>
-void JsonWriter::put(std::string_view key, const T& value, std::string_view help,
-                     const char* schema) {
-  if (is_schema_) return declare(key, help, Json::parse(schema));
-  target_[std::string(key)] = value;
+void JsonWriter::put(std::string_view key, Json value, std::string_view help, bool or_null) {
+  if (is_schema_) return declare(key, help, schema_of(value, or_null));
+  target_[std::string(key)] = std::move(value);
 }
 
 void JsonWriter::number(std::string_view key, double value, std::string_view help) {
-  put(key, value, help, R"({"type": "number"})");
+  put(key, value, help);
 }
 
 void JsonWriter::nullable(std::string_view key, std::optional<double> value,
                           std::string_view help) {
   // The library writes a number that is not finite as null.
-  put(key, value.value_or(NAN), help, R"({"type": ["number", "null"]})");
+  put(key, value.value_or(NAN), help, true);
 }
 
 void JsonWriter::if_any(std::string_view key, std::optional<double> value,
@@ -59,11 +70,11 @@ void JsonWriter::if_any(std::string_view key, std::optional<double> value,
 }
 
 void JsonWriter::integer(std::string_view key, long long value, std::string_view help) {
-  put(key, value, help, R"({"type": "integer"})");
+  put(key, value, help);
 }
 
 void JsonWriter::flag(std::string_view key, bool value, std::string_view help) {
-  put(key, value, help, R"({"type": "boolean"})");
+  put(key, value, help);
 }
 
 void JsonWriter::flag_if_set(std::string_view key, bool value, std::string_view help) const {
@@ -71,12 +82,12 @@ void JsonWriter::flag_if_set(std::string_view key, bool value, std::string_view 
 }
 
 void JsonWriter::text(std::string_view key, std::string_view value, std::string_view help) {
-  put(key, value, help, R"({"type": "string"})");
+  put(key, value, help);
 }
 
 void JsonWriter::texts(std::string_view key, const std::vector<std::string>& values,
                        std::string_view help) {
-  put(key, values, help, R"({"type": "array", "items": {"type": "string"}})");
+  put(key, values, help);
 }
 
 Json JsonWriter::filled(const Fill& fill) const {

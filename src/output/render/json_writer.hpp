@@ -68,9 +68,9 @@ class JsonWriter {
  private:
   JsonWriter(nlohmann::ordered_json& target, bool is_schema);
   void declare(std::string_view key, std::string_view help, nlohmann::ordered_json schema);
-  /// `schema` is the JSON text of its type.
-  template <typename T>
-  void put(std::string_view key, const T& value, std::string_view help, const char* schema);
+  /// The schema gets the type of `value`.
+  void put(std::string_view key, nlohmann::ordered_json value, std::string_view help,
+           bool or_null = false);
   [[nodiscard]] nlohmann::ordered_json filled(const Fill& fill) const;
   void nest(std::string_view key, std::string_view help, const Fill& fill);
   void nest_each(std::string_view key, std::string_view help, std::size_t count,
