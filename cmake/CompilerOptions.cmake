@@ -6,6 +6,9 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
   # Equal input has to give equal bytes, whether or not the processor can fuse a multiply and add.
   -ffp-contract=off)
 
+# g++ collects its garbage less often if it may keep this many kB, which speeds up a large unit.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=524288>)
+
 if(PMSM_SYNTH_WERROR)
   add_compile_options(-Werror)
 endif()

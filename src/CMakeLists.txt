@@ -10,21 +10,26 @@ endforeach()
 file(CONFIGURE OUTPUT generated/firmware/text.inc @ONLY
   CONTENT "#pragma once\nnamespace pmsm_synth::firmware_text {\n@constants@}\n")
 
+add_executable(pmsm-synth)
 add_library(pmsm_synth STATIC)
+add_library(pmsm_synth_drives STATIC)
+add_executable(pmsm_synth::pmsm-synth ALIAS pmsm-synth)
 add_library(pmsm_synth::pmsm_synth ALIAS pmsm_synth)
-# Most of the compiler's time goes into library headers, so each folder is compiled as one unit.
-# A subfolder goes with its parent, unless it is listed too.
-foreach(folder numerics model control synthesis analysis analysis/audit analysis/identify
-    analysis/simulation input input/logs
-    output/content output/render output/firmware output/audit output/identify)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  list(FILTER sources EXCLUDE REGEX "/input/drives/readers/")
-  target_sources(pmsm_synth PRIVATE ${sources})
-  string(MAKE_C_IDENTIFIER ${folder} group)
-  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
-endforeach()
+
+# Ninja starts the units in the order of their targets and of these lines. The short ones come last,
+# so that no core is left waiting. Code that handles text gets -O1: little of a run is spent in it,
+# and much of the build. Only the design's small matrices gain much from -O3.
+pmsm_synth_add_unit(pmsm-synth cli OPTIMIZE 1 FOLDERS cli)
+pmsm_synth_add_unit(pmsm_synth numerics OPTIMIZE 2 FOLDERS numerics)
+pmsm_synth_add_unit(pmsm_synth design FOLDERS model control synthesis)
+pmsm_synth_add_unit(pmsm_synth input OPTIMIZE 1 FOLDERS input EXCEPT input/drives/readers)
+pmsm_synth_add_unit(pmsm_synth output OPTIMIZE 1 FOLDERS output)
+pmsm_synth_add_unit(pmsm_synth audit_identify OPTIMIZE 2 FOLDERS analysis/audit analysis/identify)
+pmsm_synth_add_unit(pmsm_synth analysis OPTIMIZE 2 FOLDERS analysis EXCEPT analysis/audit analysis/identify)
+# The readers of drives' files stay out of the installed library, whose users then need no pugixml.
+pmsm_synth_add_unit(pmsm_synth_drives drives OPTIMIZE 1 FOLDERS input/drives/readers)
+
 set_target_properties(pmsm_synth PROPERTIES
-  UNITY_BUILD ${PMSM_SYNTH_UNITY} UNITY_BUILD_MODE GROUP
   # So that the archive can go into a shared object, such as a plug-in or a Python module.
   POSITION_INDEPENDENT_CODE ON)
 target_compile_features(pmsm_synth PUBLIC cxx_std_20)
@@ -46,25 +51,10 @@ target_link_libraries(pmsm_synth
   PUBLIC Eigen3::Eigen
   PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
-# The readers of drives' files stay out of the installed library, whose users then need no pugixml.
-file(GLOB drive_sources CONFIGURE_DEPENDS input/drives/readers/*.cpp)
-add_library(pmsm_synth_drives STATIC ${drive_sources})
 target_include_directories(pmsm_synth_drives PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(pmsm_synth_drives PUBLIC pmsm_synth
   # The archive, where there is one, so that the program needs no further library to run.
   PRIVATE fmt::fmt $<IF:$<TARGET_EXISTS:pugixml::static>,pugixml::static,pugixml::pugixml>)
-set_target_properties(pmsm_synth_drives PROPERTIES
-  UNITY_BUILD ${PMSM_SYNTH_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 
-file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(pmsm-synth ${program_sources})
-add_executable(pmsm_synth::pmsm-synth ALIAS pmsm-synth)
-target_include_directories(pmsm-synth PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(pmsm-synth PRIVATE pmsm_synth_drives CLI11::CLI11 fmt::fmt Threads::Threads)
-set_target_properties(pmsm-synth PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
-  UNITY_BUILD ${PMSM_SYNTH_UNITY} UNITY_BUILD_BATCH_SIZE 0)
-
-# Little of a run is spent in these two, and much of the first build.
-foreach(target pmsm_synth_drives pmsm-synth)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
-endforeach()
+set_target_properties(pmsm-synth PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -130,12 +130,12 @@ Transfer shape_transfer(const Parameters& x, const std::vector<int>& orders) {
 }
 
 /// A shape, and the orders of its lags.
-struct Shape {
+struct LagSum {
   LoopModel model;
   std::vector<int> orders;
 
-  [[nodiscard]] Shape with_lag(int order, double time_constant) const {
-    Shape grown = *this;
+  [[nodiscard]] LagSum with_lag(int order, double time_constant) const {
+    LagSum grown = *this;
     grown.orders.push_back(order);
     LoopModel& to = grown.model;
     to.transfer = [all = grown.orders](const Parameters& x) { return shape_transfer(x, all); };
@@ -148,8 +148,8 @@ struct Shape {
   }
 
   /// The best with one more lag, of any of the `time_constants`.
-  [[nodiscard]] Shape grown(const Trace& trace, int order,
-                            const std::vector<double>& time_constants) const {
+  [[nodiscard]] LagSum grown(const Trace& trace, int order,
+                             const std::vector<double>& time_constants) const {
     std::vector<LoopModel> starts;
     starts.reserve(time_constants.size());
     for (const double time_constant : time_constants)
@@ -158,12 +158,12 @@ struct Shape {
   }
 };
 
-Shape first_shape(const Trace& trace, int order, double gain) {
-  Shape best;
+LagSum first_shape(const Trace& trace, int order, double gain) {
+  LagSum best;
   for (const int shift : {trace.lag - 1, trace.lag - 2, trace.lag}) {
     LoopModel bare = LoopModel{.x = {gain, 0}, .shift = shift}.freeing({1, 0, 1}, 0);
     if (gain != 1) bare = bare.freeing({0, gain, 10 * std::abs(gain)}, gain);
-    Shape shape = Shape{bare, {}}.grown(trace, order, {trace.time_constant / order + 0.3});
+    LagSum shape = LagSum{bare, {}}.grown(trace, order, {trace.time_constant / order + 0.3});
     if (best.orders.empty() || shape.model.cost < best.model.cost) best = std::move(shape);
   }
   return best;
@@ -235,11 +235,11 @@ std::vector<LoopModel> observer_models(const Trace& trace) {
 
 std::vector<LoopModel> shape_models(const Trace& trace) {
   const double tau = trace.time_constant + 1;
-  const Shape second = first_shape(trace, 2, 1);
-  const Shape third = second.grown(trace, 1, {0.7, 4 * tau, 30 * tau});
-  const Shape fourth = second.grown(trace, 2, {0.7, 5 * tau});
+  const LagSum second = first_shape(trace, 2, 1);
+  const LagSum third = second.grown(trace, 1, {0.7, 4 * tau, 30 * tau});
+  const LagSum fourth = second.grown(trace, 2, {0.7, 5 * tau});
   // Its gain is left open, for a current that is on another scale or has no integrator.
-  const Shape scaled = first_shape(trace, 2, trace.gain == 1 ? 1.001 : trace.gain);
+  const LagSum scaled = first_shape(trace, 2, trace.gain == 1 ? 1.001 : trace.gain);
   std::vector<LoopModel> models{first_shape(trace, 1, 1).model, second.model, third.model,
                                 fourth.model, scaled.model};
   constexpr double worth_more = 0.97;

@@ -27,16 +27,17 @@ std::string comment_in(std::string_view line) {
 
 std::string take_probe_head(std::string_view capture, LogRows& rows) {
   std::vector<std::string_view> lines;
-  std::optional<std::size_t> begun;
+  constexpr std::size_t none = std::string_view::npos;
+  std::size_t begun = none;  // the first line of a log that has not ended yet
   std::size_t first = 0;
   std::size_t end = 0;
   while (!capture.empty()) {
     const std::string_view line = lines.emplace_back(take_line(capture));
     if (contains(line, probe_log_mark)) begun = lines.size() - 1;
-    if (begun && comment_in(line).starts_with("end")) {
-      first = *begun;
+    if (begun != none && comment_in(line).starts_with("end")) {
+      first = begun;
       end = lines.size() - 1;
-      begun.reset();
+      begun = none;
     }
   }
   if (end == 0)
