@@ -97,6 +97,11 @@ bool Identification::decided() const {
   return loop ? loop->decided() : winding && tells_winding(*winding);
 }
 
+std::optional<int> Identification::shift() const {
+  if (!loop || !loop->model || !loop->decided() || !identified.delay) return std::nullopt;
+  return comparison && comparison->adjusted ? comparison->adjusted->shift : loop->model->shift;
+}
+
 bool has_reference(const CurrentLog& log) {
   const auto is_asked = [](double value) { return std::abs(value) > 0; };
   return std::ranges::any_of(log.d.reference, is_asked) ||

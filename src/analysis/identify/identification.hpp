@@ -17,8 +17,8 @@ struct Identification {
   CurrentLog log;
   Rows rows = Rows::loop_samples;
   std::optional<double> stated_rate;  ///< of the loop, apart from the log, Hz
-  std::optional<double>
-      loop_rate;  ///< Hz; empty if the rows are not its samples and none is stated
+  /// Hz; empty if the rows are not its samples and none is stated.
+  std::optional<double> loop_rate;
   std::optional<WindingFit> winding;  ///< if the log has a voltage
   std::optional<LoopFit> loop;        ///< if it has a reference
   std::optional<StatedDrive> stated;
@@ -30,6 +30,9 @@ struct Identification {
   /// Whether the log tells what it was made for: the response of a loop, or else a winding's
   /// inductance or time constant.
   [[nodiscard]] bool decided() const;
+  /// The rows by which the current's column lags the reference's. Empty unless a closed loop tells
+  /// that from its delay.
+  [[nodiscard]] std::optional<int> shift() const;
   [[nodiscard]] bool passed() const {
     return decided() && (!comparison || comparison->outcome == Comparison::Outcome::agrees);
   }

@@ -114,24 +114,20 @@ Labelled result_rows(const IdentifyReport& report) {
   return rows;
 }
 
-/// What more the fit of a closed loop found.
-Labelled detail_rows(const IdentifyReport& report) {
-  const std::optional<LoopFit>& loop = report.found.loop;
-  if (!loop || !loop->model || !loop->decided()) return {};
+std::string shift_text(int shift) {
+  if (shift == 0) return "none between the columns of the reference and the current";
+  return fmt::format(
+      "the current's column is {} row{} {} the reference's, which is not counted as delay",
+      std::abs(shift), std::abs(shift) == 1 ? "" : "s", shift > 0 ? "behind" : "ahead of");
+}
+
+/// What more the fit of a closed loop found: `all` of it, or only what is unusual.
+Labelled detail_rows(const Identification& found, bool all) {
   Labelled rows;
-  if (loop->gain_over_L)
-    rows.push_back({"Gain", "kp / L = " + estimate_text(*loop->gain_over_L, "rad/s")});
-  const std::optional<Comparison>& comparison = report.found.comparison;
-  if (report.found.identified.delay) {
-    const int shift =
-        (comparison && comparison->adjusted ? *comparison->adjusted : *loop->model).shift;
-    rows.push_back({"Shift", shift == 0
-                                 ? "none between the columns of the reference and the current"
-                                 : fmt::format("the current's column is {} row{} {} the "
-                                               "reference's, which is not counted as delay",
-                                               std::abs(shift), std::abs(shift) == 1 ? "" : "s",
-                                               shift > 0 ? "behind" : "ahead of")});
-  }
+  if (all && found.loop && found.loop->gain_over_L)
+    rows.push_back({"Gain", "kp / L = " + estimate_text(*found.loop->gain_over_L, "rad/s")});
+  if (const std::optional<int> shift = found.shift(); shift && (all || *shift != 0))
+    rows.push_back({"Shift", shift_text(*shift)});
   return rows;
 }
 
@@ -166,10 +162,8 @@ std::string identify_summary(const IdentifyReport& report, std::string_view meas
   screen.lines("What to do", report.cures);
   screen.warnings(report.warnings);
   for (const Table::Row& row : result_rows(report)) screen.line(row.front(), row.back());
-  for (const Table::Row& row : detail_rows(report)) {
-    if (verbose || (row.front() == "Shift" && !row.back().starts_with("none")))
-      screen.line(row.front(), row.back());
-  }
+  for (const Table::Row& row : detail_rows(report.found, verbose))
+    screen.line(row.front(), row.back());
   screen.lines("Unknown", report.unknowns);
   if (verbose) screen.lines("Assumed", report.assumptions);
   add_next_step(screen, report, measured_path);
@@ -186,12 +180,11 @@ Reviews identify_reviews(const IdentifyReport& report, const std::vector<Plot>& 
 
   document.heading("What the log tells");
   Table& results = document.table({.head = {"Part", "Result"}, .rows = result_rows(report)});
-  for (const Table::Row& row : detail_rows(report)) results.add(row);
+  for (const Table::Row& row : detail_rows(report.found, true)) results.add(row);
   document.paragraph(
       "Each ± is a 95 % interval. It covers the noise and the choice among the models that fit, "
-      "but "
-      "not an error in the scale of a sensor. All values hold for the current and the temperature "
-      "at which the log was taken.");
+      "but not an error in the scale of a sensor. All values hold for the current and the "
+      "temperature at which the log was taken.");
   document.list("What it does not tell", report.unknowns);
 
   const std::optional<Comparison>& comparison = report.found.comparison;
