@@ -30,6 +30,15 @@ LogStream open_log(const std::string& path) {
           }};
 }
 
+/// The ends of lines in `bytes`, apart from those of empty ones.
+std::size_t count_filled_lines(std::string_view bytes) {
+  std::size_t lines = 0;
+  for (std::size_t at = bytes.find('\n', 2); at < bytes.size(); at = bytes.find('\n', at + 1)) {
+    if (bytes[at - (bytes[at - 1] == '\r' ? 2 : 1)] != '\n') ++lines;
+  }
+  return lines;
+}
+
 /// Counting lines is far quicker than reading them. A pipe can be read only once, and is refused
 /// when it gets that far.
 void refuse_if_too_long(const std::string& path) {
@@ -39,10 +48,7 @@ void refuse_if_too_long(const std::string& path) {
   const LogStream stream = open_log(path);
   std::size_t lines = 0;
   for (std::string bytes; !(bytes = stream.read(log_head_bytes)).empty();) {
-    for (std::size_t at = bytes.find('\n'); at != std::string::npos; at = bytes.find('\n', at + 1))
-      lines += at > 1 && bytes[at - 1] != '\n' && (bytes[at - 1] != '\r' || bytes[at - 2] != '\n')
-                   ? 1U
-                   : 0U;
+    lines += count_filled_lines(bytes);
     if (lines > max_log_rows + room_for_headings) throw FileError(path, too_many_rows());
   }
 }

@@ -62,9 +62,7 @@ std::optional<LoopDiagnosis> hidden_fault(LoopFit& fit, const std::vector<LoopMo
   const double level = chosen.transfer(chosen.x).settled();
   const LoopModel* drive = best_such(
       models, [](const LoopModel& model) { return model.kind != LoopModel::Kind::shape; });
-  const LoopModel* pi_loop = best_such(models, [](const LoopModel& model) {
-    return model.kind == LoopModel::Kind::pi_loop && model.free.size() == 4;
-  });
+  const LoopModel* pi_loop = best_such(models, &LoopModel::is_general_pi);
   // A limit or a speed has to explain clearly more than any drive without, and no less than a
   // shape.
   const auto explains = [&](double cost) {
@@ -120,8 +118,7 @@ void note_remarks(LoopFit& fit, Trace whole) {
   const LoopModel& chosen = fit.model.value();
   const double level = chosen.transfer(chosen.x).settled();
   if (std::abs(level - 1) > 0.02) fit.diagnoses.push_back({LoopDoubt::off_level, level});
-  if (chosen.kind == LoopModel::Kind::pi_loop && chosen.frees(part::dead_time))
-    fit.diagnoses.push_back({LoopDoubt::dead_time});
+  if (chosen.is_pi_with_dead_time()) fit.diagnoses.push_back({LoopDoubt::dead_time});
   if (const std::optional<Tone> tone = ripple_of(fit))
     fit.diagnoses.push_back({LoopDoubt::ripple, tone->frequency / (two_pi * fit.period)});
   if (whole.rows() <= most_fitted_rows) return;

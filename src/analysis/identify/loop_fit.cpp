@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "analysis/identify/loop_faults.hpp"
 #include "analysis/identify/loop_search.hpp"
@@ -54,9 +55,7 @@ double swing_of(const AxisLog& axis) {
 /// A dead time is taken out of the response only where it plainly shows. Elsewhere it cannot be
 /// told from the loop, and the models that have one are dropped.
 void choose_model(LoopFit& fit, std::vector<LoopModel>& models) {
-  const auto has_dead_time = [](const LoopModel& model) {
-    return model.kind == LoopModel::Kind::pi_loop && model.frees(part::dead_time);
-  };
+  const auto has_dead_time = std::mem_fn(&LoopModel::is_pi_with_dead_time);
   const auto choose = [&] {
     const LoopModel& chosen = fit.model.emplace(std::ranges::min(
         models, {}, [&](const LoopModel& model) { return fit.evidence.score(model); }));
@@ -97,9 +96,7 @@ void find_delay(LoopFit& fit, const std::vector<LoopModel>& models) {
   }
   // A loop that predicts over its delay answers like one without any, whose columns are shifted.
   const bool is_pi = chosen.kind == LoopModel::Kind::pi_loop;
-  if (is_pi
-          ? delay_in(chosen.x) + filter_in(chosen.x) < 0.2 || (may_be_observer && chosen.shift > 0)
-          : may_be_observer)
+  if (is_pi ? total(chosen.x) < 0.2 || (may_be_observer && chosen.shift > 0) : may_be_observer)
     return note(LoopDoubt::hidden_delay);
   if (!is_pi) return note(LoopDoubt::no_pi);
   std::vector<WeighedModel> possible = weighed(fit.trace, chosen, drives, fit.evidence);

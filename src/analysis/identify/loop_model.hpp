@@ -51,6 +51,11 @@ struct LoopModel {
   [[nodiscard]] Predictor predictor() const { return predictor_of(transfer(x), shift); }
   /// Whether it has a gain and a delay, and nothing else.
   [[nodiscard]] bool is_plain() const { return free.size() == 2; }
+  /// Whether it is a PI whose zero and winding are free too, but that has no further part.
+  [[nodiscard]] bool is_general_pi() const { return kind == Kind::pi_loop && free.size() == 4; }
+  [[nodiscard]] bool is_pi_with_dead_time() const {
+    return kind == Kind::pi_loop && frees(part::dead_time);
+  }
   [[nodiscard]] bool frees(std::size_t index) const;
   /// This model with one more free parameter, which starts at `start`.
   [[nodiscard]] LoopModel freeing(Free parameter, double start) const;

@@ -124,8 +124,7 @@ LoopSearch search_loop(Trace& trace, bool loop_samples) {
   set_signs(trace, models.front());
   std::vector<LoopModel> with_loss;
   for (const LoopModel& model : models) {
-    const bool plain = model.kind == LoopModel::Kind::pi_loop && model.free.size() == 4;
-    if (plain && crosses_zero(trace) && (with_loss.size() < 2 || model.shift == 0))
+    if (model.is_general_pi() && crosses_zero(trace) && (with_loss.size() < 2 || model.shift == 0))
       with_loss.push_back(with_dead_time(trace, model));
   }
   models.insert(models.end(), with_loss.begin(), with_loss.end());

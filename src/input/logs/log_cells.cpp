@@ -25,8 +25,8 @@ std::string_view without_blanks(std::string_view text) {
 
 std::optional<double> plain_number(std::string_view text, bool decimal_comma) {
   if (text.starts_with('+')) text.remove_prefix(1);
-  std::array<char, longest_number>
-      copy;  // NOLINT(*-member-init): it is filled as far as it is read
+  // NOLINTNEXTLINE(*-member-init): it is filled as far as it is read
+  std::array<char, longest_number> copy;
   if (decimal_comma) {
     if (contains(text, '.')) return std::nullopt;
     std::ranges::replace_copy(text, copy.begin(), ',', '.');
@@ -114,8 +114,8 @@ std::optional<double> log_number(std::string_view cell, bool decimal_comma) {
   if (cell.empty()) return NAN;
   if (cell.size() > longest_number) return std::nullopt;
   if (const std::optional<double> value = plain_number(cell, decimal_comma)) return value;
-  if (std::ranges::none_of(cell, is_digit) &&
-      !contains(cell, '\xEF')) {  // that starts a full-width digit
+  constexpr char full_width_start = '\xEF';  // the first byte of such a digit in UTF-8
+  if (std::ranges::none_of(cell, is_digit) && !contains(cell, full_width_start)) {
     const std::string word = lowered(trimmed(cell));
     const bool is_gap = word.empty() || is_among(word, "- -- – — n/a #n/a na null none ovf");
     return is_gap ? std::optional<double>(NAN) : std::nullopt;

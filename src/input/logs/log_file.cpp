@@ -108,11 +108,10 @@ void require_signals(const LogRows& rows) {
       (rows.has(i_q) && (rows.has(i_q_ref) || rows.has(v_q)))) {
     return;
   }
-  rows.refuse(
-      fmt::format("it has the current i_{0}, but neither its reference nor its voltage is "
-                  "known{1}; name one as "
-                  "in --column \"HEADING=i_{0}_ref\", or add --reference FILE",
-                  rows.has(i_q) ? 'q' : 'd', among));
+  rows.refuse(fmt::format(
+      "it has the current i_{0}, but neither its reference nor its voltage is known{1}; "
+      "name one as in --column \"HEADING=i_{0}_ref\", or add --reference FILE",
+      rows.has(i_q) ? 'q' : 'd', among));
 }
 
 void note_turning(LogRows& rows) {
@@ -151,8 +150,7 @@ LogFile read_log(const LogRequest& request) {
   }
   LogRows rows = read_log_rows(request.log, own_rules, i_q);
   require_rules_used(own_rules, rows);
-  if (rows.size() == 0) require_signals(rows);
-  if (!request.reference) require_signals(rows);
+  if (rows.size() == 0 || !request.reference) require_signals(rows);
   const LogClock clock = put_on_clock(rows, request.rate);
   if (request.reference) {
     LogRows other = read_log_rows(*request.reference, reference_rules, i_q_ref);

@@ -56,6 +56,11 @@ void rejoin_words(std::vector<std::string>& cells) {
   }
 }
 
+std::size_t count_known(const std::vector<LogColumn>& columns) {
+  return columns.size() -
+         static_cast<std::size_t>(std::ranges::count(columns, LogKey::none, &LogColumn::key));
+}
+
 /// The start of a log, split at one delimiter.
 class HeadReading {
  public:
@@ -85,15 +90,14 @@ class HeadReading {
       if (!is_data(lines_[k]) || (k > 0 && is_data(lines_[k - 1]))) continue;
       ++blocks;
       LogLayout layout = layout_above(k, rules);
-      const auto keys = static_cast<std::size_t>(std::ranges::count_if(
-          layout.columns, [](const LogColumn& column) { return column.key != LogKey::none; }));
+      const std::size_t keys = count_known(layout.columns);
       if (!best || keys > merit.first) {
         best = std::move(layout);
         merit = {keys, numeric_share_};
       }
     }
     // "0,25" is one number, unless a heading or a rule says that there are two.
-    if (best && best->columns.size() == 2 && has_halves() && !best->has_heading && rules.empty())
+    if (best && best->columns.size() == 2 && has_halves() && !best->has_heading() && rules.empty())
       merit.second /= 2;
     return best;
   }
@@ -215,15 +219,13 @@ class HeadReading {
     std::size_t end = first;
     const HeadLine& units = end > 0 && is_units(lines_[end - 1]) ? lines_[--end] : none;
     layout.columns = columns_of(none, units, rules);
-    std::ptrdiff_t most = 0;
+    std::size_t most = 0;
     for (std::size_t k = end; k-- > 0 && end - k <= 3 && !is_data(lines_[k]);) {
       std::vector<LogColumn> columns = columns_of(lines_[k], units, rules);
-      const std::ptrdiff_t keys = std::ranges::count_if(
-          columns, [](const LogColumn& column) { return column.key != LogKey::none; });
-      if (keys <= most && (layout.has_heading || lines_[k].cells.size() < numeric_.size()))
+      const std::size_t keys = count_known(columns);
+      if (keys <= most && (layout.has_heading() || lines_[k].cells.size() < numeric_.size()))
         continue;
       most = keys;
-      layout.has_heading = true;
       layout.columns = std::move(columns);
       layout.heading_cells = lines_[k].cells;
       take_increment(lines_[k], units, layout);

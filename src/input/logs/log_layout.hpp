@@ -13,13 +13,14 @@ namespace pmsm_synth {
 struct LogLayout {
   char delimiter = ',';
   bool decimal_comma = false;
-  bool one_line = false;  ///< it is one channel, with the delimiter between its samples
-  bool has_heading = false;
+  bool one_line = false;      ///< it is one channel, with the delimiter between its samples
   bool only_numbers = false;  ///< in its first row
   std::vector<LogColumn> columns;
   std::vector<std::string> heading_cells;  ///< as they come again where captures were joined
   std::size_t length = 0;                  ///< in bytes
   std::size_t lines = 0;
+
+  [[nodiscard]] bool has_heading() const { return !heading_cells.empty(); }
 };
 
 /// Takes the first line off `text`, however it ends.

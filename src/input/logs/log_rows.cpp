@@ -274,7 +274,7 @@ LogRows read_log_rows(const LogStream& stream, const std::vector<LogRule>& rules
   const auto is_by_heading = [](const LogColumn& column) {
     return column.key != LogKey::none && column.claim != LogColumn::Claim::by_rule;
   };
-  if (layout->has_heading && layout->heading_cells.size() < layout->columns.size() &&
+  if (layout->has_heading() && layout->heading_cells.size() < layout->columns.size() &&
       std::ranges::any_of(layout->columns, is_by_heading)) {
     add_to(rows.warnings,
            "The heading names {} columns, but the rows have {}. The names are taken to be those of "

@@ -126,13 +126,13 @@ DoubtText fatal_text(const IdentifyReport& report, const LoopDiagnosis& diagnosi
           "Log steps, each until the current has settled, or a chirp that goes well "
           "past the bandwidth.");
     default:
-      return failure("no linear loop answers like this",
-                     fmt::format("The best fit misses by {} of the loop's own error. The voltage "
-                                 "may be saturated, the motor turning, "
-                                 "the loop unstable, or rows lost.",
-                                 percent(figure, 2)),
-                     "Block the rotor, and log smaller steps that do not pass through zero, with a "
-                     "column of times.");
+      return failure(
+          "no linear loop answers like this",
+          fmt::format("The best fit misses by {} of the loop's own error. The voltage "
+                      "may be saturated, the motor turning, the loop unstable, or rows lost.",
+                      percent(figure, 2)),
+          "Block the rotor, and log smaller steps that do not pass through zero, with a "
+          "column of times.");
   }
 }
 
