@@ -112,6 +112,18 @@ TEST(IdentifyCommand, TheProbesValuesGoStraightIntoADesign) {
       contains(box.run(R"(pmsm-synth batch "$MOTORS"/m1.json --check 2>&1)").out, "m2-probe"));
 }
 
+TEST(IdentifyCommand, TheNextCommandCanBePastedWhateverThePath) {
+  const Sandbox box;
+  box.write("MOTOR.json",
+            R"({"n_p": 10, "k_t": 0.031, "envelope": {"i_max": 10, "speed_max": 300}})");
+  for (const std::string folder : {"'bench logs'", R"("Ann's \$HOME")", "'run(2)'"}) {
+    const std::string summary =
+        box.expect(R"(pmsm-synth identify "$SOURCE"/logs/m2-probe.csv -o )" + folder);
+    const std::string next = summary.substr(summary.find("pmsm-synth synthesize"));
+    EXPECT_TRUE(contains(box.expect(next.substr(0, next.find('\n'))), "MOTOR: PASS")) << folder;
+  }
+}
+
 TEST(IdentifyCommand, RefusesMoreThanTenMillionRows) {
   const Outcome outcome =
       Sandbox().run("yes 1,2 | head -n 10002000 >long.csv; pmsm-synth identify long.csv");

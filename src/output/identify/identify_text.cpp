@@ -7,6 +7,7 @@
 #include "output/identify/identify_report.hpp"
 #include "output/render/document.hpp"
 #include "output/render/screen.hpp"
+#include "output/render/shell_word.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -141,8 +142,7 @@ void add_next_step(Screen& screen, const IdentifyReport& report, std::string_vie
     screen.line("Next",
                 "Design with these values. A motor file's own R, L and delay win over --spec, so "
                 "leave them out of it:");
-    screen.command("", fmt::format("pmsm-synth synthesize MOTOR.json --spec {0}{1}{0}",
-                                   contains(path, ' ') ? "\"" : "", path));
+    screen.command("", "pmsm-synth synthesize MOTOR.json --spec " + pmsm_synth::shell_word(path));
     return;
   }
   std::vector<std::string> settings;
