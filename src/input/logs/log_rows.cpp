@@ -29,7 +29,7 @@ class LogText {
     std::string bytes = stream_.read(log_head_bytes);
     ended_ = bytes.size() < log_head_bytes;
     const bool first = !std::exchange(started_, true);
-    if (first && (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")))
+    if (first && is_workbook(bytes))
       rows_.refuse("this is a workbook or an archive; save the log as CSV");
     if (first) encoding_ = wide_encoding(bytes);
     // A terminal may start its capture with a few zero bytes.

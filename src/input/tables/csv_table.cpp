@@ -52,10 +52,6 @@ bool is_total(const CsvRecord& record) {
          std::ranges::count(words, replaced(lowered(*first), ":", "")) > 0;
 }
 
-bool is_workbook(std::string_view bytes) {
-  return bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0");
-}
-
 std::string short_list(const std::vector<std::string>& items) {
   const std::span shown(items.data(), std::min<std::size_t>(items.size(), 20));
   const std::size_t more = items.size() - shown.size();

@@ -121,6 +121,10 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
+bool is_workbook(std::string_view bytes) {
+  return bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0");
+}
+
 std::optional<std::string> decode_as(std::string_view bytes, const char* from) {
   iconv_t converter = iconv_open("UTF-8", from);
   if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;

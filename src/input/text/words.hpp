@@ -20,6 +20,9 @@ void add_to(Sentences& list, fmt::format_string<Args...> format, Args&&... args)
 /// the zero bytes tell even without a byte-order mark.
 const char* wide_encoding(std::string_view bytes);
 
+/// Whether `bytes` start as a spreadsheet's own format does, or a zip archive.
+bool is_workbook(std::string_view bytes);
+
 /// A value as copied from a datasheet, in one spelling for each sign: ASCII for dashes, spaces and
 /// full-width letters, "^-4" for superscripts, and "±", "°" and "·" for their look-alikes.
 std::string plain_typography(std::string_view text);
