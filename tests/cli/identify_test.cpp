@@ -124,6 +124,13 @@ TEST(IdentifyCommand, TheNextCommandCanBePastedWhateverThePath) {
   }
 }
 
+TEST(IdentifyCommand, TheCureForAWrongScaleNamesTheLoggedAxis) {
+  const Sandbox box;
+  box.expect(R"(sed '2,$s/$/e2/' "$SOURCE"/logs/m2-steps.csv >scaled.csv)");
+  EXPECT_TRUE(contains(box.run("pmsm-synth identify scaled.csv").out, "HEADING=i_d [0.01 A]"));
+  box.expect(R"(pmsm-synth identify scaled.csv --column "i_d=i_d [0.01 A]")");
+}
+
 TEST(IdentifyCommand, RefusesMoreThanTenMillionRows) {
   const Outcome outcome =
       Sandbox().run("yes 1,2 | head -n 10002000 >long.csv; pmsm-synth identify long.csv");

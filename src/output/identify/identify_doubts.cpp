@@ -43,18 +43,22 @@ DoubtText outliers_text(double count) {
               : fmt::format("{:.0f} samples lie far from the rest, and are left out.", count)};
 }
 
-DoubtText scale_text(double level) {
+DoubtText scale_text(double level, int axis) {
+  const char* const key = axis == 0 ? "i_d" : "i_q";
   if (level < 0) {
     return failure(
         "the current has the wrong sign", "The current goes against its reference.",
-        "If only the log has it so, turn it round, as in --column \"HEADING=i_q [-1 A]\".");
+        fmt::format(
+            "If only the log has it so, turn it round, as in --column \"HEADING={} [-1 A]\".",
+            key));
   }
   return failure(
       "the current is not on the reference's scale",
       fmt::format("The current settles at {} times its reference.", significant(level)),
-      "If the columns have different units, state them, as in --column \"HEADING=i_q [0.01 A]\". "
-      "If not, the drive runs out of voltage or its rotor speeds up: block it, and log a smaller "
-      "step.");
+      fmt::format("If the columns have different units, state them, as in --column "
+                  "\"HEADING={} [0.01 A]\". If not, the drive runs out of voltage or its rotor "
+                  "speeds up: block it, and log a smaller step.",
+                  key));
 }
 
 DoubtText fatal_text(const IdentifyReport& report, const LoopDiagnosis& diagnosis) {
@@ -78,7 +82,7 @@ DoubtText fatal_text(const IdentifyReport& report, const LoopDiagnosis& diagnosi
               "Check that the columns are the right ones, and that the loop runs and is stable. {}",
               more_signal));
     case LoopDoubt::other_scale:
-      return scale_text(figure);
+      return scale_text(figure, report.found.loop.value().axis);
     case LoopDoubt::clipped:
       return clipped_text(report, figure);
     case LoopDoubt::saturated:
