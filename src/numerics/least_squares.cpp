@@ -133,10 +133,7 @@ Eigen::MatrixXd whitening_of(const CompressedProblem& at, Eigen::VectorXd& lengt
   const Eigen::MatrixXd upper =
       cholesky_factor(equilibrated(gram_of(at.columns).bottomRightCorner(n, n), lengths))
           .transpose();
-  Eigen::MatrixXd inverse = Eigen::MatrixXd::Identity(n, n);
-  for (Eigen::Index k = 0; k < n; ++k)
-    upper.triangularView<Eigen::Upper>().solveInPlace(inverse.col(k));
-  return inverse;
+  return upper.triangularView<Eigen::Upper>().solve(Eigen::MatrixXd::Identity(n, n));
 }
 
 /// (JᵀJ)⁻¹ JᵀΣJ (JᵀJ)⁻¹, where Σ is the covariance of an autoregression fitted to the residuals.
