@@ -25,7 +25,8 @@ pmsm_synth_add_unit(pmsm_synth design FOLDERS model control synthesis)
 pmsm_synth_add_unit(pmsm_synth input OPTIMIZE 1 FOLDERS input EXCEPT input/drives/readers)
 pmsm_synth_add_unit(pmsm_synth output OPTIMIZE 1 FOLDERS output)
 pmsm_synth_add_unit(pmsm_synth audit_identify OPTIMIZE 2 FOLDERS analysis/audit analysis/identify)
-pmsm_synth_add_unit(pmsm_synth analysis OPTIMIZE 2 FOLDERS analysis EXCEPT analysis/audit analysis/identify)
+pmsm_synth_add_unit(pmsm_synth analysis OPTIMIZE 2 FOLDERS analysis
+  EXCEPT analysis/audit analysis/identify)
 # The readers of drives' files stay out of the installed library, whose users then need no pugixml.
 pmsm_synth_add_unit(pmsm_synth_drives drives OPTIMIZE 1 FOLDERS input/drives/readers)
 
