@@ -29,7 +29,7 @@ class LogText {
     std::string bytes = stream_.read(log_head_bytes);
     ended_ = bytes.size() < log_head_bytes;
     const bool first = !std::exchange(started_, true);
-    if (first && (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")))
+    if (first && is_workbook(bytes))
       rows_.refuse("this is a workbook or an archive; save the log as CSV");
     if (first) encoding_ = wide_encoding(bytes);
     // A terminal may start its capture with a few zero bytes.
@@ -274,7 +274,7 @@ LogRows read_log_rows(const LogStream& stream, const std::vector<LogRule>& rules
   const auto is_by_heading = [](const LogColumn& column) {
     return column.key != LogKey::none && column.claim != LogColumn::Claim::by_rule;
   };
-  if (layout->has_heading && layout->heading_cells.size() < layout->columns.size() &&
+  if (layout->has_heading() && layout->heading_cells.size() < layout->columns.size() &&
       std::ranges::any_of(layout->columns, is_by_heading)) {
     add_to(rows.warnings,
            "The heading names {} columns, but the rows have {}. The names are taken to be those of "

@@ -104,7 +104,7 @@ std::string manoeuvre_place(const WorstCase& worst) {
                      worst.corner == Deviation{} ? "" : " with " + corner_text(worst.corner));
 }
 
-void describe_point(JsonWriter& out, const TorquePoint& point) {
+void describe_torque(JsonWriter& out, const TorquePoint& point) {
   const Dq current = point.current.value_or(Dq{NAN, NAN});
   out.number("speed_rad_s", point.speed, "mechanical");
   out.number("torque_nm", point.torque, "the most; 0 beyond the highest speed");
@@ -320,7 +320,7 @@ void describe_weakening(JsonWriter& out, const Evaluation& evaluation, const Wea
   out.nullable("bridge_off_speed_rad_s", bridge_off_speed(design),
                "above it, a bridge that is off brakes the motor and charges the supply");
   out.number("back_emf_v", top_back_emf(design.spec), "at top speed; peak, line to line");
-  out.list("points", weakening.points, "from standstill to top speed", describe_point);
+  out.list("points", weakening.points, "from standstill to top speed", describe_torque);
   out.object_if(
       "manoeuvres", evaluation.verification ? evaluation.verification->manoeuvres : std::nullopt,
       "simulated; each figure at its worst", [](JsonWriter& o, const Manoeuvres& driven) {

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "output/firmware/header_parts.hpp"
+#include "output/render/shell_word.hpp"
 #include "pmsm_synth/input/text.hpp"
 
 namespace pmsm_synth {
@@ -253,15 +254,6 @@ SettingList motor_file_settings(const ExistingDrive& drive, const ExistingDrive&
   if (sensing != other.spec.drive.sensing)
     settings.push_back({"drive.dq_filter", setting_number(sensing.dq_filter) + " s"});
   return settings;
-}
-
-/// One word for a POSIX shell, which no program takes for an option.
-std::string shell_word(std::string_view path) {
-  const std::string word = (path.starts_with('-') ? "./" : "") + std::string(path);
-  const bool plain = std::ranges::all_of(word, [](char c) {
-    return is_alphanumeric(c) || std::string_view("_-+./").find(c) != std::string_view::npos;
-  });
-  return plain ? word : "'" + replaced(printable(as_utf8(word)), "'", "'\\''") + "'";
 }
 
 }  // namespace
