@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "output/identify/identify_report.hpp"
+#include "input/keys/statements.hpp"
 
 namespace pmsm_synth::cli {
 

@@ -72,7 +72,7 @@ Statements MotorReader::Layers::around(const Source& file) const {
 void MotorReader::Layers::add_shared(Statements& statements) const {
   statements.fill_from(shared);
   const Statement* source = shared.find("source");
-  if (source == nullptr || !source->text.starts_with("Measured by pmsm-synth")) return;
+  if (source == nullptr || !source->text.starts_with(measured_mark)) return;
   Statements unopposed = settings;
   unopposed.fill_from(shared);
   std::vector<std::string_view> unused;

@@ -104,7 +104,7 @@ bool read_drive(const std::string& bytes) {
   const std::optional<int> axis = axes.empty() ? std::nullopt : std::optional{axes.back()};
   if (!attempt([&] { file.drive = read_drive_file(file.source, axis); })) return is_drive;
   // A header may spell the names that mark it over two lines.
-  require(is_drive || !file.drive || is_header(file.source));
+  require(!file.drive || is_drive_file_or_header(file.source));
   if (!file.drive && bytes.find("gains") == std::string::npos) return is_drive;
   attempt([&] { require_valid(read_for_audit(reader, file)); });
   attempt([&] {

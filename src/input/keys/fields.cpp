@@ -262,7 +262,7 @@ const std::vector<Field>& fields() {
      .help = "the supply at which the drive trips; it bounds the speed if no supply is known",
      .example = R"("57 V")", .lenient = true},
     {.key = "gains.weakening_current", .dimension = D::current, .max = 1e6,
-     .help = "the most negative d current that the firmware uses, without its sign; it raises those speeds",
+     .help = "the most negative d current that the firmware uses, without its sign; it raises those speeds. envelope.i_d_max if left out",
      .example = R"("30 A")", .lenient = true},
     {.key = "gains.unconfirmed", .kind = Kind::text,
      .help = "keys that no verdict may hang on, such as envelope.speed_max, drive.sampling_frequency and L; or none, to take everything as it is read",

@@ -17,6 +17,9 @@ namespace pmsm_synth {
 /// Starts the provenance of a value that `import` did not find in the drive's file.
 inline constexpr std::string_view assumed_mark = "assumed: ";
 
+/// The text that each file of measured values holds.
+inline constexpr std::string_view measured_mark = "Measured by pmsm-synth";
+
 /// What a file or a setting says about one field.
 struct Statement {
   enum class State { valid, faulty, withdrawn };

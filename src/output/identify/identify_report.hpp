@@ -39,9 +39,6 @@ struct IdentifyReport {
 
 IdentifyReport with_findings(IdentifyReport report);
 
-/// The text that each file of measured values holds.
-inline constexpr std::string_view measured_mark = "Measured by pmsm-synth";
-
 /// One measured value as a key of a motor file.
 struct MeasuredKey {
   std::string key;

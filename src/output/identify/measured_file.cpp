@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "input/keys/statements.hpp"
 #include "output/identify/identify_report.hpp"
 #include "output/render/json_writer.hpp"
 #include "pmsm_synth/model/notation.hpp"

@@ -137,8 +137,7 @@ std::string coordinates(const std::vector<Point>& points) {
   std::string list;
   // The shortest form of a rounded number is written far quicker than a fixed one.
   const auto tenths = [](double x) { return std::rint(10 * x) / 10; };
-  for (const Point& point : points)
-    fmt::format_to(std::back_inserter(list), "{},{} ", tenths(point.x), tenths(point.y));
+  for (const Point& point : points) list += fmt::format("{},{} ", tenths(point.x), tenths(point.y));
   return list;
 }
 

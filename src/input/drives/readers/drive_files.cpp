@@ -120,8 +120,6 @@ bool is_project_header(const Source& file) {
          (found.format == DriveFormat::other_header && !is_own_header(found.text));
 }
 
-bool is_header(const Source& file) { return recognise(file).is_header(); }
-
 std::vector<int> drive_axes(const Source& file) {
   try {
     const std::vector<int> axes = calibrated_odrive_axes(recognise(file).json);

@@ -29,9 +29,6 @@ bool is_project_header(const Source& file);
 DriveFile read_drive_project(const std::string& origin, const std::vector<Source>& files,
                              std::optional<int> axis = {});
 
-/// Whether `file` is a C header of any kind.
-bool is_header(const Source& file);
-
 /// The calibrated axes of a file that has several; otherwise, or if it is broken, empty.
 std::vector<int> drive_axes(const Source& file);
 
