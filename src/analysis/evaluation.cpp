@@ -46,8 +46,7 @@ OtherLaw other_law(Specification spec, const Evaluation& ours) {
     other.checks = judge(other.design, Thoroughness::verdict).checks;
     other.simulated = true;
   }
-  if (spec.follows_supply() && other.design.dc_link <= other.design.supply())
-    other.design = with_link_of_its_envelope(std::move(other.design));
+  if (spec.follows_supply()) other.design = with_envelope_voltages(std::move(other.design));
   other.resilience = resilience_of(other.design);
   return other;
 }

@@ -60,6 +60,7 @@ struct CommonFirmware {
 #include "firmware/arithmetic.h"
 #include "firmware/corrections.h"
 #include "firmware/guards.h"
+#include "firmware/learning.h"
 #include "firmware/phases.h"
 #include "firmware/weakening.h"
 };

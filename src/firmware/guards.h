@@ -25,6 +25,24 @@ PMSM_INLINE int pmsm_needs_care(pmsm_dq v, float limit) {
          pmsm_bits(pmsm_norm2(v)) >= pmsm_bits(limit * limit);
 }
 
+#if PMSM_USES_WEAKENING
+/* A voltage v beyond the limit, cut back towards the voltage `hold` that keeps the current as it
+ * is. The current then moves straight to its reference, and stays within i_max. Towards zero, it
+ * would swerve outwards. A `hold` at the limit is shortened first, so that there is room. One
+ * beyond it cannot be had, and then zero is the better aim. */
+PMSM_INLINE pmsm_dq pmsm_straight(pmsm_dq v, pmsm_dq hold, float limit) {
+  const float use = PMSM_SQRT(pmsm_norm2(hold)) / limit;
+  const float share = use < 0.95F ? 1.0F : use < 1.02F ? 0.95F / use : 0.0F;
+  const pmsm_dq from = {share * hold.d, share * hold.q};
+  const pmsm_dq way = pmsm_minus(v, from);
+  const float a = pmsm_norm2(way);
+  const float part = pmsm_root(PMSM_MUL_ADD(from.d, way.d, from.q * way.q) / a,
+                               PMSM_MUL_ADD(-limit, limit, pmsm_norm2(from)) / a);
+  const pmsm_dq cut = {PMSM_MUL_ADD(part, way.d, from.d), PMSM_MUL_ADD(part, way.q, from.q)};
+  return pmsm_times(cut, limit / PMSM_SQRT(pmsm_norm2(cut)), 0.0F); /* against rounding */
+}
+
+#endif
 /* v, cut back to the limit. `hold` takes the place of a v that is not finite. If that is of no use
  * either, or the limit is not, the voltage is zero. */
 PMSM_INLINE pmsm_dq pmsm_restrained(pmsm_dq v, pmsm_dq hold, float limit, unsigned* status) {

@@ -220,15 +220,7 @@ Design Drafter::draft(const Specification& spec, Bounds bounds) {
 
 Design completed(Design draft) {
   draft.voltage = corner_voltage(draft.spec, draft.sampling_frequency(), draft.gains.K).need;
-  if (draft.spec.envelope.weakens()) {
-    if (draft.spec.follows_supply() && draft.dc_link <= draft.supply())
-      draft = with_link_of_its_envelope(std::move(draft));
-    draft.voltage.steady =
-        std::min(holding_voltage(draft.spec, draft.sampling_frequency(),
-                                 draft.dc_link <= draft.supply() ? HUGE_VAL : 0)
-                     .value,
-                 (1 - draft.spec.target.voltage_reserve) * draft.exact_voltage.value);
-  }
+  if (draft.spec.envelope.weakens()) draft = with_envelope_voltages(std::move(draft));
   return draft.true_loop || std::isnan(draft.gains.gain_margin) ? with_margins(std::move(draft))
                                                                 : draft;
 }

@@ -90,7 +90,9 @@ CornerVoltage corner_voltage(const Specification& spec, double sampling_frequenc
 }
 
 WorstCase exact_voltage(const Specification& spec, const LoopMaker& loop_at) {
-  if (spec.envelope.weakens()) return weakened_voltage(spec, loop_at, 0);
+  if (spec.envelope.weakens())
+    return weakened_voltage(spec, loop_at,
+                            spec.follows_supply() ? std::optional{0.0} : std::nullopt);
   const std::vector<double> speeds = envelope_speeds(spec.envelope);
   WorstCase worst;
   const auto demand = [&](const Deviation& corner, double speed) {

@@ -164,27 +164,28 @@ References references_of(const Design& design, double speed, const Deviation& co
 }
 
 WorstCase holding_voltage(const Specification& spec, double sampling_frequency,
-                          double open_torque) {
+                          std::optional<double> torque) {
   const std::vector<double> speeds = envelope_speeds(spec.envelope);
   WorstCase worst;
   for (const Deviation& corner : distinct_corners(corners(spec.tolerance))) {
     const Function voltage = [&](double speed) {
       return least_for_both_signs(
           allowed_with(spec, corner, drive_holding(spec, corner, sampling_frequency, speed), 0),
-          spec.follows_supply() ? open_torque : envelope_torque(spec, speed));
+          torque.value_or(envelope_torque(spec, speed)));
     };
     // Only a torque that falls can need the most below top speed.
-    const Extremum most = spec.envelope.falls() ? maximum(voltage, speeds)
-                                                : Extremum{speeds.back(), voltage(speeds.back())};
+    const Extremum most = spec.envelope.falls() && !torque
+                              ? maximum(voltage, speeds)
+                              : Extremum{speeds.back(), voltage(speeds.back())};
     keep_highest(worst, {std::isnan(most.value) ? HUGE_VAL : most.value, corner, most.at});
   }
   return worst;
 }
 
 WorstCase weakened_voltage(const Specification& spec, const LoopMaker& loop_at,
-                           double open_torque) {
+                           std::optional<double> torque) {
   const double f_s = 1 / loop_at({}, 0).setting().period;
-  WorstCase need = holding_voltage(spec, f_s, open_torque);
+  WorstCase need = holding_voltage(spec, f_s, torque);
   need.value /= 1 - spec.target.voltage_reserve;
   if (spec.signal_current() == 0 || !std::isfinite(need.value)) return need;
   const std::vector<SignalPlace> places = signal_places(spec, loop_at);
@@ -211,11 +212,18 @@ WorstCase largest_signal(const Design& design) {
   return least;
 }
 
-Design with_link_of_its_envelope(Design design) {
-  WorstCase full = weakened_voltage(design.spec, loops_of(design), HUGE_VAL);
-  full.value = std::min(full.value, voltage_of(design));
-  design.dc_link = full.value < voltage_of(design) ? design.link_for(full.value) : design.supply();
-  design.exact_voltage = full;
+Design with_envelope_voltages(Design design) {
+  const Specification& spec = design.spec;
+  std::optional<double> torque;
+  if (spec.follows_supply()) torque = design.dc_link <= design.supply() ? HUGE_VAL : 0;
+  if (torque > 0) {
+    WorstCase full = weakened_voltage(spec, loops_of(design), torque);
+    design.dc_link = std::min(design.link_for(full.value), design.supply());
+    full.value = std::min(full.value, voltage_of(design));
+    design.exact_voltage = full;
+  }
+  design.voltage.steady = std::min(holding_voltage(spec, design.sampling_frequency(), torque).value,
+                                   (1 - spec.target.voltage_reserve) * design.exact_voltage.value);
   return design;
 }
 

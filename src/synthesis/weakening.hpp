@@ -1,7 +1,7 @@
 #pragma once
 
 #include <array>
-#include <vector>
+#include <optional>
 
 #include "model/allowed_currents.hpp"
 #include "model/voltage_demand.hpp"
@@ -37,19 +37,21 @@ References weakened_references(const Specification& spec, const AllowedCurrents&
 /// The references that `design` is checked with, whether or not it weakens the field.
 References references_of(const Design& design, double speed, const Deviation& corner = {});
 
-/// The least steady voltage that allows the envelope's torques in every corner, without a reserve.
-/// Where the supply decides those, `open_torque` stands for them.
-WorstCase holding_voltage(const Specification& spec, double sampling_frequency, double open_torque);
+/// The least steady voltage that allows ±`torque` up to top speed in every corner, without a
+/// reserve. If it is empty, the envelope's torques count.
+WorstCase holding_voltage(const Specification& spec, double sampling_frequency,
+                          std::optional<double> torque);
 
 /// The least voltage that leaves the reserve above that, and carries a stated signal current.
-WorstCase weakened_voltage(const Specification& spec, const LoopMaker& loop_at, double open_torque);
+WorstCase weakened_voltage(const Specification& spec, const LoopMaker& loop_at,
+                           std::optional<double> torque);
 
 /// The largest swing that gets the full bandwidth all over the envelope, on the design's DC link,
 /// A.
 WorstCase largest_signal(const Design& design);
 
-/// A passing `design` whose supply decides its envelope, with the DC link that this envelope takes.
-/// A draft has the least one that leaves any torque.
-Design with_link_of_its_envelope(Design design);
+/// `design` with the steady voltage of its envelope. Where the supply decides that, a draft has the
+/// least DC link that leaves any torque. If it is enough, the result has all that the torques take.
+Design with_envelope_voltages(Design design);
 
 }  // namespace pmsm_synth

@@ -118,10 +118,7 @@ bool can_simulate(const Design& design) {
 double least_controlling_supply(const Design& design) {
   if (design.spec.envelope.weakens()) {
     // The header gives up torque as the supply falls, so what counts is the voltage without any.
-    Specification coasting = design.spec;
-    coasting.envelope.speed_at_i_max = coasting.envelope.i_at_speed_max = std::nullopt;
-    coasting.drive.dc_voltage = design.supply();
-    return design.link_for(holding_voltage(coasting, design.sampling_frequency(), 0).value);
+    return design.link_for(holding_voltage(design.spec, design.sampling_frequency(), 0).value);
   }
   // A motoring current that the supply cannot drive only falls short. A braking one runs away.
   const Specification& spec = design.spec;

@@ -162,6 +162,8 @@ std::string envelope_text(const Envelope& envelope) {
 
 std::string rpm_text(double speed) { return significant(speed / rpm) + " rpm"; }
 
+std::string reached_text(double speed) { return rpm_text(round_down(speed / rpm, 4) * rpm); }
+
 std::string error_place(double speed) {
   return speed == 0 ? "at standstill" : "at " + rpm_text(speed);
 }

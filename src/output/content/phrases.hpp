@@ -16,6 +16,7 @@ inline std::string amps(double value, int digits = 3) { return engineering(value
 inline std::string seconds(double value, int digits = 3) { return engineering(value, "s", digits); }
 inline std::string newton_metres(double value) { return engineering(value, "N·m"); }
 std::string rpm_text(double speed);
+std::string reached_text(double speed);  ///< the same rounded down, for a speed that is a limit
 std::string rate_text(const Design& design);  ///< the sampling frequency: "18.4 kHz"
 std::string pwm_text(const Design& design);
 /// A check's value or limit with its unit.

@@ -136,7 +136,7 @@ std::string firmware_code(const Coefficients& coefficients, std::string_view mod
   std::vector<std::string> parts;
   for (const std::string_view part : std::initializer_list<std::string_view>{
            types, model, law.substr(0, code), interface, compiler, law.substr(code + 1), weakening,
-           tracker, helpers, test}) {
+           learning, tracker, helpers, test}) {
     parts.push_back(used_lines(part, coefficients));
   }
   return with_prototypes(parts);
