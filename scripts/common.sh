@@ -50,7 +50,7 @@ build() {
     if [[ ! -e $folder/build.ninja && ! -e $folder/Makefile ]]; then
       options=(-DPMSM_SYNTH_TESTS=OFF "${options[@]}")
       [[ -e $folder/CMakeCache.txt ]] || options+=(-G Ninja)
-      echo "Building in $folder; the first time, the program takes about 90 s on two cores." >&2
+      echo "Building in $folder; the first time, the program takes under two minutes on two cores." >&2
     fi
     {
       { ((${#options[@]} == 0)) || cmake -S "$root" -B "$folder" "${options[@]}"; } &&
