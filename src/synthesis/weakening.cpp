@@ -52,14 +52,15 @@ struct SignalPlace {
 
 /// The fastest come first, as they mostly decide.
 std::vector<SignalPlace> signal_places(const Specification& spec, const LoopMaker& loop_at) {
-  const std::vector<double> speeds = envelope_speeds(spec.envelope);
+  std::vector<double> speeds = envelope_speeds(spec.envelope);
+  std::ranges::reverse(speeds);
   std::vector<SignalPlace> places;
-  for (auto speed = speeds.rbegin(); speed != speeds.rend(); ++speed) {
+  for (const double speed : speeds) {
     for (const Deviation& corner : distinct_corners(corners(spec.tolerance))) {
-      const LinearLoop loop = loop_at(corner, *speed);
+      const LinearLoop loop = loop_at(corner, speed);
       if (!loop.stable()) continue;
-      places.push_back({corner, *speed,
-                        drive_holding(spec, corner, 1 / loop.setting().period, *speed),
+      places.push_back({corner, speed,
+                        drive_holding(spec, corner, 1 / loop.setting().period, speed),
                         VoltageDemand(loop)});
     }
   }

@@ -6,6 +6,7 @@
 
 #include "analysis/simulation/error_bench.hpp"
 #include "control/drive_constants.hpp"
+#include "numerics/search.hpp"
 #include "pmsm_synth/analysis/weakening.hpp"
 #include "pmsm_synth/model/requirement.hpp"
 #include "synthesis/corner_loops.hpp"

@@ -283,6 +283,15 @@ std::string need_of_defaults(const Report& report) {
       remark("target.signal_current"));
 }
 
+/// Why one of the design's own checks fails. Some of the sentences may be empty.
+Sentences reasons_of(const Report& report, const Check& check) {
+  const Evaluation& evaluation = report.evaluation;
+  if (check.id != CheckId::dc_link) return {failure_of(evaluation, check)};
+  if (evaluation.weakening)
+    return weakened_link_failure(evaluation, corner_clause(evaluation.design, check));
+  return {failure_of(evaluation, check), need_of_defaults(report), vain_weakening_text(evaluation)};
+}
+
 /// That easing keys which the file leaves out is enough, if it is.
 std::string defaults_at_fault(const Report& report) {
   const auto is_default = [&](const WayOut& way) {
@@ -342,17 +351,8 @@ Sentences design_failures(const Report& report) {
   for (const Check& check : design.checks) {
     const bool joint = check.id >= CheckId::joint_bandwidth && check.id <= CheckId::joint_damping;
     const bool told = check.id == CheckId::sampling || (joint_impossible && joint);
-    if (check.passed() || told) continue;
-    if (check.id == CheckId::dc_link && evaluation.weakening) {
-      std::ranges::copy(weakened_link_failure(evaluation, corner_clause(design, check)),
-                        std::back_inserter(failures));
-      continue;
-    }
-    failures.push_back(failure_of(evaluation, check));
-    if (check.id == CheckId::dc_link) {
-      failures.push_back(need_of_defaults(report));
-      failures.push_back(vain_weakening_text(evaluation));
-    }
+    if (!check.passed() && !told)
+      std::ranges::copy(reasons_of(report, check), std::back_inserter(failures));
   }
   const std::vector<std::string_view>& blamed = evaluation.failing_tolerances;
   failures.push_back(framed("The nominal motor would pass. The cause is ",
