@@ -31,10 +31,17 @@ void require_text(const std::string& text) { require(as_utf8(text) == text); }
 /// For an audit, `loop_only`, the flux and the currents may be unknown, and so 0.
 void require_valid(const Specification& spec, bool loop_only) {
   const Drive& drive = spec.drive;
-  for (const double value :
-       {spec.motor.psi, spec.envelope.i_max, spec.signal_current(), spec.pwm_ripple_limit()}) {
+  for (const double value : {spec.motor.psi, spec.envelope.i_max, spec.pwm_ripple_limit()})
     require(std::isfinite(value) && (value > 0 || (loop_only && value == 0)));
+  // With field weakening, no swing is demanded unless one is stated.
+  if (spec.envelope.weakens() && !spec.target.signal_current) {
+    require(spec.signal_current() == 0);
+  } else {
+    require(std::isfinite(spec.signal_current()) &&
+            (spec.signal_current() > 0 || (loop_only && spec.signal_current() == 0)));
   }
+  require(spec.envelope.i_d_max >= 0 && std::isfinite(spec.envelope.i_d_max));
+  require(spec.target.voltage_reserve >= 0 && spec.target.voltage_reserve < 1);
   for (const double value :
        {spec.motor.R, spec.motor.L_d, spec.motor.L_q, spec.target.torque_ripple,
         drive.sampling_frequency.value_or(1), drive.pwm_frequency.value_or(1)}) {
