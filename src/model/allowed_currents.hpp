@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "pmsm_synth/model/plant.hpp"
@@ -53,6 +54,9 @@ class AllowedCurrents {
   /// The least u that would allow `torque`. Beyond the limits on the current, the nearest torque
   /// within them counts.
   [[nodiscard]] double least_voltage(double torque) const;
+  [[nodiscard]] double least_voltage_both_ways(double torque) const {
+    return std::max(least_voltage(torque), least_voltage(-torque));
+  }
   /// Whether the motor can turn without torque. Where it cannot, no torque counts as allowed.
   [[nodiscard]] bool can_coast() const { return least_voltage(0) <= limit_; }
   /// The allowed torque that is nearest to `torque`, which may be infinite.

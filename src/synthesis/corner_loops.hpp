@@ -16,9 +16,6 @@ LinearLoop unit_loop(const Specification& spec, const Deviation& corner, double 
 /// dent does the most harm at the band's edge, which the nine may step over.
 std::vector<double> corner_speeds(const Specification& spec);
 
-/// Nine speeds from zero up, and nine more where the envelope's current falls.
-std::vector<double> envelope_speeds(const Envelope& envelope);
-
 /// Corners that differ in k_t alone share their loop, so the one with the most back-EMF stands for
 /// them all.
 std::vector<Deviation> distinct_corners(const std::vector<Deviation>& corners);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "control/law.hpp"
+#include "model/envelope_currents.hpp"
 #include "pmsm_synth/model/requirement.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "pmsm_synth/synthesis/coefficients.hpp"

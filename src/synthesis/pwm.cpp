@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/envelope_currents.hpp"
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/notation.hpp"
 #include "pmsm_synth/model/switching.hpp"
-#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {

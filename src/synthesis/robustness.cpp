@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "control/law.hpp"
+#include "model/envelope_currents.hpp"
 #include "model/loop_equation.hpp"
 #include "pmsm_synth/model/requirement.hpp"
-#include "pmsm_synth/synthesis/sampling.hpp"
 #include "synthesis/corner_loops.hpp"
 #include "synthesis/gain_search.hpp"
 

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "control/law.hpp"
+#include "model/envelope_currents.hpp"
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/steady_state.hpp"
-#include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -63,16 +63,6 @@ double ripple_edge(const Specification& spec, const Function& ripple_at) {
 }
 
 }  // namespace
-
-WorstCase envelope_ripple(const Specification& spec, const Motor& motor,
-                          double sampling_frequency) {
-  const double T = 1 / sampling_frequency;
-  const Envelope& envelope = spec.envelope;
-  if (!envelope.weakens())
-    return {torque_ripple(motor, {spec.omega_max(), envelope.i_max}, T), {}, envelope.speed_max};
-  const SteadyPoint point = roughest_point(spec, motor, sampling_frequency);
-  return {current_ripple(motor, point, T) / envelope.i_max, {}, point.omega / motor.n_p};
-}
 
 double exact_ripple_bound(const Specification& spec, const Motor& motor) {
   if (spec.omega_max() == 0) return 0;

@@ -39,22 +39,7 @@ void raise_each(VoltageNeed& worst, const VoltageNeed& need) {
   }
 }
 
-/// `speeds` in ascending order, and with nine more where the envelope's current falls.
-std::vector<double> with_falling_part(std::vector<double> speeds, const Envelope& envelope) {
-  if (envelope.falls()) {
-    std::ranges::copy(nine_speeds(envelope.knee_speed(), envelope.speed_max),
-                      std::back_inserter(speeds));
-  }
-  std::ranges::sort(speeds);
-  speeds.erase(std::unique(speeds.begin(), speeds.end()), speeds.end());
-  return speeds;
-}
-
 }  // namespace
-
-std::vector<double> envelope_speeds(const Envelope& envelope) {
-  return with_falling_part(nine_speeds(0, envelope.speed_max), envelope);
-}
 
 VoltageNeed voltage_need(const Specification& spec, const Motor& motor, double omega, double period,
                          const VoltageGains& gains) {

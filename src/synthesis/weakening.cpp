@@ -25,16 +25,6 @@ AllowedCurrents allowed_with(const Specification& spec, const Deviation& corner,
           (1 - spec.target.voltage_reserve) * voltage};
 }
 
-double least_for_both_signs(const AllowedCurrents& allowed, double torque) {
-  return std::max(allowed.least_voltage(torque), allowed.least_voltage(-torque));
-}
-
-/// What a given supply has, before the PWM frequency is known. The lowest one takes the least.
-double given_voltage(const Specification& spec, double f_s) {
-  return spec.drive.dc_voltage.value() *
-         usable_range(spec.drive, spec.drive.pwm_frequency.value_or(f_s));
-}
-
 /// One stable loop of the envelope.
 struct SignalPlace {
   Deviation corner;
@@ -106,44 +96,6 @@ AllowedCurrents allowed_currents(const Design& design, double speed, const Devia
                       (1 + 1e-12) * voltage_of(design));
 }
 
-double envelope_torque(const Specification& spec, double speed) {
-  return spec.follows_supply() ? HUGE_VAL : spec.envelope.current_at(speed);
-}
-
-std::array<Dq, 2> envelope_currents(const Specification& spec, const AllowedCurrents& allowed,
-                                    double speed) {
-  const double torque = envelope_torque(spec, speed);
-  return {allowed.current_for(torque), allowed.current_for(-torque)};
-}
-
-SteadyPoint roughest_point(const Specification& spec, const Motor& motor,
-                           double sampling_frequency) {
-  const double T = 1 / sampling_frequency;
-  const auto allowed_at = [&](double speed, double limit) {
-    return AllowedCurrents(motor, spec.envelope, sampled_holding(motor, speed * motor.n_p, T),
-                           limit);
-  };
-  double limit = 0;
-  if (spec.drive.dc_voltage) {
-    limit = (1 - spec.target.voltage_reserve) * given_voltage(spec, sampling_frequency);
-  } else {
-    for (const double speed : envelope_speeds(spec.envelope))
-      raise_to(limit, least_for_both_signs(allowed_at(speed, 0), envelope_torque(spec, speed)));
-  }
-  // The ripple grows with the square of the speed, so the lower half of the speeds never has most.
-  SteadyPoint roughest;
-  double most = -1;
-  for (const double speed : linear_grid(spec.envelope.speed_max, spec.envelope.speed_max / 2, 4)) {
-    for (const Dq current : envelope_currents(spec, allowed_at(speed, limit), speed)) {
-      const SteadyPoint point{speed * motor.n_p, current};
-      const double ripple = current_ripple(motor, point, T);
-      if (ripple > most) roughest = point;
-      most = std::max(most, ripple);
-    }
-  }
-  return roughest;
-}
-
 References weakened_references(const Specification& spec, const AllowedCurrents& allowed,
                                double speed, double signal) {
   const double forwards = allowed.nearest_torque(envelope_torque(spec, speed));
@@ -170,9 +122,8 @@ WorstCase holding_voltage(const Specification& spec, double sampling_frequency,
   WorstCase worst;
   for (const Deviation& corner : distinct_corners(corners(spec.tolerance))) {
     const Function voltage = [&](double speed) {
-      return least_for_both_signs(
-          allowed_with(spec, corner, drive_holding(spec, corner, sampling_frequency, speed), 0),
-          torque.value_or(envelope_torque(spec, speed)));
+      return allowed_with(spec, corner, drive_holding(spec, corner, sampling_frequency, speed), 0)
+          .least_voltage_both_ways(torque.value_or(envelope_torque(spec, speed)));
     };
     // Only a torque that falls can need the most below top speed.
     const Extremum most = spec.envelope.falls() && !torque

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <array>
 #include <optional>
 
-#include "model/allowed_currents.hpp"
+#include "model/envelope_currents.hpp"
 #include "model/voltage_demand.hpp"
-#include "pmsm_synth/model/steady_state.hpp"
 #include "pmsm_synth/synthesis/design.hpp"
 
 // The steps of a design with `envelope.i_d_max`, whose currents depend on the voltage. Speeds are
@@ -17,18 +15,6 @@ double voltage_of(const Design& design);
 
 /// For one tolerance corner, on the design's DC link.
 AllowedCurrents allowed_currents(const Design& design, double speed, const Deviation& corner = {});
-
-/// The torque that the envelope asks for. It is infinite where the supply decides it.
-double envelope_torque(const Specification& spec, double speed);
-
-/// The currents for that torque, forwards and backwards.
-std::array<Dq, 2> envelope_currents(const Specification& spec, const AllowedCurrents& allowed,
-                                    double speed);
-
-/// Those of `motor` where its torque ripples most between samples, and that speed. The DC link is
-/// the one given, or else the least that holds the envelope at this sampling frequency.
-SteadyPoint roughest_point(const Specification& spec, const Motor& motor,
-                           double sampling_frequency);
 
 /// Swings of up to ±`signal` on q, about the currents of torques that leave room for them.
 References weakened_references(const Specification& spec, const AllowedCurrents& allowed,

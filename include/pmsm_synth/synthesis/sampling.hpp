@@ -18,9 +18,6 @@ std::vector<Bound> ripple_bounds(const Specification& spec);
 /// Both sets, in the order of `BoundKind`. The tolerance bound is `tolerance_bound`'s.
 std::vector<Bound> sampling_bounds(const Specification& spec);
 
-/// The largest torque ripple of `motor` at the envelope's currents, over i_max, and its speed.
-WorstCase envelope_ripple(const Specification& spec, const Motor& motor, double sampling_frequency);
-
 /// The sampling frequency at which `motor` ripples by just the allowed amount; 0 at standstill.
 double exact_ripple_bound(const Specification& spec, const Motor& motor);
 

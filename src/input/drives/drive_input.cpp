@@ -10,9 +10,9 @@
 #include "input/keys/statements.hpp"
 #include "input/keys/steps.hpp"
 #include "input/text/words.hpp"
+#include "model/envelope_currents.hpp"
 #include "pmsm_synth/input/text.hpp"
 #include "pmsm_synth/model/notation.hpp"
-#include "pmsm_synth/model/steady_state.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -196,12 +196,11 @@ DriveInput read_existing_drive(const MotorReader& reader, const AnyFile& file,
 /// The ripple between samples that no controller avoids at top speed, in the worst corner.
 double unavoidable_ripple(const Specification& spec) {
   if (!spec.drive.sampling_frequency || spec.omega_max() == 0) return 0;
-  const double period = 1 / *spec.drive.sampling_frequency;
-  const OperatingPoint top{.omega = spec.omega_max(), .i_max = spec.envelope.i_max};
+  const double f_s = *spec.drive.sampling_frequency;
   // That of the rotor's turning alone.
-  double ripple = (1 - std::cos(std::min(top.omega * period / 2, pi))) / 2;
+  double ripple = (1 - std::cos(std::min(spec.omega_max() / f_s / 2, pi))) / 2;
   for (const Deviation& corner : corners(spec.tolerance))
-    ripple = std::max(ripple, torque_ripple(deviated(spec.motor, corner), top, period));
+    ripple = std::max(ripple, envelope_ripple(spec, deviated(spec.motor, corner), f_s).value);
   return ripple;
 }
 
