@@ -3,22 +3,30 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/allowed_currents.hpp"
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/plant.hpp"
 
 namespace pmsm_synth {
 namespace {
 
-/// i_q(t) over `unit`, with t from 0 to 1 across the period.
-Function current_course(const Motor& motor, const SteadyPoint& point, double period, double unit) {
+/// The `measure` of the current at t, which runs from 0 to 1 across the period.
+template <typename Measure>
+Function course(const Motor& motor, const SteadyPoint& point, double period, Measure measure) {
   const double omega = point.omega;
   const Vector current{point.current.d, point.current.q};
   const Vector voltage = sample_plant(motor, omega, period).steady_voltage(current);
   return [=](double t) {
-    if (t == 0 || t == 1) return current.y() / unit;
+    if (t == 0 || t == 1) return measure(point.current);
     const SampledPlant part = sample_plant(motor, omega, t * period);
-    return (part.F * current + part.B * voltage + part.g).y() / unit;
+    const Vector now = part.F * current + part.B * voltage + part.g;
+    return measure(Dq{now.x(), now.y()});
   };
+}
+
+/// That of i_q, over `unit`.
+Function current_course(const Motor& motor, const SteadyPoint& point, double period, double unit) {
+  return course(motor, point, period, [unit](Dq current) { return current.q / unit; });
 }
 
 double half_swing(const Function& current) {
@@ -50,6 +58,11 @@ double mean_torque_error(const Motor& motor, const OperatingPoint& point, double
 
 double current_ripple(const Motor& motor, const SteadyPoint& point, double period) {
   return point.omega == 0 ? 0 : half_swing(current_course(motor, point, period, 1));
+}
+
+double whole_torque_ripple(const Motor& motor, const SteadyPoint& point, double period) {
+  const auto torque = [&](Dq current) { return motor.k_t() * torque_over_k_t(motor, current); };
+  return point.omega == 0 ? 0 : half_swing(course(motor, point, period, torque));
 }
 
 double mean_current_error(const Motor& motor, const SteadyPoint& point, double period) {

@@ -140,6 +140,34 @@ TEST(Weakening, RippleBoundIsThatOfTheRealCurrents) {
   EXPECT_TRUE(near((std::ranges::max(i_q) - std::ranges::min(i_q)) / 2, 0.01 * 10, 2e-3));
 }
 
+TEST(Weakening, WarnsOfARippleThatTheReluctanceTorqueAdds) {
+  const Settings salient{"L=null", "L_d=30uH", "L_q=150uH", "envelope.i_d_max=100%",
+                         "drive.dc_voltage=36"};
+  const Report report = report_of("m2", salient);
+  const Design& design = report.design();
+  const Weakening& weakening = report.evaluation.weakening.value();
+  const double omega = design.spec.omega_max();
+  double most = 0;
+  for (const double sign : {1, -1}) {
+    const Dq i = allowed_currents(design, design.spec.envelope.speed_max).current_for(sign * 100);
+    const Vector v = sampled_holding(design.spec.motor, omega, design.period()).at(i);
+    ReferenceMotor motor(design.spec.motor, omega, 0, {i.d, i.q});
+    std::vector<double> torque;
+    for (int k = 0; k < 64; ++k) {
+      motor.apply({v.x(), v.y()}, design.period() / 64);
+      torque.push_back(
+          torque_of(design.spec.motor, {motor.current().real(), motor.current().imag()}));
+    }
+    most = std::max(most, (std::ranges::max(torque) - std::ranges::min(torque)) / 2);
+  }
+  EXPECT_TRUE(near(weakening.whole_ripple, most / weakening.points.front().torque, 2e-3));
+  ASSERT_EQ(report.warnings.size(), 1U);
+  EXPECT_TRUE(contains(report.warnings[0], "Sampling at 27.0 kHz would keep all of it within 1 %"));
+  const Report faster = report_of("m2", joined(salient, {"drive.sampling_frequency=27kHz"}));
+  EXPECT_LT(faster.evaluation.weakening.value().whole_ripple, 0.01);
+  EXPECT_TRUE(faster.warnings.empty());
+}
+
 TEST(Weakening, ATopSpeedOutOfReachGetsTheSpeedTheCurrentAndTheSupply) {
   const Report report = report_of(case_file("hub_weakening"));
   const Motor& motor = report.design().spec.motor;

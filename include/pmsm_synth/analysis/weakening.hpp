@@ -33,6 +33,9 @@ struct Weakening {
   /// the current; its size, A. Empty if there is none.
   std::optional<double> coasting_current;
   double full_torque_link = 0;  ///< would keep the torque of standstill up to top speed, V
+  /// The most that the torque, reluctance included, ripples between samples; over that of
+  /// standstill.
+  double whole_ripple = 0;
 };
 
 TorquePoint torque_point(const Design& design, double speed);

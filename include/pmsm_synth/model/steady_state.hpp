@@ -25,6 +25,9 @@ struct SteadyPoint {
 /// Half the peak-to-peak of i_q within a period, A.
 double current_ripple(const Motor& motor, const SteadyPoint& point, double period);
 
+/// The same of the torque, which the ripple of i_d moves too if L_d and L_q differ, N·m.
+double whole_torque_ripple(const Motor& motor, const SteadyPoint& point, double period);
+
 /// The mean of i_q over a period less the sampled i_q, A.
 double mean_current_error(const Motor& motor, const SteadyPoint& point, double period);
 

@@ -85,6 +85,10 @@ Weakening weakening_of(const Design& design) {
   if (unlimited.can_coast()) result.coasting_current = std::abs(unlimited.current_for(0).d);
   result.full_torque_link =
       design.link_for(at_top.least_voltage(HUGE_VAL) / (1 - spec.target.voltage_reserve));
+  for (const SteadyPoint& point : fast_points(spec, spec.motor, design.sampling_frequency())) {
+    const double ripple = whole_torque_ripple(spec.motor, point, design.period());
+    if (point.current.q != 0) raise_to(result.whole_ripple, ripple / result.points.front().torque);
+  }
   return result;
 }
 

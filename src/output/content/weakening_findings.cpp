@@ -95,6 +95,19 @@ std::string missed_speed(const Design& design, const Weakening& weakening) {
       reached_text(weakening.highest_speed.value_or(0)), rpm_text(envelope.speed_max), current);
 }
 
+/// The bound on the sampling frequency counts i_q alone, which can flatter a very salient motor.
+std::string reluctance_ripple_text(const Design& design, const Weakening& weakening) {
+  const double excess = weakening.whole_ripple / design.spec.target.torque_ripple;
+  if (!(excess > 1.1)) return "";
+  // The ripple falls with the square of the sampling frequency.
+  return fmt::format(
+      "With the reluctance torque, the ripple between samples is {:.2g} % of the full torque; the "
+      "check counts i_q alone. Sampling at {} would keep all of it within {:.3g} %.",
+      100 * weakening.whole_ripple,
+      engineering(round_up(1.02 * design.sampling_frequency() * std::sqrt(excess), 2), "Hz"),
+      100 * design.spec.target.torque_ripple);
+}
+
 std::string manoeuvre_place(const WorstCase& worst) {
   return fmt::format("{}{}", error_place(worst.speed),
                      worst.corner == Deviation{} ? "" : " with " + corner_text(worst.corner));
@@ -125,6 +138,7 @@ Sentences weakening_warnings(const Evaluation& evaluation) {
     const Weakening& weakening = *evaluation.weakening;
     const double left = weakening.points.back().worst_torque / weakening.points.front().torque;
     warnings.push_back(bridge_off_text(evaluation.design));
+    warnings.push_back(reluctance_ripple_text(evaluation.design, weakening));
     if (spec.follows_supply() && left < scant_torque && !spec.envelope.speed_from_supply) {
       add_to(
           warnings,

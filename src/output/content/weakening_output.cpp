@@ -116,6 +116,8 @@ void describe_weakening(JsonWriter& out, const Evaluation& evaluation, const Wea
                "the size of the i_d that top speed takes without load; null if none is enough");
   out.nullable("full_torque_dc_link_v", weakening.full_torque_link,
                "would keep the torque of standstill up to top speed");
+  out.nullable("whole_torque_ripple", weakening.whole_ripple,
+               "between samples, with the reluctance torque; over the torque of standstill");
   out.nullable("bridge_off_speed_rad_s", bridge_off_speed(design),
                "above it, a bridge that is off brakes the motor and charges the supply");
   out.number("back_emf_v", top_back_emf(design.spec), "at top speed; peak, line to line");
