@@ -37,6 +37,9 @@ PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq mea
   const float limit = v_dc * pmsm_design.voltage_per_dc;
   if (pmsm_needs_care(v, limit)) {
     v = pmsm_restrained(v, hold, limit, &status);
+#if PMSM_USES_WEAKENING
+    if (status & PMSM_SATURATED) v = pmsm_catching_up(v, hold, limit, at);
+#endif
     if (status & PMSM_BAD_INPUT) {
 #if PMSM_USES_WEAKENING
       state->field.known = 0;

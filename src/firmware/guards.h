@@ -26,13 +26,16 @@ PMSM_INLINE int pmsm_needs_care(pmsm_dq v, float limit) {
 }
 
 #if PMSM_USES_WEAKENING
+/* This many times the limit, a voltage is clearly out of reach. */
+#define PMSM_OUT_OF_REACH 1.02F
+
 /* A voltage v beyond the limit, cut back towards the voltage `hold` that keeps the current as it
  * is. The current then moves straight to its reference, and stays within i_max. Towards zero, it
  * would swerve outwards. A `hold` at the limit is shortened first, so that there is room. One
  * beyond it cannot be had, and then zero is the better aim. */
 PMSM_INLINE pmsm_dq pmsm_straight(pmsm_dq v, pmsm_dq hold, float limit) {
   const float use = PMSM_SQRT(pmsm_norm2(hold)) / limit;
-  const float share = use < 0.95F ? 1.0F : use < 1.02F ? 0.95F / use : 0.0F;
+  const float share = use < 0.95F ? 1.0F : use < PMSM_OUT_OF_REACH ? 0.95F / use : 0.0F;
   const pmsm_dq from = {share * hold.d, share * hold.q};
   const pmsm_dq way = pmsm_minus(v, from);
   const float a = pmsm_norm2(way);
@@ -40,6 +43,21 @@ PMSM_INLINE pmsm_dq pmsm_straight(pmsm_dq v, pmsm_dq hold, float limit) {
                                PMSM_MUL_ADD(-limit, limit, pmsm_norm2(from)) / a);
   const pmsm_dq cut = {PMSM_MUL_ADD(part, way.d, from.d), PMSM_MUL_ADD(part, way.q, from.q)};
   return pmsm_times(cut, limit / PMSM_SQRT(pmsm_norm2(cut)), 0.0F); /* against rounding */
+}
+
+/* If `hold` is out of reach at speed, as in a start on a fast motor, the flux has to shrink first.
+ * Until it has, it falls behind the rotor, and that drives a braking current. It loses the least
+ * angle under the voltage at which a tangent from `hold` touches the limit. A v at the limit is
+ * turned ahead to there, but by no more than takes half of the excess away in one sample. */
+PMSM_INLINE pmsm_dq pmsm_catching_up(pmsm_dq v, pmsm_dq hold, float limit, pmsm_speed at) {
+  const float use = PMSM_SQRT(pmsm_norm2(hold)) / limit;
+  const float X = PMSM_ABS(at.u) * pmsm_design.reactance_d;
+  if (X <= pmsm_design.resistance || !pmsm_is_finite(use) || use < PMSM_OUT_OF_REACH) return v;
+  const float ahead = at.u < 0.0F ? -1.0F / use : 1.0F / use;
+  const float sine =
+      pmsm_smaller(PMSM_SQRT(1.0F - ahead * ahead), 0.5F * (use - 1.0F) * pmsm_design.step_d / X);
+  if (ahead * PMSM_MUL_ADD(hold.d, v.q, -hold.q * v.d) >= sine * limit * limit) return v;
+  return pmsm_times(hold, PMSM_SQRT(1.0F - sine * sine) / use, sine * ahead);
 }
 
 #endif

@@ -200,6 +200,27 @@ TEST(Target, ReferenceKeepsItsGuardsAndItsSelfTestWithEveryCompiler) {
   }
 }
 
+TEST(Manoeuvres, AStartOnAFastMotorTakesLittleMoreCurrentThanAnyVoltageWould) {
+  // The flux has to shrink to the share k that the supply can turn. Without R, it falls behind by
+  // this angle at least, and the current is its distance from the magnet's flux, over L.
+  const auto least_peak = [](const Motor& motor, double omega) {
+    const double k = 48 / std::sqrt(3) / (omega * motor.psi);
+    const double lag = (std::sqrt(1 - k * k) - k * std::acos(k)) / k;
+    return std::abs(std::polar(k, -lag) - 1.0) * motor.psi / motor.L_d;
+  };
+  for (const char* law : {"target.controller=cancelling", "target.controller=predictive"}) {
+    const Design design =
+        design_of("m2", {"R=0.005", "L=120uH", "envelope.i_d_max=100%", "envelope.i_max=14",
+                         "envelope.speed_max=19000rpm", "drive.dc_voltage=48",
+                         "target.bandwidth=1000", "drive.sampling_frequency=500kHz", law});
+    const WorstCase start = run_manoeuvres(design, fit_coefficients(design)).start_current;
+    const double least =
+        least_peak(deviated(design.spec.motor, start.corner), design.spec.omega_max());
+    EXPECT_GT(start.value, least) << law;
+    EXPECT_LT(start.value, 1.1 * least) << law;
+  }
+}
+
 TEST(Manoeuvres, EachCheckCatchesAFirmwareThatIsWrong) {
   const Design design = design_of("ipmsm-2kw-weakened");
   const auto failures_with = [&](float Coefficients::*constant, float factor) {

@@ -108,6 +108,7 @@ TEST_P(Routine, WithFieldWeakeningCatchesAMotorThatBrakesThroughTheDiodes) {
   EXPECT_NEAR(run.current.at(torque_from - 1).q, 0, 0.2);
   EXPECT_LT(run.current.at(torque_from - 1).d, -5);
   EXPECT_GT(run.current.at(event - 1).q, 4);
+  EXPECT_LT(run.worst(0, 0, torque_from), 8);
   EXPECT_LT(run.worst(0, 0), 11);
 }
 
