@@ -27,9 +27,10 @@ TEST(IdentifyCommand, TakesEitherDelayThatAFirmwareMayHaveAndNamesItsSlewLimit) 
   EXPECT_TRUE(contains(box.expect("pmsm-synth identify early.csv" + against), "AGREES"));
   EXPECT_EQ(box.run("pmsm-synth identify early.csv --set drive.update_delay=100%" + against).code,
             1);
-  EXPECT_TRUE(
-      contains(box.run("pmsm-synth identify loop.csv --set gains.slew_limit=1e4" + against).out,
-               "slew limit of 10000 A/s"));
+  for (const std::string limit : {"1e4", "10000A/s", "10A/ms", "10kA/s"}) {
+    const std::string command = "pmsm-synth identify loop.csv --set gains.slew_limit=" + limit;
+    EXPECT_TRUE(contains(box.run(command + against).out, "slew limit of 10000 A/s")) << limit;
+  }
 }
 
 TEST(IdentifyCommand, MeasuresALoopAndHoldsItAgainstAFile) {

@@ -29,6 +29,7 @@ enum class Dimension {
   damping,
   integral_gain,
   torque,
+  current_slope,
 };
 
 /// The unit that values are converted to, and that a bare number is in.

@@ -237,7 +237,6 @@ void read_number(Statement& statement, std::string_view text) {
   }
   Measure measure;
   const bool is_gain = field.group == "gains" && !field.part.empty();
-  if (field.key == "gains.slew_limit" && text.ends_with("A/s")) text.remove_suffix(3);
   if (const auto fraction = is_gain ? fraction_of(text) : std::nullopt) {
     measure.value = fraction->first / fraction->second;
     statement.divisor = fraction->second;

@@ -24,7 +24,7 @@ struct DimensionText {
 };
 
 /// In the order of `Dimension`.
-constexpr std::array<DimensionText, 21> dimension_texts{{
+constexpr std::array<DimensionText, 22> dimension_texts{{
     {"a plain number", "", "no unit"},
     {"a ratio", "", "% or no unit"},
     {"a level", "dB", "dB"},
@@ -46,6 +46,7 @@ constexpr std::array<DimensionText, 21> dimension_texts{{
     {"a damping", "N·m·s/rad", "Nms/rad"},
     {"an integral gain", "V/(A·s)", "V/(A·s) or Ohm/s"},
     {"a torque", "N·m", "Nm, mNm or oz-in"},
+    {"a slope of a current", "A/s", "A/s or A/ms"},
 }};
 
 const DimensionText& text_of(Dimension dimension) {
@@ -64,7 +65,7 @@ constexpr unsigned terminals = mark::line | mark::phase;
 constexpr unsigned per_speed = mark::rms | terminals | mark::turns | mark::mechanical;
 constexpr unsigned of_shaft = mark::turns | mark::electrical | mark::mechanical | mark::maximum;
 
-constexpr std::array<Shape, 28> shapes{{
+constexpr std::array<Shape, 29> shapes{{
     {D::ratio, "P", mark::peak_to_peak},
     {D::decibel, "D"},
     {D::resistance, "Va", terminals | mark::dc},
@@ -93,6 +94,7 @@ constexpr std::array<Shape, 28> shapes{{
     {D::damping, "NMSr", mark::turns | mark::count},
     {D::integral_gain, "Vas"},
     {D::torque, "NM", mark::maximum},
+    {D::current_slope, "As"},
 }};
 
 bool is_contradictory(unsigned marks) {
