@@ -221,6 +221,10 @@ TEST(WindingFit, SaysWhyALogTellsNothing) {
   CurrentLog log = sound;
   for (double& current : log.d.current) current = -current;
   expect_only(log, WindingDoubt::reversed);
+  CurrentLog on_q = log;
+  std::swap(on_q.d, on_q.q);
+  EXPECT_EQ(fit_winding(log).diagnoses.at(0).figure, 0);
+  EXPECT_EQ(fit_winding(on_q).diagnoses.at(0).figure, 1);
   for (double& current : log.d.current) current = -std::pow(current, 3);
   expect_only(log, WindingDoubt::unexplained);
   std::ranges::fill(log.d.current, 0);

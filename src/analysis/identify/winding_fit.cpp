@@ -122,7 +122,8 @@ class WindingVerdict {
     if (!(explained > 50) || is_noise) {
       doubt(WindingDoubt::too_noisy, std::fmin(left_.rms / left_.signal, 1e3));
     } else if (best_.polarity < 0 && misfit_ < most_unexplained) {
-      doubt(WindingDoubt::reversed);
+      doubt(WindingDoubt::reversed,
+            rows_.axes().size() > 1 ? 2 : static_cast<double>(rows_.axes().front()));
     } else if (is_turning()) {
       doubt(WindingDoubt::turning);
     } else if (misfit_ > most_unexplained && decay_.value > fastest_decay) {

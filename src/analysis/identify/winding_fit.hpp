@@ -22,7 +22,7 @@ enum class WindingDoubt {
   too_short,      ///< the current never nears its end, so R is open. Figure: the log's length, s
   clipped,        ///< the current's reading sticks at an end. Figure: that reading
   turning,        ///< a back-EMF that changes, or axes that drive each other
-  reversed,       ///< the current goes against the voltage
+  reversed,       ///< the current goes against the voltage. Figure: 0 on d, 1 on q, 2 on both
   unexplained,    ///< no winding answers like this. Figure: the rms of what is left beyond the
                   ///< noise, over that of the fitted current's changes
   saturated,      ///< the inverter gave less than the logged voltage. Figure: the most that it gave

@@ -43,14 +43,16 @@ DoubtText outliers_text(double count) {
               : fmt::format("{:.0f} samples lie far from the rest, and are left out.", count)};
 }
 
+std::string sign_cure(const char* key) {
+  return fmt::format(
+      "If only the log has it so, turn it round, as in --column \"HEADING={} [-1 A]\".", key);
+}
+
 DoubtText scale_text(double level, int axis) {
   const char* const key = axis == 0 ? "i_d" : "i_q";
   if (level < 0) {
-    return failure(
-        "the current has the wrong sign", "The current goes against its reference.",
-        fmt::format(
-            "If only the log has it so, turn it round, as in --column \"HEADING={} [-1 A]\".",
-            key));
+    return failure("the current has the wrong sign", "The current goes against its reference.",
+                   sign_cure(key));
   }
   return failure(
       "the current is not on the reference's scale",
@@ -241,8 +243,8 @@ DoubtText doubt_text(const IdentifyReport& report, const WindingDiagnosis& diagn
                      hold_still);
     case WindingDoubt::reversed:
       return failure("the current has the wrong sign", "The current goes against the voltage.",
-                     "Check the sensor's sign. If only the log has it so, turn it round, as in "
-                     "--column \"HEADING=i_q [-1 A]\".");
+                     "Check the sensor's sign. " + sign_cure(figure == 0 ? "i_d" : "i_q") +
+                         (figure > 1 ? " Do the same for i_d." : ""));
     case WindingDoubt::unexplained:
       return failure(
           "no winding answers like this",
