@@ -159,6 +159,7 @@ TEST(CsvTable, ABadRowIsNamedAndSpoilsNoOther) {
   }
   EXPECT_TRUE(contains(reading_of("name,R\n\"two\nlines\",1\n\nb,x"), "row 4: R: \"x\""));
   EXPECT_TRUE(contains(reading_of("L [mH],L [uH]\n1,1"), "given twice, in the columns A and B"));
+  EXPECT_TRUE(contains(reading_of("name,R\na,1"), "the key heads a column"));
   EXPECT_EQ(first_motor("L [mH],L [uH]\n,2").spec.motor.L_q, 2e-6);
 }
 

@@ -293,8 +293,8 @@ MotorFile CsvTable::read_with(std::size_t motor, const RowReading& reading) cons
   }
 }
 
-/// A fault that is blamed on --spec or --set does not name the row yet, and one of an unknown key
-/// lacks the cure that a table has.
+/// A fault that is blamed on --spec or --set does not name the row yet, and one of an unknown or a
+/// missing key lacks the cure that a table has.
 std::string CsvTable::row_fault(const std::string& place, std::string_view fault) const {
   if (fault.starts_with(place + ": ")) fault.remove_prefix(place.size() + 2);
   for (const CsvColumn& column : columns()) {
@@ -304,7 +304,9 @@ std::string CsvTable::row_fault(const std::string& place, std::string_view fault
         "{0}: {1} (--column \"{2}=KEY\" maps the column, and --column \"{2}=\" leaves it out)",
         place, fault, printable(column.heading));
   }
-  return fmt::format("{}: {}", place, fault);
+  const bool is_missing = contains(fault, ": missing; add \"");
+  return fmt::format("{}: {}{}", place, fault,
+                     is_missing ? " (in a table, the key heads a column)" : "");
 }
 
 }  // namespace pmsm_synth
