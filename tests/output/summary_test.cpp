@@ -90,6 +90,15 @@ TEST(Review, GivesNoVoltagesOfALoopThatHasNone) {
       EXPECT_FALSE(contains(markdown_report(report) + verbose_summary_text(report), words));
     EXPECT_FALSE(report.failures.empty());
   }
+  const Report given =
+      report_of("m2", {"drive.dead_time=30us", "drive.pwm_frequency=20kHz", "drive.dc_voltage=48"});
+  EXPECT_TRUE(contains(summary_text(given), "leaves no voltage"));
+  EXPECT_FALSE(contains(summary_text(given), "unbounded"));
+}
+
+TEST(Summary, NamesAGivenRateOnceIfItIsTheLowest) {
+  EXPECT_TRUE(contains(summary_text(report_of("m2", {"drive.sampling_frequency=18.4kHz"})),
+                       "18.4 kHz as given, the lowest rate that keeps"));
 }
 
 TEST(Review, OpensWithTheResultThePlotsAndTheChecks) {

@@ -287,6 +287,8 @@ std::string need_of_defaults(const Report& report) {
 Sentences reasons_of(const Report& report, const Check& check) {
   const Evaluation& evaluation = report.evaluation;
   if (check.id != CheckId::dc_link) return {failure_of(evaluation, check)};
+  // A dead time that leaves no voltage says it all.
+  if (fails(evaluation.design.checks, CheckId::dead_time)) return {};
   if (evaluation.weakening)
     return weakened_link_failure(evaluation, corner_clause(evaluation.design, check));
   return {failure_of(evaluation, check), need_of_defaults(report), vain_weakening_text(evaluation)};

@@ -256,11 +256,12 @@ std::string sampling_text(const Design& design) {
   if (!std::isfinite(binding.frequency)) return fmt::format("{}, though no rate {}", f_s, aim);
   const char* origin =
       drive.sampling_frequency ? " as given" : (drive.pwm_frequency ? " to fit the PWM" : "");
-  if (*origin == 0 && sampling_margin(design) < 0.02)
-    return fmt::format("{}, the lowest rate that {}", f_s, aim);
-  return fmt::format(
-      "{}{}; {} {} {}", f_s, origin, least_frequency_text(binding),
-      binding.met_by(design.sampling_frequency()) ? "already" : "is the lowest rate that", aim);
+  const bool is_met = binding.met_by(design.sampling_frequency());
+  if (*origin == 0 ? sampling_margin(design) < 0.02
+                   : is_met && least_frequency_text(binding) == f_s)
+    return fmt::format("{}{}, the lowest rate that {}", f_s, origin, aim);
+  return fmt::format("{}{}; {} {} {}", f_s, origin, least_frequency_text(binding),
+                     is_met ? "already" : "is the lowest rate that", aim);
 }
 
 std::string reach_of_supply(const SupplyReach& reach) {
