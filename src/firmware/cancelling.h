@@ -37,9 +37,6 @@ PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq mea
   const float limit = v_dc * pmsm_design.voltage_per_dc;
   if (pmsm_needs_care(v, limit)) {
     v = pmsm_restrained(v, hold, limit, &status);
-#if PMSM_USES_WEAKENING
-    if (status & PMSM_SATURATED) v = pmsm_catching_up(v, hold, limit, at);
-#endif
     if (status & PMSM_BAD_INPUT) {
 #if PMSM_USES_WEAKENING
       state->field.known = 0;
@@ -47,6 +44,9 @@ PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq mea
       state->status = status;
       return v;
     }
+#if PMSM_USES_WEAKENING
+    if (status & PMSM_SATURATED) v = pmsm_catching_up(v, hold, limit, at);
+#endif
     /* Anti-windup: go on with the error that would have asked for just this voltage. */
     error = pmsm_solve(gain, hold, v);
   }

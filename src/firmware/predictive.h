@@ -109,9 +109,6 @@ PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq mea
         pmsm_plus(state->plans[0].start, pmsm_plus(state->plans[0].change, kept));
     const pmsm_dq hold = pmsm_apply(gain, pmsm_apply(decay, wanted, pmsm_minus(zero, kept)), emf);
     v = pmsm_restrained(v, hold, limit, &status);
-#if PMSM_USES_WEAKENING
-    if (status & PMSM_SATURATED) v = pmsm_catching_up(v, hold, limit, at);
-#endif
     if (status & PMSM_BAD_INPUT) {
       /* A state left by absurd readings would spoil every voltage, and never be updated. */
       if (pmsm_bits(pmsm_norm2(wanted) + pmsm_norm2(kept) + pmsm_norm2(state->estimate)) >=
@@ -124,6 +121,9 @@ PMSM_FUNCTION pmsm_dq pmsm_run(pmsm_state* state, pmsm_dq reference, pmsm_dq mea
       state->status = status;
       return v;
     }
+#if PMSM_USES_WEAKENING
+    if (status & PMSM_SATURATED) v = pmsm_catching_up(v, hold, limit, at);
+#endif
     /* Anti-windup: remember the push that this voltage really gives. */
     plan.change = pmsm_minus(pmsm_solve(gain, emf, v), pmsm_apply(decay, plan.start, zero));
   }

@@ -151,6 +151,16 @@ TEST(Reference, ForgetsAbsurdReadingsAndKeepsWithinItsLimits) {
   EXPECT_NEAR(ipm_reference(&state, 0, 900, 540).d, usual.d, 1e-4);
 }
 
+TEST(Reference, WithoutAUsableCurrentAVoltageOutOfReachIsOnlyScaled) {
+  const auto voltage_on = [](float v_dc) {
+    ipm_state state{};
+    const ipm_dq v = ipm_step(&state, {-8, 0}, {NAN, 0}, 900, v_dc);
+    return Complex{v.d, v.q};
+  };
+  EXPECT_LT(std::abs(voltage_on(540)), 0.7 * std::abs(voltage_on(2000)));
+  EXPECT_NEAR(std::arg(voltage_on(540)), std::arg(voltage_on(2000)), 1e-6);
+}
+
 /// The header of a catalog motor that weakens the field, with the prefix that the targets expect.
 std::string weakened_header(const std::string& stem, const Settings& settings) {
   return c_header(report_of(stem, settings), "motor");
