@@ -1,8 +1,8 @@
 # The reader's sources are compiled in, so that they alone carry the fuzzer's instrumentation.
 file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/input/*.cpp)
 list(FILTER reader_sources EXCLUDE REGEX "motor_schema|starter_file")
-foreach(name model/existing_drive model/notation model/plant model/specification model/steady_state
-    model/switching numerics/search)
+foreach(name model/allowed_currents model/envelope_currents model/existing_drive model/notation
+    model/plant model/specification model/steady_state model/switching numerics/search)
   list(APPEND reader_sources ${PROJECT_SOURCE_DIR}/src/${name}.cpp)
 endforeach()
 
