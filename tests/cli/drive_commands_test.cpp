@@ -121,6 +121,33 @@ TEST_F(DriveCommands, ImportCarriesTheWeakeningCurrentOver) {
     EXPECT_FALSE(contains(box.run("pmsm-synth import drives/" + file).out, "i_d_max")) << file;
 }
 
+// The hub's limit of 100,000 erpm gives 544 V of back-EMF, and its drive trips at 95 V.
+TEST_F(DriveCommands, ADesignWarnsOfASpeedLimitThatTheDriveCannotReach) {
+  box.write("hub", drive_case("vesc_hub_field_weakening.xml"));
+  box.expect("pmsm-synth import hub >hub.json");
+  const auto warnings = [&](const std::string& arguments) {
+    return report("synthesize " + arguments)["warnings"].dump();
+  };
+  for (const std::string file : {"hub", "hub.json"}) {
+    SCOPED_TRACE(file);
+    EXPECT_TRUE(contains(warnings(file), "speed limit"));
+    EXPECT_TRUE(contains(warnings(file), "trips at 95"));
+    EXPECT_TRUE(contains(warnings(file + " --set drive.dc_voltage=800"), "board is rated"));
+
+    const std::string real = warnings(file +
+                                      " --set envelope.speed_max=300rpm "
+                                      "--set target.signal_current=5");
+    EXPECT_FALSE(contains(real, "speed limit") || contains(real, "trips")) << real;
+
+    // 544 V over 2π would fit the battery, but a VESC's flux linkage is in Wb.
+    const std::string screen =
+        box.run("pmsm-synth synthesize --set drive.dc_voltage=84 " + file).out;
+    EXPECT_TRUE(contains(screen, "FAIL"));
+    EXPECT_FALSE(contains(screen, "V/Hz") || contains(screen, "trips")) << screen;
+  }
+  EXPECT_FALSE(contains(warnings("drives/scooter.xml"), "trips"));
+}
+
 TEST_F(DriveCommands, SynthesizeFindsTheHighestBandwidthOfTheDrive) {
   // Without a peak, one sample of delay allows a twelfth of the loop's rate.
   for (const auto& [file, rate] :

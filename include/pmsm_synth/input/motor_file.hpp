@@ -41,6 +41,7 @@ struct MotorFile {
   std::vector<std::string> ignored_keys;
   std::vector<std::string> default_keys;  ///< those that were left out, and got their default
   std::optional<double> gear_ratio;       ///< turns of the motor to one of the output
+  std::optional<double> trip_voltage;     ///< V, above which an existing drive switches off
 };
 
 /// Reads motor files, with the same shared keys and overrides for each. It may be used from several

@@ -31,11 +31,7 @@ std::vector<std::string_view> unconfirmed_keys(const Statements& statements) {
 unsigned stated_doubts(const Statements& statements) {
   unsigned doubts = 0;
   for (const std::string_view key : unconfirmed_keys(statements)) {
-    const Statement* statement = statements.find(key);
-    const std::string& origin = statements.find("gains.unconfirmed")->origin;
-    // A value from elsewhere is not the one that was meant.
-    if (statement != nullptr && (statement->origin == origin || origin == "--set"))
-      doubts |= doubt_about(key);
+    if (statements.is_unconfirmed(key)) doubts |= doubt_about(key);
   }
   return doubts;
 }

@@ -192,6 +192,17 @@ void check_speed(const Statements& statements, const Specification& spec, Senten
   }
 }
 
+/// A drive's speed limit is often far beyond what its motor reaches.
+bool has_drives_speed_limit(const Statements& statements) {
+  const Statement* speed = statements.find("envelope.speed_max");
+  const auto is_beside_speed = [&](std::string_view key) {
+    const Statement* voltage = statements.find(key);
+    return speed != nullptr && voltage != nullptr && voltage->origin == speed->origin;
+  };
+  return statements.is_unconfirmed("envelope.speed_max") ||
+         is_beside_speed("gains.battery_voltage") || is_beside_speed("gains.trip_voltage");
+}
+
 /// A back-EMF far above the supply, which a usual slip in the flux linkage would bring just under
 /// it.
 void check_flux(const Statements& statements, const Specification& spec, Sentences& warnings) {
@@ -253,10 +264,9 @@ std::vector<std::string> implausible_values(const Statements& statements, const 
   check_delta(statements, warnings);
   check_winding(spec.motor, warnings);
   // An audit puts no weight on a speed that is in doubt.
-  const Statement* doubts = scope.loop_only ? statements.find("gains.unconfirmed") : nullptr;
-  if (doubts == nullptr || !is_among("envelope.speed_max", doubts->text))
+  if (!scope.loop_only || !statements.is_unconfirmed("envelope.speed_max"))
     check_speed(statements, spec, warnings);
-  if (has_magnet) check_flux(statements, spec, warnings);
+  if (has_magnet && !has_drives_speed_limit(statements)) check_flux(statements, spec, warnings);
   check_thousands(statements, warnings);
   check_bandwidth(statements, spec.target.bandwidth, warnings);
   check_modulation(spec.drive, warnings);

@@ -244,6 +244,13 @@ bool Statements::has_section(std::string_view section) const {
   });
 }
 
+bool Statements::is_unconfirmed(std::string_view key) const {
+  const Statement* list = find("gains.unconfirmed");
+  const Statement* value = find(key);
+  return list != nullptr && value != nullptr && is_among(key, list->text) &&
+         (value->origin == list->origin || list->origin == "--set");
+}
+
 const Statement* Statements::magnet() const {
   const Statement* best = nullptr;
   for (const Field& field : fields()) {

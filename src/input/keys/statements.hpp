@@ -72,6 +72,10 @@ struct Statements {
   /// Whether any key of `section` is stated. A gear ratio alone makes no joint.
   [[nodiscard]] bool has_section(std::string_view section) const;
 
+  /// Whether `gains.unconfirmed` puts the value of `key` in doubt. A value that has replaced the
+  /// one beside that list is not meant.
+  [[nodiscard]] bool is_unconfirmed(std::string_view key) const;
+
   /// The magnet constant that counts: the first in the table, loose names last. Null if none.
   [[nodiscard]] const Statement* magnet() const;
 

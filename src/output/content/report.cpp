@@ -7,7 +7,9 @@
 
 #include "analysis/advice/advice.hpp"
 #include "output/content/json_input.hpp"
+#include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
+#include "pmsm_synth/model/notation.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -45,6 +47,14 @@ Report make_report(const MotorFile& file, Evaluation evaluation) {
     if (file.spec.envelope.weakens())
       report.assumptions.back() +=
           fmt::format(", up to {:g} times the no-load speed", most_weakened_speed);
+  }
+  if (const double link = report.design().dc_link;
+      report.passed() && file.trip_voltage && link > *file.trip_voltage) {
+    add_to(report.warnings, "This design takes a DC link of {}, but the drive trips at {}. {}",
+           least_link_text(link), precise(*file.trip_voltage, "V"),
+           file.spec.drive.dc_voltage
+               ? "Raise that level only if the board is rated for it."
+               : "State your supply with --set drive.dc_voltage=... to see what it gives.");
   }
   std::ranges::copy(design_warnings(report.evaluation), std::back_inserter(report.warnings));
   report.failures = design_failures(report);
