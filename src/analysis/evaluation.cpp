@@ -69,11 +69,11 @@ double mean_error_of(const Design& design) {
 }
 
 void add_weakening(Evaluation& result) {
-  Design design = result.design;
-  if (!std::isfinite(design.dc_link)) return;
-  if (design.spec.envelope.weakens()) {
-    result.weakening = weakening_of(design);
+  if (!std::isfinite(result.design.dc_link)) return;
+  if (result.design.spec.envelope.weakens()) {
+    result.weakening = weakening_of(result.design);
   } else if (result.supply_reach && result.supply_reach->needs_field_weakening) {
+    Design design = result.design;
     design.spec.envelope.i_d_max = design.spec.envelope.i_max;
     result.weakening_prospect = weakening_of(design);
   }

@@ -120,8 +120,7 @@ MotorFile MotorReader::read(const Source& file, std::string_view default_name) c
   if (statements.is_unconfirmed("envelope.speed_max")) {
     statements.warnings.emplace_back(
         "The top speed is a drive's speed limit, which the motor may never reach. Give the real "
-        "one "
-        "as envelope.speed_max, and take that key out of gains.unconfirmed.");
+        "one as envelope.speed_max, and take that key out of gains.unconfirmed.");
   }
   return finish_reading(statements, file.origin, default_name);
 }

@@ -51,7 +51,7 @@ AllowedCurrents::AllowedCurrents(const Motor& motor, const Envelope& envelope,
       saliency_(saliency_of(motor)),
       i_max_(envelope.i_max),
       i_d_max_(useful_i_d(motor, envelope)),
-      most_torque_(torque_over_k_t(motor, strongest_current(motor, envelope))) {}
+      most_torque_(strongest_torque(motor, envelope)) {}
 
 Dq AllowedCurrents::on_curve(double torque, double i_d) const {
   return {i_d + 0.0, torque / (1 + saliency_ * i_d)};

@@ -27,6 +27,10 @@ double useful_i_d(const Motor& motor, const Envelope& envelope);
 /// The current of the most torque that the limits on the current allow.
 Dq strongest_current(const Motor& motor, const Envelope& envelope);
 
+inline double strongest_torque(const Motor& motor, const Envelope& envelope) {
+  return torque_over_k_t(motor, strongest_current(motor, envelope));
+}
+
 /// The voltage that holds a current, Z i + E.
 struct HoldingVoltage {
   Matrix Z;

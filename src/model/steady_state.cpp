@@ -77,7 +77,8 @@ double steady_voltage(const Motor& motor, const OperatingPoint& point, double pe
 }
 
 Dq continuous_voltage(const Motor& motor, double omega, double i_q) {
-  return {.d = -omega * motor.L_q * i_q, .q = motor.R * i_q + omega * motor.psi};
+  const Vector voltage = continuous_holding(motor, omega).at({0, i_q});
+  return {voltage.x(), voltage.y()};
 }
 
 }  // namespace pmsm_synth

@@ -33,11 +33,14 @@ References references_at(const Specification& spec, double speed) {
 
 VoltageDemand::VoltageDemand(LinearLoop loop) : loop_(std::move(loop)) {
   const Vector& idle = plant_of(loop_).idle_command;
-  const auto G = command_phasors(loop_, 0);
+  const SineResponse settled(loop_.equation(), 0);
+  const auto per_amp_on = [&](int axis) {
+    const auto G = settled.of(plant_of(loop_).command, axis);
+    return PlanePoint{G[0].real(), G[1].real()};
+  };
   idle_ = {idle.x(), idle.y()};
-  per_amp_ = {G[0].real(), G[1].real()};
-  const auto from_d = SineResponse(loop_.equation(), 0).of(plant_of(loop_).command, 0);
-  per_d_amp_ = {from_d[0].real(), from_d[1].real()};
+  per_d_amp_ = per_amp_on(0);
+  per_amp_ = per_amp_on(1);
 }
 
 double VoltageDemand::steady(double current) const {

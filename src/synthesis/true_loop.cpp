@@ -81,8 +81,12 @@ double slowest_time(const Design& design, const Motor& motor) {
       {motor.L_max() / motor.R, spec.motor.L_max() / spec.motor.R, 1 / (two_pi * observer)});
 }
 
+LinearLoop corner_loop(const Design& design, const Deviation& corner, double speed) {
+  return unit_loop(design.spec, corner, design.sampling_frequency(), speed).scaled(design.gains.K);
+}
+
 LinearLoop nominal_loop(const Design& design, double speed) {
-  return unit_loop(design.spec, {}, design.sampling_frequency(), speed).scaled(design.gains.K);
+  return corner_loop(design, {}, speed);
 }
 
 Dq settled_current(const LinearLoop& loop, double i_q) {

@@ -22,6 +22,8 @@ double slowest_time(const Design& design, const Motor& motor);
 
 /// The design's loop around the nominal motor, at the mechanical `speed`.
 LinearLoop nominal_loop(const Design& design, double speed);
+/// The same around the motor of one tolerance corner.
+LinearLoop corner_loop(const Design& design, const Deviation& corner, double speed);
 
 /// The true current at the samples, once `loop` has settled on the reference `i_q`.
 Dq settled_current(const LinearLoop& loop, double i_q);

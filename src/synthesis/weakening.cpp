@@ -7,6 +7,7 @@
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "synthesis/corner_loops.hpp"
+#include "synthesis/true_loop.hpp"
 
 namespace pmsm_synth {
 namespace {
@@ -77,8 +78,7 @@ WorstCase raised_for_signal(const Specification& spec, const std::vector<SignalP
 
 LoopMaker loops_of(const Design& design) {
   return [&design](const Deviation& corner, double speed) {
-    return unit_loop(design.spec, corner, design.sampling_frequency(), speed)
-        .scaled(design.gains.K);
+    return corner_loop(design, corner, speed);
   };
 }
 

@@ -43,8 +43,8 @@ struct VoltageLimit {
 };
 
 struct WeakeningCurves {
-  std::vector<TorquePoint>
-      points;  ///< from standstill to beyond top speed; empty without weakening
+  /// From standstill to beyond top speed; empty without weakening.
+  std::vector<TorquePoint> points;
   /// From zero to the most torque at standstill, and from there as the speed rises to the top one.
   std::vector<Dq> driving;
   std::vector<Dq> braking;

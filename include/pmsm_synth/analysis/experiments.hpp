@@ -64,7 +64,8 @@ class TestBench {
  private:
   [[nodiscard]] Simulation start_moving(const Motor& motor, const RotorMotion& rotor, Dq current,
                                         double v_dc) const;
-  [[nodiscard]] Simulation start_at(const Motor& motor, double speed, Dq current) const;
+  [[nodiscard]] Simulation start_at(const Motor& motor, double speed, Dq current,
+                                    double v_dc = unlimited_dc_link) const;
   /// With field weakening, the ripple at the envelope's currents, A.
   [[nodiscard]] double weakened_ripple(double speed) const;
   [[nodiscard]] double asked_voltage(double speed) const;

@@ -8,6 +8,7 @@
 #include "pmsm_synth/model/requirement.hpp"
 #include "pmsm_synth/model/switching.hpp"
 #include "synthesis/corner_loops.hpp"
+#include "synthesis/true_loop.hpp"
 #include "synthesis/weakening.hpp"
 
 namespace pmsm_synth {
@@ -71,7 +72,7 @@ void add_frequency_curves(const Design& design, Curves& curves) {
   curves.frequency = log_grid(std::min(f_bw, highest) / 50, highest, 160);
 
   const auto synthesised = [&](const Deviation& corner, double speed) {
-    const LinearLoop loop = unit_loop(spec, corner, f_s, speed).scaled(design.gains.K);
+    const LinearLoop loop = corner_loop(design, corner, speed);
     return bode_of(loop, curves.frequency, requirement_of(spec, corner));
   };
   const double top = spec.envelope.speed_max;
@@ -126,8 +127,7 @@ using Demands = std::vector<VoltageDemand>;
 Demands demands_at(const Design& design, double speed) {
   Demands demands;
   for (const Deviation& corner : distinct_corners(corners(design.spec.tolerance))) {
-    const LinearLoop loop =
-        unit_loop(design.spec, corner, design.sampling_frequency(), speed).scaled(design.gains.K);
+    const LinearLoop loop = corner_loop(design, corner, speed);
     if (loop.stable()) demands.emplace_back(loop);
   }
   return demands;

@@ -9,7 +9,6 @@
 #include "numerics/search.hpp"
 #include "pmsm_synth/model/requirement.hpp"
 #include "pmsm_synth/model/switching.hpp"
-#include "synthesis/corner_loops.hpp"
 #include "synthesis/true_loop.hpp"
 #include "synthesis/weakening.hpp"
 
@@ -108,11 +107,11 @@ TestBench::TestBench(const Design& design, ControllerFactory controller)
       settling_(std::min(settling_samples(design), longest_run)) {}
 
 Simulation TestBench::start(const Motor& motor, double speed, double i_q, double v_dc) const {
-  return start_moving(motor, {.omega = speed * motor.n_p}, {0, i_q}, v_dc);
+  return start_at(motor, speed, {0, i_q}, v_dc);
 }
 
-Simulation TestBench::start_at(const Motor& motor, double speed, Dq current) const {
-  return start_moving(motor, {.omega = speed * motor.n_p}, current, unlimited_dc_link);
+Simulation TestBench::start_at(const Motor& motor, double speed, Dq current, double v_dc) const {
+  return start_moving(motor, {.omega = speed * motor.n_p}, current, v_dc);
 }
 
 double TestBench::weakened_ripple(double speed) const {
@@ -202,9 +201,7 @@ double TestBench::worst_reference_voltage() const {
   const Specification& spec = design_.spec;
   const WorstCase& place = design_.exact_voltage;
   const Motor motor = deviated(spec.motor, place.corner);
-  const VoltageDemand demand(
-      unit_loop(spec, place.corner, design_.sampling_frequency(), place.speed)
-          .scaled(design_.gains.K));
+  const VoltageDemand demand(corner_loop(design_, place.corner, place.speed));
   const std::vector<Dq> reference =
       demand.worst_reference(references_of(design_, place.speed, place.corner),
                              place.corner == Deviation{} ? settling_ : corner_settling(motor));
@@ -218,8 +215,7 @@ void TestBench::reverse_at(double speed, ReversalFigures& figures) const {
   const Specification& spec = design_.spec;
   const double i_max = spec.envelope.i_max;
   const double range = usable_range(spec.drive, design_.timing.pwm_frequency);
-  const VoltageDemand demand(
-      unit_loop(spec, {}, design_.sampling_frequency(), speed).scaled(design_.gains.K));
+  const VoltageDemand demand(nominal_loop(design_, speed));
   // Where the back-EMF is nearly all of the voltage, a supply that is just enough leaves less than
   // single precision resolves. The current then has to leave that much free, at the cost of up to
   // half of it.

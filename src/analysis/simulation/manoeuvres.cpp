@@ -58,7 +58,7 @@ class Course {
         spec_(design.spec),
         coefficients_(std::move(coefficients)),
         block_(block_samples(design)),
-        full_(torque_over_k_t(spec_.motor, strongest_current(spec_.motor, spec_.envelope))) {
+        full_(strongest_torque(spec_.motor, spec_.envelope)) {
     set_tracker(coefficients_, 0, design.sampling_frequency());
   }
 

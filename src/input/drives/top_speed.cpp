@@ -54,8 +54,8 @@ void settle_top_speed(DriveInput& input, const Statements& statements, const Any
   const bool is_open = speed == nullptr || (file.drive && speed->origin == file.drive->origin);
   // In a motor file, these keys mark the speed beside them as a drive's limit.
   const auto bound = [&](std::string_view key) {
-    const Statement* voltage = statements.find(key);
-    return voltage != nullptr && (is_open || voltage->origin == speed->origin) ? voltage : nullptr;
+    return is_open || statements.is_beside(key, "envelope.speed_max") ? statements.find(key)
+                                                                      : nullptr;
   };
   const Statement* battery = bound("gains.battery_voltage");
   const Statement* trip = bound("gains.trip_voltage");

@@ -43,7 +43,7 @@ class Assembler {
                               spread("tolerance.k_t")};
     }
     file_.gear_ratio = stated("joint.gear_ratio");
-    if (stated("gains.trip_voltage") > 0) file_.trip_voltage = stated("gains.trip_voltage");
+    file_.trip_voltage = stated("gains.trip_voltage");
     if (statements_.has_section("joint")) file_.spec.joint = read_joint();
     if (faults_.empty()) return std::move(file_);
     // A key that was ignored may be the one that is missing.

@@ -194,13 +194,9 @@ void check_speed(const Statements& statements, const Specification& spec, Senten
 
 /// A drive's speed limit is often far beyond what its motor reaches.
 bool has_drives_speed_limit(const Statements& statements) {
-  const Statement* speed = statements.find("envelope.speed_max");
-  const auto is_beside_speed = [&](std::string_view key) {
-    const Statement* voltage = statements.find(key);
-    return speed != nullptr && voltage != nullptr && voltage->origin == speed->origin;
-  };
-  return statements.is_unconfirmed("envelope.speed_max") ||
-         is_beside_speed("gains.battery_voltage") || is_beside_speed("gains.trip_voltage");
+  constexpr std::string_view speed = "envelope.speed_max";
+  return statements.is_unconfirmed(speed) || statements.is_beside("gains.battery_voltage", speed) ||
+         statements.is_beside("gains.trip_voltage", speed);
 }
 
 /// A back-EMF far above the supply, which a usual slip in the flux linkage would bring just under

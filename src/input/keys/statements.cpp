@@ -244,11 +244,14 @@ bool Statements::has_section(std::string_view section) const {
   });
 }
 
+bool Statements::is_beside(std::string_view key, std::string_view other) const {
+  return has(key) && has(other) && find(key)->origin == find(other)->origin;
+}
+
 bool Statements::is_unconfirmed(std::string_view key) const {
   const Statement* list = find("gains.unconfirmed");
-  const Statement* value = find(key);
-  return list != nullptr && value != nullptr && is_among(key, list->text) &&
-         (value->origin == list->origin || list->origin == "--set");
+  return list != nullptr && has(key) && is_among(key, list->text) &&
+         (is_beside(key, "gains.unconfirmed") || list->origin == "--set");
 }
 
 const Statement* Statements::magnet() const {

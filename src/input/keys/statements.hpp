@@ -72,6 +72,9 @@ struct Statements {
   /// Whether any key of `section` is stated. A gear ratio alone makes no joint.
   [[nodiscard]] bool has_section(std::string_view section) const;
 
+  /// Whether both keys are stated, and by the same source.
+  [[nodiscard]] bool is_beside(std::string_view key, std::string_view other) const;
+
   /// Whether `gains.unconfirmed` puts the value of `key` in doubt. A value that has replaced the
   /// one beside that list is not meant.
   [[nodiscard]] bool is_unconfirmed(std::string_view key) const;

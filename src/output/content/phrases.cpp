@@ -128,10 +128,8 @@ std::string dc_link_text(const Evaluation& evaluation) {
 }
 
 double peak_torque(const Specification& spec) {
-  return spec.motor.k_t() *
-         (spec.envelope.weakens()
-              ? torque_over_k_t(spec.motor, strongest_current(spec.motor, spec.envelope))
-              : spec.envelope.i_max);
+  return spec.motor.k_t() * (spec.envelope.weakens() ? strongest_torque(spec.motor, spec.envelope)
+                                                     : spec.envelope.i_max);
 }
 
 std::string output_text(const Report& report) {

@@ -246,8 +246,9 @@ std::vector<Plot> plots_of(const Report& report) {
     plots.push_back(voltage_plot(design, curves));
   if (!curves.torque.speed.empty()) plots.push_back(torque_plot(design, curves.torque));
   if (evaluation.weakening) {
-    plots.push_back(weakened_torque_plot(design, curves.weakening));
-    plots.push_back(currents_plot(design, curves.weakening));
+    const TorquePoint& at_top = evaluation.weakening->points.back();
+    plots.push_back(weakened_torque_plot(design, curves.weakening, at_top));
+    plots.push_back(currents_plot(design, curves.weakening, at_top));
   }
   if (!curves.time.empty()) plots.push_back(step_plot(evaluation, curves));
   if (evaluation.resilience) plots.push_back(disturbance_plot(evaluation));

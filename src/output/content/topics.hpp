@@ -70,8 +70,9 @@ std::string manoeuvre_failure(const Evaluation& evaluation, const Check& check,
 void describe_weakening(JsonWriter& out, const Evaluation& evaluation, const Weakening& weakening);
 /// In place of the chapter on the DC link.
 void add_weakening(Document& document, const Evaluation& evaluation);
-Plot weakened_torque_plot(const Design& design, const WeakeningCurves& curves);
-Plot currents_plot(const Design& design, const WeakeningCurves& curves);
+Plot weakened_torque_plot(const Design& design, const WeakeningCurves& curves,
+                          const TorquePoint& at_top);
+Plot currents_plot(const Design& design, const WeakeningCurves& curves, const TorquePoint& at_top);
 
 // What several topics share.
 /// A figure with the tolerance corner and the speed at which it occurs.

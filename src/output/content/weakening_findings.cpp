@@ -5,7 +5,6 @@
 
 #include "output/content/phrases.hpp"
 #include "output/content/topics.hpp"
-#include "pmsm_synth/input/text.hpp"
 
 // What the outputs say for and against field weakening, and why a design with it fails.
 namespace pmsm_synth {
@@ -22,14 +21,14 @@ double speed_gain(const Weakening& weakening) {
   return weakening.highest_speed.value_or(HUGE_VAL) / weakening.plain_highest_speed - 1;
 }
 
-/// Why a motor gains little speed from `i_d` amps of weakening.
-std::string scant_gain(const Specification& spec, const Weakening& weakening, double i_d) {
+/// Why a motor gains little speed from `i_d` amps of weakening. `verb` is "add" or "would add".
+std::string scant_gain(const Specification& spec, const Weakening& weakening, double i_d,
+                       std::string_view verb) {
   const double cancelled = spec.motor.L_d * i_d / spec.motor.psi;
   return fmt::format(
-      "{} on the d axis {} to the highest speed, as {}", amps(i_d),
-      speed_gain(weakening) < 0.005
-          ? "would add nothing"
-          : fmt::format("would add only {:.0f} %", 100 * speed_gain(weakening)),
+      "{} on the d axis {} {} to the highest speed, as {}", amps(i_d), verb,
+      speed_gain(weakening) < 0.005 ? "nothing"
+                                    : fmt::format("only {:.0f} %", 100 * speed_gain(weakening)),
       cancelled < scant_speed_gain
           ? fmt::format("they cancel just {:.2g} % of the magnet's flux", 100 * cancelled)
           : "the resistance takes the voltage that they free");
@@ -53,7 +52,7 @@ std::string prospect_text(const Evaluation& evaluation, const Weakening& best) {
   if (envelope.speed_max >= 2 * no_load) return "";
   if (speed_gain(best) < scant_speed_gain) {
     return fmt::format("{}, and field weakening does not help: {}.{}", start,
-                       scant_gain(spec, best, envelope.i_max), fall);
+                       scant_gain(spec, best, envelope.i_max, "would add"), fall);
   }
   const TorquePoint& top = best.points.back();
   if (!top.current) {
@@ -119,8 +118,7 @@ std::string bridge_off_text(const Design& design) {
   if (!(top_back_emf(design.spec) > design.supply())) return "";
   return fmt::format(
       "Above {}, switching the bridge off brakes the motor and charges the supply. At top speed "
-      "the "
-      "back-EMF is {} between the terminals, on a DC link of {}: the bridge must stand that.",
+      "the back-EMF is {} between the terminals, on a DC link of {}: the bridge must stand that.",
       reached_text(bridge_off_speed(design)), volts(top_back_emf(design.spec)),
       supply_text(design));
 }
@@ -167,8 +165,7 @@ std::string weakening_gain_text(const Evaluation& evaluation) {
     return "the full torque at top speed leaves no current for weakening; state drive.dc_voltage "
            "or envelope.speed_at_i_max";
   if (speed_gain(weakening) >= scant_speed_gain) return "";
-  return "weakening gains little: " +
-         replaced(scant_gain(spec, weakening, spec.envelope.i_d_max), "would add", "add");
+  return "weakening gains little: " + scant_gain(spec, weakening, spec.envelope.i_d_max, "add");
 }
 
 Sentences weakened_link_failure(const Evaluation& evaluation, const std::string& corner) {
@@ -179,8 +176,7 @@ Sentences weakened_link_failure(const Evaluation& evaluation, const std::string&
   if (evaluation.steady_dc_link <= (1 - spec.target.voltage_reserve) * design.supply()) {
     return {
         fmt::format("On {}, swings of ±{} get the full bandwidth, but target.signal_current is {}. "
-                    "That takes a "
-                    "DC link of {}.",
+                    "That takes a DC link of {}.",
                     supply_text(design), amps(round_down(weakening.signal.value, 3)),
                     amps(spec.signal_current()), need)};
   }

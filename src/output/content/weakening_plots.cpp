@@ -35,7 +35,8 @@ void add_path(Panel& panel, Series line, const std::vector<Dq>& path, double i_m
 
 }  // namespace
 
-Plot weakened_torque_plot(const Design& design, const WeakeningCurves& curves) {
+Plot weakened_torque_plot(const Design& design, const WeakeningCurves& curves,
+                          const TorquePoint& at_top) {
   const Specification& spec = design.spec;
   const auto line = [&](std::string label, std::string_view colour, Mark mark,
                         double TorquePoint::*figure) {
@@ -48,13 +49,11 @@ Plot weakened_torque_plot(const Design& design, const WeakeningCurves& curves) {
     }
     return series;
   };
-  const double top = spec.envelope.speed_max;
-  const TorquePoint at_top = torque_point(design, top);
   Panel panel{.y = {.quantity = "Torque", .unit = "N·m", .spans = {0}},
               .series = {{"top speed: " + newton_metres(at_top.torque),
                           colour::black,
                           Mark::point,
-                          {top},
+                          {at_top.speed},
                           {at_top.torque}},
                          line("with i_d down to " + amps(-spec.envelope.i_d_max), colour::blue,
                               Mark::solid, &TorquePoint::torque),
@@ -71,11 +70,11 @@ Plot weakened_torque_plot(const Design& design, const WeakeningCurves& curves) {
           to_svg({"Torque against speed on " + supply_text(design), speed_axis(), {panel}})};
 }
 
-Plot currents_plot(const Design& design, const WeakeningCurves& curves) {
+Plot currents_plot(const Design& design, const WeakeningCurves& curves, const TorquePoint& at_top) {
   const Envelope& envelope = design.spec.envelope;
   const double i_max = envelope.i_max;
   Panel panel{.y = {.quantity = "i_q", .unit = "A", .spans = {-most_q * i_max, most_q * i_max}}};
-  if (const std::optional<Dq> end = torque_point(design, envelope.speed_max).current)
+  if (const std::optional<Dq> end = at_top.current)
     panel.series.push_back(
         {"most torque at top speed", colour::black, Mark::point, {end->d}, {end->q}});
   add_path(panel, {"driving", colour::blue, Mark::solid}, curves.driving, i_max);
